@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.21)
+project(spdwg VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "A parallel weak Galerkin solver for Fokker-Planck type equations")
+
+option(SPDWG_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
+option(SPDWG_NATIVE "Use all instructions of the processor that builds" OFF)
+option(SPDWG_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/CompilerOptions.cmake)
+
+add_subdirectory(src)
+if(SPDWG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

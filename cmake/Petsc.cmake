@@ -1,0 +1,28 @@
+# Finds PETSc through pkg-config, and defines the target PkgConfig::SPDWG_PETSC.
+# PETSC_DIR and PETSC_ARCH, as CMake or environment variables, are searched first.
+find_package(PkgConfig REQUIRED)
+foreach(name PETSC_DIR PETSC_ARCH)
+  if(NOT ${name} AND DEFINED ENV{${name}})
+    set(${name} "$ENV{${name}}" CACHE STRING "Where PETSc is" FORCE)
+  endif()
+endforeach()
+
+set(spdwg_saved_path "$ENV{PKG_CONFIG_PATH}")
+set(spdwg_petsc_names PETSc>=3.18 petsc>=3.18)
+if(PETSC_DIR)
+  file(GLOB spdwg_petsc_files "${PETSC_DIR}/${PETSC_ARCH}/lib/pkgconfig/[Pp][Ee][Tt][Ss]c*.pc")
+  if(NOT spdwg_petsc_files)
+    file(GLOB spdwg_petsc_files "${PETSC_DIR}/lib/pkgconfig/[Pp][Ee][Tt][Ss]c*.pc")
+  endif()
+  if(NOT spdwg_petsc_files)
+    message(FATAL_ERROR "PETSC_DIR=${PETSC_DIR} with PETSC_ARCH=${PETSC_ARCH} has no "
+                        "lib/pkgconfig/PETSc.pc")
+  endif()
+  list(GET spdwg_petsc_files 0 spdwg_petsc_file)
+  get_filename_component(spdwg_petsc_folder "${spdwg_petsc_file}" DIRECTORY)
+  get_filename_component(spdwg_petsc_name "${spdwg_petsc_file}" NAME_WE)
+  set(spdwg_petsc_names ${spdwg_petsc_name}>=3.18)
+  set(ENV{PKG_CONFIG_PATH} "${spdwg_petsc_folder}:${spdwg_saved_path}")
+endif()
+pkg_search_module(SPDWG_PETSC REQUIRED IMPORTED_TARGET GLOBAL ${spdwg_petsc_names})
+set(ENV{PKG_CONFIG_PATH} "${spdwg_saved_path}")

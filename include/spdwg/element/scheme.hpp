@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+namespace spdwg {
+
+enum class Element {
+  simplified,  ///< Li and Wang's: a face carries sigma_b and the normal derivative sigma_n
+  general,     ///< Wang and Wang's: a face carries sigma_b and a whole gradient sigma_g
+};
+
+enum class Stabilizer {
+  balanced,  ///< weighted for accuracy and for the solver, and independent of units
+  paper,     ///< the paper's, to the letter
+};
+
+/// The choices of discretisation.
+struct Scheme {
+  int k = 2;                  ///< the degree of the dual variable, 1 to 6
+  std::optional<int> s = {};  ///< the degree of u: k - 1 (the default) or k - 2
+  Element element = Element::simplified;
+  Stabilizer stabilizer = Stabilizer::balanced;
+  std::array<double, 3> gamma = {1, 1, 1};
+  std::optional<int> quadrature_order = {};  ///< up to 30; 2 k + 1 by default, and at least 2 k
+};
+
+}  // namespace spdwg

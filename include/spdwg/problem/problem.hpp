@@ -1,0 +1,91 @@
+// The equation div(mu u) - 1/2 sum_ij d_i d_j (a_ij u) = f and its boundary conditions.
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "spdwg/core/types.hpp"
+
+namespace spdwg {
+
+/// The values of the mesh's cell arrays in the cell where a field is evaluated.
+using CellData = std::span<const double>;
+
+/// A constant, or a callable of `(Point)` or of `(Point, CellData)`. Constants are faster.
+template <class T>
+class Field {
+ public:
+  Field(T constant = {}) : constant_(constant) {}
+  template <class F>
+  requires std::is_invocable_r_v<T, F, const Point&, CellData> Field(F function)
+      : function_(std::move(function)) {}
+  template <class F>
+  requires std::is_invocable_r_v<T, F, const Point&> Field(F function)
+      : function_([function](const Point& x, CellData) -> T { return function(x); }) {}
+
+  T operator()(const Point& x, CellData data = {}) const { return function_ ? function_(x, data) : constant_; }
+  [[nodiscard]] bool is_constant() const { return !function_; }
+
+  /// Where it was defined, such as "case.toml:12". Messages about it start with this.
+  std::string origin;
+
+ private:
+  T constant_{};
+  std::function<T(const Point&, CellData)> function_;
+};
+
+/// `value` times the identity.
+inline Tensor isotropic(double value) { return {{{value, 0, 0}, {0, value, 0}, {0, 0, value}}}; }
+
+/// Picks cells or boundary faces. What is given must all hold; with nothing given, it picks all.
+struct Selector {
+  std::optional<Field<double>> where = {};  ///< not zero at the centroid
+  std::optional<std::string> tag = {};      ///< a tag's name or number
+  std::string origin = {};                  ///< where it was defined, for messages
+};
+
+/// The coefficients on some cells. They are evaluated on the whole of each, faces included.
+struct Region {
+  Selector cells = {};
+  Field<Tensor> diffusion = isotropic(1);   ///< a, symmetric and positive definite
+  Field<Point> drift = {};                  ///< mu
+  Field<double> source = {};                ///< f
+  std::optional<Field<double>> exact = {};  ///< gives the errors, and default Dirichlet values
+};
+
+enum class BoundaryType {
+  dirichlet,  ///< u = value; absorbing
+  no_flux,    ///< J.n = 0, with J = mu u - 1/2 div(a u); reflecting
+  flux,       ///< outward J.n = value
+};
+
+struct Boundary {
+  Selector faces = {};
+  BoundaryType type = BoundaryType::dirichlet;
+  std::optional<Field<double>> value = {};  ///< by default 0, or for Dirichlet the region's `exact`
+  std::string name = {};                    ///< its flux is reported under this; by default the tag
+};
+
+enum class ProblemType {
+  source,      ///< the equation as it stands
+  stationary,  ///< its solution of unit mass, where no boundary absorbs
+  exit_time,   ///< the mean time to reach a Dirichlet boundary
+  committor,   ///< the mean of the Dirichlet values at the point of exit
+};
+
+struct Problem {
+  ProblemType type = ProblemType::source;
+  /// A cell takes the first that picks it; none is an error.
+  std::vector<Region> regions = {};
+  /// A boundary face takes the first that picks it; with none it is Dirichlet.
+  std::vector<Boundary> boundaries = {};
+  std::string origin = {};  ///< where it was defined, for messages
+};
+
+}  // namespace spdwg

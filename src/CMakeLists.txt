@@ -1,0 +1,36 @@
+set(rooms core mesh partition problem element solver analysis io api)
+list(TRANSFORM rooms APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+
+# The private headers and what they need, for the library, the program and the tests.
+add_library(spdwg_private INTERFACE)
+target_include_directories(spdwg_private INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(spdwg_private INTERFACE SPDWG_VERSION="${PROJECT_VERSION}")
+target_link_libraries(spdwg_private INTERFACE
+  Eigen3::Eigen fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json pugixml::pugixml
+  tomlplusplus::tomlplusplus ZLIB::ZLIB spdwg_metis spdwg_muparser spdwg_voro++ ${CMAKE_DL_LIBS})
+
+add_library(spdwg SHARED ${sources})
+add_library(spdwg::spdwg ALIAS spdwg)
+spdwg_set_options(spdwg)
+set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_compile_options(spdwg PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+target_include_directories(spdwg PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(spdwg
+  PUBLIC MPI::MPI_CXX PkgConfig::SPDWG_PETSC
+  PRIVATE $<BUILD_INTERFACE:spdwg_private>)
+
+file(GLOB app_sources CONFIGURE_DEPENDS app/*.cpp)
+add_executable(spdwg_program ${app_sources})
+spdwg_set_options(spdwg_program)
+target_link_libraries(spdwg_program PRIVATE spdwg spdwg_private)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(spdwg_program PROPERTIES
+  OUTPUT_NAME spdwg
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+
+install(TARGETS spdwg_program)
+install(TARGETS spdwg EXPORT spdwgTargets)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "partition/distributed_mesh.hpp"
+#include "solver/fields.hpp"
+
+namespace spdwg {
+
+/// Points found in a mesh. One on a face or corner belongs to the cell with the lowest id.
+class Probes {
+ public:
+  /// All ranks give the same points. Refuses one that is outside the mesh. Collective.
+  Probes(const DistributedMesh& mesh, std::vector<Point> points);
+
+  /// The answer at each point, on every rank. Collective.
+  [[nodiscard]] std::vector<double> evaluate(const Fields& fields) const;
+
+ private:
+  MPI_Comm comm_;
+  std::vector<Point> points_;
+  std::vector<int> cells_;  // -1 where another rank has the point
+};
+
+}  // namespace spdwg

@@ -1,0 +1,70 @@
+#include "core/petsc.hpp"
+
+#include <limits>
+
+#include "core/text.hpp"
+
+namespace spdwg {
+namespace {
+
+std::string& last_message() {
+  static std::string message;
+  return message;
+}
+
+PetscErrorCode remember(MPI_Comm /*comm*/, int /*line*/, const char* function, const char* /*file*/,
+                        PetscErrorCode code, PetscErrorType type, const char* message,
+                        void* /*context*/) {
+  if (type == PETSC_ERROR_INITIAL) {
+    last_message() = fmt::format("{} (in {})", trim(message != nullptr ? message : ""),
+                                 function != nullptr ? function : "PETSc");
+  }
+  return code;
+}
+
+}  // namespace
+
+void throw_petsc_error(PetscErrorCode code) {
+  std::string message = std::exchange(last_message(), {});
+  if (message.empty()) {
+    const char* text = nullptr;
+    (void)PetscErrorMessage(code, &text, nullptr);
+    message = text != nullptr ? text : fmt::format("error {}", static_cast<int>(code));
+  }
+  switch (code) {
+    case PETSC_ERR_ARG_UNKNOWN_TYPE:
+    case PETSC_ERR_ARG_OUTOFRANGE:
+    case PETSC_ERR_ARG_WRONG:
+    case PETSC_ERR_ARG_INCOMP:
+    case PETSC_ERR_SUP:
+    case PETSC_ERR_USER:
+    case PETSC_ERR_USER_INPUT:
+    case PETSC_ERR_FILE_OPEN:
+      refuse("PETSc cannot work with these options: {}", message);
+    case PETSC_ERR_MEM:
+      throw Error("out of memory; use more nodes, a coarser mesh or a lower order: " + message);
+    default:
+      throw Error("PETSc failed: " + message);
+  }
+}
+
+QuietPetscErrors::QuietPetscErrors() { check(PetscPushErrorHandler(remember, nullptr)); }
+
+QuietPetscErrors::~QuietPetscErrors() { (void)PetscPopErrorHandler(); }
+
+std::optional<std::string> find_option(const std::string& name) {
+  const char* value = nullptr;
+  PetscBool found = PETSC_FALSE;
+  check(PetscOptionsFindPair(nullptr, nullptr, name.c_str(), &value, &found));
+  if (found == PETSC_FALSE) return std::nullopt;
+  return value != nullptr ? value : "";
+}
+
+void require_indexable(GlobalIndex unknowns) {
+  if (unknowns > std::numeric_limits<PetscInt>::max()) {
+    refuse("{} unknowns overflow the 32-bit indices of this PETSc; build spdwg with a PETSc "
+           "configured --with-64-bit-indices", unknowns);
+  }
+}
+
+}  // namespace spdwg

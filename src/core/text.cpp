@@ -1,0 +1,83 @@
+#include "core/text.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace spdwg {
+namespace {
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replace = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replace, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return result;
+}
+
+std::string_view trim(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(" \t\r\n") - first + 1);
+}
+
+std::string join(const std::vector<std::string>& words, std::string_view separator) {
+  std::string result;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (i > 0) result += separator;
+    result += words[i];
+  }
+  return result;
+}
+
+std::string describe(const Point& point, int dim) {
+  return dim == 2 ? fmt::format("({:.6g}, {:.6g})", point.x, point.y)
+                  : fmt::format("({:.6g}, {:.6g}, {:.6g})", point.x, point.y, point.z);
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t longest = 60;
+  std::string result(text.substr(0, longest));
+  for (char& c : result) {
+    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = '?';
+  }
+  return '"' + result + (text.size() > longest ? "...\"" : "\"");
+}
+
+std::string suggest(std::string_view word, const std::vector<std::string>& valid) {
+  if (valid.empty()) return "there are none to choose from";
+  const std::string wanted = lower_case(word.substr(0, 100));
+  const auto nearest = std::min_element(valid.begin(), valid.end(), [&](auto& a, auto& b) {
+    return edit_distance(wanted, lower_case(a)) < edit_distance(wanted, lower_case(b));
+  });
+  constexpr std::size_t most_listed = 24;
+  std::vector<std::string> listed = valid;
+  if (listed.size() > most_listed) {
+    listed.resize(most_listed);
+    listed.emplace_back("...");
+  }
+  return fmt::format("did you mean \"{}\"? (valid: {})", *nearest, join(listed));
+}
+
+int choose(std::string_view what, std::string_view word, const std::vector<std::string>& names) {
+  const auto found = std::find(names.begin(), names.end(), lower_case(trim(word)));
+  if (found == names.end()) refuse("unknown {} {}; {}", what, excerpt(word), suggest(word, names));
+  return static_cast<int>(found - names.begin());
+}
+
+}  // namespace spdwg

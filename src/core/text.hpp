@@ -1,0 +1,56 @@
+// Helpers for messages.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "spdwg/core/error.hpp"
+#include "spdwg/core/types.hpp"
+
+namespace spdwg {
+
+/// Throws an InputError with a formatted message.
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
+  throw InputError(fmt::format(format, std::forward<Args>(args)...));
+}
+
+/// Runs `work`, and puts `place` in front of the message of any InputError that it throws.
+template <class Work>
+auto at_place(const std::string& place, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    if (place.empty()) throw;
+    throw InputError(place + ": " + error.what());
+  }
+}
+
+/// Where a run's progress and warnings go. Only rank 0's calls need to be shown.
+struct Reporter {
+  std::function<void(const std::string&)> progress = [](const std::string&) {};
+  std::function<void(const std::string&)> warning = [](const std::string&) {};
+};
+
+std::string lower_case(std::string_view text);
+std::string_view trim(std::string_view text);
+std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
+
+/// "(1, 2)" or "(1, 2, 3)".
+std::string describe(const Point& point, int dim);
+
+/// Text from a file in quotes, cut short and with unprintable bytes replaced.
+std::string excerpt(std::string_view text);
+
+/// A hint for a misspelt word: the nearest of the valid ones, and the list of them.
+std::string suggest(std::string_view word, const std::vector<std::string>& valid);
+
+/// The position of `word` among `names`, whatever its case. Refuses any other word as an unknown
+/// `what`.
+int choose(std::string_view what, std::string_view word, const std::vector<std::string>& names);
+
+}  // namespace spdwg

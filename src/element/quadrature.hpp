@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+
+namespace spdwg {
+
+/// Points and weights for the mean over a cell or face: the weights sum to 1. Points are kept as
+/// offsets from the centroid, so that a mesh far from the origin loses no digits.
+struct Rule {
+  Point origin;
+  std::vector<Point> offsets;
+  std::vector<double> weights;
+
+  [[nodiscard]] int size() const { return count(weights); }
+  [[nodiscard]] Point point(int q) const { return origin + offsets[q]; }
+};
+
+/// Makes rules that are exact for polynomials up to one degree, on any cell or face.
+///
+/// Convex quadrilaterals and hexahedra get Gauss product rules. All else is cut into simplices with
+/// collapsed Gauss-Jacobi rules. The weights are positive and the points inside, except in a
+/// polyhedron that is not star-shaped, whose tetrahedra count with signs.
+class Quadrature {
+ public:
+  explicit Quadrature(int order);
+
+  void on_cell(const Mesh& mesh, int cell, Rule& rule);
+  void on_face(const Mesh& mesh, int face, Rule& rule);
+
+ private:
+  void add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal, Rule& rule);
+  bool add_hexahedron(const Mesh& mesh, Rule& rule);
+  void add_cones(const Mesh& mesh, int cell, Rule& rule);
+
+  std::array<Rule, 3> simplex_;  // by dimension - 1
+  std::array<Rule, 3> box_;
+  Rule curved_square_;  // with room for the Jacobian of a multilinear map
+  Rule curved_cube_;
+  std::vector<int> corners_;
+  std::vector<std::array<int, 3>> triangles_;
+};
+
+}  // namespace spdwg

@@ -1,0 +1,50 @@
+#include "element/spaces.hpp"
+
+#include <cmath>
+
+#include "core/text.hpp"
+
+namespace spdwg {
+namespace {
+
+const Scheme& validated(const Scheme& scheme) {
+  validate(scheme);
+  return scheme;
+}
+
+}  // namespace
+
+void validate(const Scheme& scheme) {
+  if (scheme.k < 1 || scheme.k > highest_degree) refuse("k must be from 1 to {}, not {}", highest_degree, scheme.k);
+  const int s = scheme.s.value_or(scheme.k - 1);
+  if (s < 0 || s < scheme.k - 2 || s > scheme.k - 1) {
+    refuse("s must be k - 1 or k - 2 and not negative, but k = {} and s = {}", scheme.k, s);
+  }
+  for (const double gamma : scheme.gamma) {
+    if (!std::isfinite(gamma) || gamma < 0) refuse("each gamma must be 0 or more, not {}", gamma);
+  }
+  const int order = scheme.quadrature_order.value_or(1);
+  if (order < 1 || order > highest_quadrature_order) {
+    refuse("quadrature_order must be from 1 to {}, not {}", highest_quadrature_order, order);
+  }
+}
+
+Spaces::Spaces(int dimension, const Scheme& chosen)
+    : scheme(validated(chosen)),
+      dim(dimension),
+      k(scheme.k),
+      s(scheme.s.value_or(k - 1)),
+      order(std::max(2 * k, scheme.quadrature_order.value_or(2 * k + 1))),
+      n0(polynomial_count(dim, k)),
+      ng(polynomial_count(dim, k - 1)),
+      ns(polynomial_count(dim, s)),
+      nb(polynomial_count(dim - 1, k)),
+      nn(polynomial_count(dim - 1, k - 1)),
+      directions(scheme.element == Element::general ? dim : 1),
+      nf(nb + directions * nn) {}
+
+double Spaces::value_weight() const { return scheme.stabilizer == Stabilizer::paper ? 1 : 20.0 * k * k * k * k; }
+
+double Spaces::slope_weight() const { return scheme.stabilizer == Stabilizer::paper ? 1 : 4.0 * k * k; }
+
+}  // namespace spdwg

@@ -1,0 +1,68 @@
+// TOML with places, keys in any case, and refusal of unknown keys.
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <optional>
+
+#include "core/text.hpp"
+#include "io/case/expression.hpp"
+
+namespace spdwg {
+
+/// Parses a file's decoded text. Bytes that are not UTF-8 are allowed in comments, and mended there.
+toml::table parse_toml(std::string& text, const std::string& path);
+
+/// One value of a document, which must outlive it. Its refusals name the file, the line and the key.
+class Value {
+ public:
+  Value(const toml::node& node, std::string key, const std::string& path) : node_(&node), key_(std::move(key)), path_(&path) {}
+
+  /// "case.toml:12".
+  [[nodiscard]] std::string place() const;
+  [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] bool is_list() const { return node_->is_array(); }
+
+  /// Runs `work`, adding this value's place and key to a refusal.
+  template <class Work>
+  [[nodiscard]] auto blame(const Work& work) const {
+    return at_place(fmt::format("{}: {}", place(), key_), work);
+  }
+  template <class... Args>
+  [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
+    refuse("{}: {} {}", place(), key_, fmt::format(format, std::forward<Args>(args)...));
+  }
+
+  [[nodiscard]] std::string text() const;
+  /// Text, or an integer written out.
+  [[nodiscard]] std::string label() const;
+  [[nodiscard]] bool flag() const;
+  /// A number or a formula.
+  [[nodiscard]] Field<double> field(const Scope& scope) const;
+  /// A number, or a formula of the constants.
+  [[nodiscard]] double number(const Scope& scope) const;
+  [[nodiscard]] int integer(const Scope& scope) const;
+  /// The items of a list; anything else is a list of one.
+  [[nodiscard]] std::vector<Value> items() const;
+  [[nodiscard]] std::vector<double> numbers(const Scope& scope) const;
+  /// The entries of a table, in the order of the file.
+  [[nodiscard]] std::vector<Value> entries() const;
+
+ private:
+  const toml::node* node_;
+  std::string key_;
+  const std::string* path_;
+};
+
+/// A table whose keys must be among `valid`, in any case. Absent, it is empty.
+class Section {
+ public:
+  Section(const std::optional<Value>& table, const std::vector<std::string>& valid);
+
+  std::optional<Value> operator[](const std::string& key) const;
+
+ private:
+  std::map<std::string, Value> values_;
+};
+
+}  // namespace spdwg

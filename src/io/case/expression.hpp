@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "spdwg/problem/problem.hpp"
+
+namespace spdwg {
+
+inline constexpr std::size_t longest_expression = 4000;
+inline constexpr int deepest_nesting = 100;
+
+/// The names that an expression may use, besides pi, e and the functions.
+struct Scope {
+  std::map<std::string, double> constants;
+  bool has_position = false;        ///< x, y and z
+  std::vector<std::string> arrays;  ///< the mesh's cell arrays
+};
+
+/// Compiles a formula, or refuses it and says what is wrong. One that uses neither the position nor
+/// a cell array gives a constant Field.
+Field<double> compile(const std::string& formula, const Scope& scope);
+
+/// Refuses a name that a constant cannot have.
+void require_free_name(const std::string& name);
+
+}  // namespace spdwg

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/phases.hpp"
+#include "core/text.hpp"
+#include "mesh/generate.hpp"
+#include "partition/distributed_mesh.hpp"
+
+namespace spdwg {
+
+inline constexpr int most_refinements = 20;
+inline constexpr double most_cells_on_a_rank = 1e8;
+
+enum class Partitioner {
+  automatic,  ///< boxes and our own HDF5 in parallel; all else with METIS
+  metis,      ///< rank 0 holds the whole mesh and cuts it with METIS
+};
+
+/// Where a mesh comes from: a file, or else a generator.
+struct MeshSource : Recipe {
+  std::filesystem::path file;
+  int refine = 0;
+  Partitioner partitioner = Partitioner::automatic;
+  std::string origin;  ///< where it was defined, for messages
+
+  /// The next mesh of a convergence study: generated with twice the cells along each axis, or refined.
+  [[nodiscard]] MeshSource finer() const;
+};
+
+/// Refuses a generated mesh that is too large to hold, without making it. Collective.
+void require_feasible(MPI_Comm comm, const MeshSource& source);
+/// Refuses a number of cells that the ranks cannot number or hold. Collective.
+void require_room(MPI_Comm comm, double cells, const std::string& place);
+
+/// Reads or generates, distributes and refines a mesh. Collective.
+DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter, PhaseSeconds& seconds);
+
+}  // namespace spdwg

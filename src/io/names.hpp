@@ -1,0 +1,25 @@
+// What the enumerations are called in case files, options and results.
+#pragma once
+
+#include "core/text.hpp"
+#include "spdwg/element/scheme.hpp"
+#include "spdwg/problem/problem.hpp"
+
+namespace spdwg {
+
+inline std::vector<std::string> names_of(Element /*kind*/) { return {"simplified", "general"}; }
+inline std::vector<std::string> names_of(Stabilizer /*kind*/) { return {"balanced", "paper"}; }
+inline std::vector<std::string> names_of(ProblemType /*kind*/) { return {"source", "stationary", "exit-time", "committor"}; }
+
+template <class Enum>
+std::string name_of(Enum value) {
+  return names_of(value)[static_cast<int>(value)];
+}
+
+/// Refuses any other name as an unknown `what`.
+template <class Enum>
+Enum named(std::string_view what, std::string_view name) {
+  return static_cast<Enum>(choose(what, name, names_of(Enum{})));
+}
+
+}  // namespace spdwg

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "io/result/stored_mesh.hpp"
+
+namespace spdwg {
+
+struct XdmfAttribute {
+  std::string name;
+  std::string dataset;
+  bool on_points = false;
+  bool is_integer = false;
+};
+
+/// The XDMF 3 text that describes a grid and its fields in the HDF5 file of this name beside it.
+std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid, const std::vector<XdmfAttribute>& attributes);
+
+}  // namespace spdwg

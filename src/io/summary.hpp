@@ -1,0 +1,39 @@
+#pragma once
+
+#include "analysis/statistics.hpp"
+#include "solver/saddle_solver.hpp"
+
+namespace spdwg {
+
+/// What a run on one mesh found.
+struct Summary {
+  /// Describes the mesh and the unknowns.
+  explicit Summary(const Discretisation& posed);
+
+  int ranks;
+  int dimension;
+  GlobalIndex cells;
+  GlobalIndex faces;
+  double measure;
+  double boundary_measure;
+  double h;
+  GlobalIndex primal;
+  GlobalIndex dual;
+  GlobalIndex condensed;
+  Spaces spaces;
+  ProblemType problem;
+
+  std::optional<SolveReport> solver;
+  std::optional<Statistics> statistics;
+  std::vector<double> probes;
+  Named<double> integrals;
+  PhaseSeconds seconds{};
+  double total_seconds = 0;
+  double peak_sum = 0;
+  double peak_largest = 0;
+};
+
+/// The JSON of docs/output.md: the last of `levels`, and with `list_levels` all of them too.
+std::string to_json(const std::vector<Summary>& levels, bool list_levels, const std::vector<std::string>& warnings);
+
+}  // namespace spdwg

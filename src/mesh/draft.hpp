@@ -1,0 +1,59 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mesh/geometry.hpp"
+#include "mesh/shape.hpp"
+
+namespace spdwg {
+
+/// The most vertices that a polygon or face may have, and the most faces of a polyhedron.
+inline constexpr int most_sides = 1000;
+
+/// Cells as a reader or generator lists them: each with its own copy of its faces.
+struct Draft {
+  int dim = 0;
+  std::vector<Point> points;
+  /// Global ids of the points. If empty, the points in use are numbered in order.
+  std::vector<GlobalIndex> vertex_ids;
+
+  Adjacency loops;                 ///< the faces of all cells, cell after cell
+  std::vector<int> first_loop{0};  ///< cell c has the loops first_loop[c] to first_loop[c + 1] - 1
+  std::vector<int> cell_tags;
+  std::vector<double> cell_data;
+  /// Global ids of the cells. If empty, they are numbered in order.
+  std::vector<GlobalIndex> cell_ids;
+  /// What the file calls each cell, for messages. If empty, its id.
+  std::vector<GlobalIndex> cell_labels;
+
+  Adjacency tagged_loops;  ///< faces with tags; any that is no cell's face is ignored
+  std::vector<int> loop_tags;
+
+  Legend legend;
+  std::vector<std::string> notices;  ///< what the user should know about how it was read
+
+  [[nodiscard]] int cell_count() const { return count(cell_tags); }
+
+  /// Adds a face to the cell that the next `end_cell` closes. Repeats of a vertex in a row are
+  /// dropped, as is a face that collapses that way.
+  void add_face(Loop loop);
+  void end_cell(int tags = 0);
+  void add_cell(Shape shape, Loop corners, int tags = 0);
+  void tag_face(Loop loop, int tags);
+
+  /// "cell 12 near (0.5, 0.25)".
+  [[nodiscard]] std::string describe_cell(int cell) const;
+};
+
+/// Matches the faces of cells that are closed, flat-faced and oriented outward, as `tidy` leaves
+/// them. Refuses flat cells, and faces that have more than one cell on a side.
+Mesh build_mesh(Draft draft);
+
+/// Makes the cells of a file fit for `build_mesh`: moves a 2D mesh to z = 0, orients cells and
+/// faces, lists hanging nodes in the edges that they lie on, and splits warped faces into flat
+/// triangles about their vertex mean. Refuses curved surfaces and open cells. A slice of a
+/// mesh, which has `vertex_ids`, is only checked and oriented.
+void tidy(Draft& draft);
+
+}  // namespace spdwg

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <limits>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/message.hpp"
+
+namespace spdwg {
+
+/// A physical group, or one value of an integer cell array.
+struct Tag {
+  static constexpr long long no_number = std::numeric_limits<long long>::min();
+
+  long long number = no_number;
+  std::string name;  ///< may be empty
+
+  /// The name, or else the number.
+  [[nodiscard]] std::string label() const { return name.empty() ? std::to_string(number) : name; }
+  bool operator==(const Tag&) const = default;
+  bool operator<(const Tag& other) const {
+    return number != other.number ? number < other.number : name < other.name;
+  }
+};
+
+/// The combinations of tags in use. A cell or face holds the index of its set; set 0 is empty.
+class TagSets {
+ public:
+  TagSets() { add({}); }
+
+  /// The index of this combination, which is added if it is new.
+  int add(std::vector<Tag> tags);
+  /// The index of the union of two sets.
+  int unite(int a, int b);
+
+  [[nodiscard]] std::size_t size() const { return sets_.size(); }
+  const std::vector<Tag>& operator[](int set) const { return sets_[set]; }
+  /// Each tag once, in order.
+  [[nodiscard]] std::vector<Tag> all() const;
+
+ private:
+  std::vector<std::vector<Tag>> sets_;
+  std::map<std::vector<Tag>, int> index_;
+};
+
+/// The names that go with a mesh. They are the same on every rank.
+struct Legend {
+  TagSets cell_tags;
+  TagSets face_tags;
+  std::vector<std::string> arrays;  ///< the names of the scalar cell arrays
+
+  [[nodiscard]] Message pack() const;
+  static Legend unpack(Message message);
+};
+
+}  // namespace spdwg

@@ -1,0 +1,171 @@
+#include "partition/distributed_mesh.hpp"
+
+#include "core/sorted.hpp"
+#include "mesh/refine.hpp"
+#include "partition/keys.hpp"
+#include "partition/migrate.hpp"
+
+namespace spdwg {
+namespace {
+
+// For each rank, the cells that share a vertex with its own.
+Adjacency find_ghosted(MPI_Comm comm, const Mesh& mesh) {
+  std::vector<int> rim;
+  for (int face = 0; face < count(mesh.faces); ++face) {
+    if (mesh.is_exposed(face)) rim.insert(rim.end(), mesh.face_vertices[face].begin(), mesh.face_vertices[face].end());
+  }
+  sort_unique(rim);
+  std::vector<GlobalIndex> ids;
+  std::vector<int> on_rim(mesh.points.size(), -1);
+  for (const int v : rim) {
+    on_rim[v] = count(ids);
+    ids.push_back(mesh.vertex_ids[v]);
+  }
+  const Adjacency sharers = find_sharers(comm, ids);
+
+  std::vector<std::array<int, 2>> pairs;
+  for (int cell = 0; cell < count(mesh.cells); ++cell) {
+    for (const int face : mesh.cell_faces[cell]) {
+      for (const int v : mesh.face_vertices[face]) {
+        if (on_rim[v] < 0) continue;
+        for (const int rank : sharers[on_rim[v]]) pairs.push_back({rank, cell});
+      }
+    }
+  }
+  sort_unique(pairs);
+  return Adjacency::group(size_of(comm), [&](const auto& emit) {
+    for (const auto& [rank, cell] : pairs) emit(rank, cell);
+  });
+}
+
+// Numbers the entities that `list(cell, entities)` gives for each cell.
+template <class List>
+Numbering number_entities(const DistributedMesh& mesh, int entities, const List& list) {
+  std::vector<int> members;
+  std::vector<int> lowest(entities, size_of(mesh.comm));
+  std::vector<int> highest(entities, -1);
+  std::vector<int> by_first_use;
+  for (int cell = 0; cell < count(mesh.local.cells); ++cell) {
+    list(cell, members);
+    for (const int e : members) {
+      if (highest[e] < 0) by_first_use.push_back(e);
+      lowest[e] = std::min(lowest[e], mesh.cell_owners[cell]);
+      highest[e] = std::max(highest[e], mesh.cell_owners[cell]);
+    }
+  }
+  // An interface goes whole to one of its ranks; the parity spreads that load.
+  const int rank = rank_of(mesh.comm);
+  const auto is_mine = [&](int e) { return ((lowest[e] + highest[e]) % 2 == 1 ? lowest[e] : highest[e]) == rank; };
+
+  Numbering numbering;
+  numbering.entity = std::move(by_first_use);
+  numbering.owned = static_cast<int>(std::stable_partition(numbering.entity.begin(), numbering.entity.end(), is_mine) - numbering.entity.begin());
+  numbering.first = sum_below(mesh.comm, numbering.owned);
+  numbering.total = reduce_count(mesh.comm, numbering.owned);
+  numbering.slot.resize(entities);
+  numbering.global.assign(entities, -1);
+  for (int slot = 0; slot < entities; ++slot) {
+    numbering.slot[numbering.entity[slot]] = slot;
+    if (slot < numbering.owned) numbering.global[numbering.entity[slot]] = numbering.first + slot;
+  }
+  // The first round completes the owned cells, and so the second completes the ghosts.
+  for (int round = 0; round < 2; ++round) {
+    mesh.update_ghosts(
+        [&](int cell, Message& message) {
+          list(cell, members);
+          for (const int e : members) message.put(numbering.global[e]);
+        },
+        [&](int cell, Message& message) {
+          list(cell, members);
+          for (const int e : members) numbering.global[e] = std::max(numbering.global[e], message.take<GlobalIndex>());
+        });
+  }
+  return numbering;
+}
+
+void add_up(DistributedMesh& mesh) {
+  long double measure = 0;
+  long double boundary = 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    measure += mesh.local.cells[cell].measure;
+    mesh.h = std::max(mesh.h, mesh.local.cells[cell].diameter);
+  }
+  for (int face = 0; face < count(mesh.local.faces); ++face) {
+    if (mesh.is_boundary(face)) boundary += mesh.local.faces[face].measure;
+  }
+  mesh.measure = reduce(mesh.comm, static_cast<double>(measure), MPI_SUM);
+  mesh.boundary_measure = reduce(mesh.comm, static_cast<double>(boundary), MPI_SUM);
+  mesh.h = reduce(mesh.comm, mesh.h, MPI_MAX);
+  mesh.total_cells = reduce_count(mesh.comm, mesh.owned_cells);
+}
+
+}  // namespace
+
+DistributedMesh connect(MPI_Comm comm, Draft own) {
+  DistributedMesh mesh;
+  mesh.comm = comm;
+  mesh.owned_cells = own.cell_count();
+  on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(own)); });
+  if (size_of(comm) == 1) {
+    mesh.cell_owners.assign(mesh.owned_cells, 0);
+  } else {
+    mesh.ghosted = find_ghosted(comm, mesh.local);
+    const Adjacency sent = Adjacency::group(size_of(comm), [&, me = rank_of(comm)](const auto& emit) {
+      for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(me, cell);
+      for (int rank = 0; rank < count(mesh.ghosted); ++rank) {
+        for (const int cell : mesh.ghosted[rank]) emit(rank, cell);
+      }
+    });
+    Draft with_ghosts = migrate(comm, mesh.local, sent, &mesh.cell_owners);
+    mesh.local = {};
+    on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(with_ghosts)); });
+  }
+  if (mesh.ghosted.size() == 0) mesh.ghosted.end_row();
+
+  const Mesh& local = mesh.local;
+  mesh.faces = number_entities(mesh, count(local.faces), [&](int cell, std::vector<int>& faces) {
+    faces.assign(local.cell_faces[cell].begin(), local.cell_faces[cell].end());
+  });
+  mesh.vertices = number_entities(mesh, count(local.points), [&](int cell, std::vector<int>& vertices) {
+    local.cell_vertices(cell, vertices);
+  });
+  add_up(mesh);
+  return mesh;
+}
+
+DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
+  Refinement fine;
+  on_each_rank(coarse.comm, [&] { fine = refine_cells(coarse.local, coarse.owned_cells); });
+  fine.draft.vertex_ids = coarse.local.vertex_ids;
+  for (const GlobalIndex number : number_keys(coarse.comm, fine.vertex_keys)) {
+    fine.draft.vertex_ids.push_back(coarse.vertices.total + number);
+  }
+  fine.draft.cell_ids = number_keys(coarse.comm, fine.cell_keys);
+  left_whole += reduce_count(coarse.comm, fine.left_whole);
+  return connect(coarse.comm, std::move(fine.draft));
+}
+
+std::vector<GlobalIndex> find_components(const DistributedMesh& mesh) {
+  const Mesh& local = mesh.local;
+  std::vector<int> parent(local.cells.size());
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](int cell) {
+    while (parent[cell] != cell) cell = parent[cell] = parent[parent[cell]];
+    return cell;
+  };
+  for (const auto& [a, b] : local.face_cells) {
+    if (a >= 0 && b >= 0) parent[root(a)] = root(b);
+  }
+  std::vector<GlobalIndex> labels = local.cell_ids;
+  for (bool changed = true; any_rank(mesh.comm, changed);) {
+    const std::vector<GlobalIndex> before = labels;
+    mesh.update_ghosts([&](int cell, Message& message) { message.put(labels[cell]); },
+                       [&](int cell, Message& message) { labels[cell] = std::min(labels[cell], message.take<GlobalIndex>()); });
+    for (int cell = 0; cell < count(labels); ++cell) labels[root(cell)] = std::min(labels[root(cell)], labels[cell]);
+    for (int cell = 0; cell < count(labels); ++cell) labels[cell] = labels[root(cell)];
+    changed = labels != before;
+  }
+  return labels;
+}
+
+}  // namespace spdwg

@@ -1,0 +1,36 @@
+#include "partition/halo.hpp"
+
+namespace spdwg {
+
+Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
+    : owned_values_(static_cast<std::size_t>(numbering.owned) * block) {
+  std::vector<PetscInt> ghosts;
+  for (int slot = numbering.owned; slot < count(numbering.entity); ++slot) {
+    ghosts.push_back(static_cast<PetscInt>(numbering.global[numbering.entity[slot]]));
+  }
+  Owned<PetscLayout, PetscLayoutDestroy> layout;
+  check(PetscLayoutCreateFromSizes(comm, numbering.owned, PETSC_DECIDE, 1, layout.out()));
+  check(PetscSFCreate(comm, forest_.out()));
+  check(PetscSFSetGraphLayout(forest_, layout, count(ghosts), nullptr, PETSC_COPY_VALUES, ghosts.data()));
+  MPI_Type_contiguous(block, MPI_DOUBLE, &unit_);
+  MPI_Type_commit(&unit_);
+}
+
+Halo::~Halo() {
+  forest_.reset();
+  if (PetscFinalizeCalled == PETSC_FALSE) MPI_Type_free(&unit_);
+}
+
+void Halo::update(std::span<double> values) const {
+  double* ghosts = values.data() + owned_values_;
+  check(PetscSFBcastBegin(forest_, unit_, values.data(), ghosts, MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, unit_, values.data(), ghosts, MPI_REPLACE));
+}
+
+void Halo::accumulate(std::span<double> values) const {
+  const double* ghosts = values.data() + owned_values_;
+  check(PetscSFReduceBegin(forest_, unit_, ghosts, values.data(), MPI_SUM));
+  check(PetscSFReduceEnd(forest_, unit_, ghosts, values.data(), MPI_SUM));
+}
+
+}  // namespace spdwg

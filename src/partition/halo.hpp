@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/petsc.hpp"
+#include "partition/distributed_mesh.hpp"
+
+namespace spdwg {
+
+/// Keeps the ghost part of a vector in step. The vector has `block` values for each slot of a
+/// Numbering. All calls are collective.
+class Halo {
+ public:
+  Halo(MPI_Comm comm, const Numbering& numbering, int block);
+  ~Halo();
+  Halo(const Halo&) = delete;
+  Halo& operator=(const Halo&) = delete;
+
+  /// Copies the owners' values to the ghosts.
+  void update(std::span<double> values) const;
+  /// Adds the ghosts' values to the owners'.
+  void accumulate(std::span<double> values) const;
+
+ private:
+  OwnedSF forest_;
+  MPI_Datatype unit_ = MPI_DATATYPE_NULL;
+  std::size_t owned_values_;
+};
+
+}  // namespace spdwg

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/text.hpp"
+#include "partition/distributed_mesh.hpp"
+#include "problem/sample.hpp"
+
+namespace spdwg {
+
+/// Which region each owned cell is in, and which condition holds on each of its boundary faces.
+struct Assignment {
+  std::vector<int> regions;     ///< for each owned cell
+  std::vector<int> boundaries;  ///< for each local face; -1 where no entry picks it
+  bool absorbs = true;          ///< whether any face of any rank is Dirichlet
+
+  /// The condition on a boundary face.
+  [[nodiscard]] const Boundary& boundary(const Problem& problem, int face) const {
+    static const Boundary otherwise;
+    return boundaries[face] < 0 ? otherwise : problem.boundaries[boundaries[face]];
+  }
+};
+
+/// Refuses unknown tags, cells without a region, and requests that have no answer. Warns of a
+/// `where` that cuts through cells, and of an entry that picks nothing. Collective.
+Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Reporter& reporter);
+
+}  // namespace spdwg

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "solver/smoother.hpp"
+#include "solver/vertex_space.hpp"
+
+namespace spdwg {
+
+/// The preconditioner of the dual block: smooth, correct in the vertex space with one multigrid
+/// solve of L' and one of L, and smooth backward. Those solves take options with the prefix `aux_`.
+class AuxiliaryCycle {
+ public:
+  /// Collective. Keeps a reference to `system`.
+  AuxiliaryCycle(const LocalSystem& system, Smoothing smoothing, int sweeps);
+
+  /// Makes a PCSHELL apply this cycle, which must outlive its use.
+  void attach(PC shell);
+
+ private:
+  void apply(Vec b, Vec x);
+  void view(PetscViewer viewer) const;
+
+  int sweeps_;
+  std::unique_ptr<Smoother> smoother_;
+  VertexSpace space_;
+  OwnedKSP forward_;
+  OwnedKSP transposed_;  // empty where L is symmetric
+  OwnedVec coarse_;
+  OwnedVec middle_;
+  PetscLogEvent smoothing_event_ = 0;
+  PetscLogEvent correction_event_ = 0;
+};
+
+}  // namespace spdwg

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "element/monomials.hpp"
+#include "element/spaces.hpp"
+
+namespace spdwg {
+
+/// The discrete solution on a rank's own cells. Polynomials are given by their coefficients of the
+/// Monomials in the coordinates of the cell's Frame.
+struct Fields {
+  explicit Fields(const Spaces& of) : spaces(of), monomials(of.dim, of.k) {}
+
+  Spaces spaces;
+  Monomials monomials;
+  bool backward = false;  ///< the answer is rho_0, and not u
+  std::vector<Frame> frames;
+  std::vector<double> u;
+  std::vector<double> rho_0;
+  /// For each local face, the coefficients of rho_b and then rho_n in the face's orthonormal basis.
+  std::vector<double> rho_faces;
+  std::vector<double> means;       ///< of the answer
+  std::vector<double> indicators;  ///< an estimate of the answer's L2 error on each cell
+
+  /// The answer's coefficients on a cell.
+  [[nodiscard]] std::span<const double> answer(int cell) const {
+    const std::size_t size = backward ? spaces.n0 : spaces.ns;
+    return {(backward ? rho_0 : u).data() + cell * size, size};
+  }
+  [[nodiscard]] double value(int cell, const Point& x) const { return monomials.evaluate(answer(cell), frames[cell].coordinates(x)); }
+};
+
+/// What else is found along with the fields, on this rank.
+struct Balance {
+  std::vector<std::pair<int, double>> fluxes;  ///< outward, through each boundary face
+  double source = 0;                           ///< the integral of f
+  double peclet = 0;                           ///< the largest |mu| h / (2 k alpha)
+  std::array<double, 3> dual_squares{};        ///< the squares of eps_0, eps_b and eps_n
+};
+
+}  // namespace spdwg

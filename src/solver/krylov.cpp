@@ -1,0 +1,157 @@
+#include "solver/krylov.hpp"
+
+#include "solver/sparse.hpp"
+
+namespace spdwg {
+namespace {
+
+bool has_type(PC pc, PCType type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), type, &same));
+  return same == PETSC_TRUE;
+}
+
+PC preconditioner(KSP ksp) {
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  return pc;
+}
+
+double norm_of(Vec vector) {
+  double value = 0;
+  check(VecNorm(vector, NORM_2, &value));
+  return value;
+}
+
+// The unknowns are scaled to make the Schur complement close to this.
+OwnedMat minus_identity(Mat like) {
+  PetscInt first = 0;
+  PetscInt last = 0;
+  check(MatGetOwnershipRange(like, &first, &last));
+  RowCollector rows;
+  for (PetscInt row = first; row < last; ++row) {
+    rows.add(row, -1);
+    rows.end_row();
+  }
+  return rows.build(PetscObjectComm(reinterpret_cast<PetscObject>(like)), static_cast<int>(last - first), first);
+}
+
+}  // namespace
+
+Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter) : reporter_(reporter) {
+  PetscReal tolerance = default_tolerance(system.posed);
+  check(PetscOptionsGetReal(nullptr, nullptr, "-ksp_rtol", &tolerance, nullptr));
+  DefaultOptions options;
+  plan.set_defaults(options, tolerance);
+  check(KSPCreate(system.mesh.comm, ksp_.out()));
+  check(KSPSetOperators(ksp_, op, matrix));
+  check(KSPSetConvergenceTest(
+      ksp_, [](KSP, PetscInt iteration, PetscReal residual, KSPConvergedReason* reason, void* self) {
+        return static_cast<Krylov*>(self)->test(iteration, residual, reason);
+      }, this, nullptr));
+  if (plan.storage != Storage::whole) split_fields(matrix);
+  check(KSPSetFromOptions(ksp_));
+  check(KSPSetUp(ksp_));
+  if (plan.storage != Storage::whole) set_up_fields(system, plan);
+  check(KSPSetUpOnBlocks(ksp_));
+}
+
+void Krylov::split_fields(Mat matrix) {
+  PC pc = preconditioner(ksp_);
+  check(PCSetType(pc, PCFIELDSPLIT));
+  std::array<IS, 2> fields{};
+  check(MatNestGetISs(matrix, fields.data(), nullptr));
+  check(PCFieldSplitSetIS(pc, "dual", fields[0]));
+  check(PCFieldSplitSetIS(pc, "primal", fields[1]));
+  check(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
+  Mat primal = nullptr;
+  check(MatNestGetSubMat(matrix, 1, 1, &primal));
+  check(PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_USER, minus_identity(primal)));
+}
+
+void Krylov::set_up_fields(const LocalSystem& system, const Plan& plan) {
+  KSP* listed = nullptr;
+  PetscInt fields = 0;
+  check(PCFieldSplitGetSubKSP(preconditioner(ksp_), &fields, &listed));
+  const std::vector<KSP> solvers(listed, listed + fields);
+  check(PetscFree(listed));
+  if (has_type(preconditioner(solvers[0]), PCSHELL)) {
+    cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.smoothing, plan.sweeps);
+    cycle_->attach(preconditioner(solvers[0]));
+  }
+  for (KSP solver : solvers) {
+    check(KSPSetUp(solver));
+    check(KSPSetUpOnBlocks(solver));
+  }
+}
+
+// PETSc's usual test, always relative to the right side, with reports of progress and of a stall.
+PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedReason* reason) {
+  PetscFunctionBeginUser;
+  double relative = 0;
+  double absolute = 0;
+  double growth = 0;
+  PetscInt limit = 0;
+  KSPNormType type = KSP_NORM_DEFAULT;
+  PetscCall(KSPGetTolerances(ksp_, &relative, &absolute, &growth, &limit));
+  PetscCall(KSPGetNormType(ksp_, &type));
+  history_.resize(iteration + 1, residual);
+  const double reference = type == KSP_NORM_UNPRECONDITIONED && b_norm_ > 0 ? b_norm_ : history_[0];
+  const double target = relative * reference;
+  *reason = KSP_CONVERGED_ITERATING;
+  if (type == KSP_NORM_NONE) {
+    if (iteration >= limit) *reason = KSP_CONVERGED_ITS;
+  } else if (!std::isfinite(residual)) {
+    *reason = KSP_DIVERGED_NANORINF;
+  } else if (residual <= std::max(target, absolute)) {
+    *reason = residual <= target ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ATOL;
+  } else if (residual > growth * std::max(reference, history_[0])) {
+    *reason = KSP_DIVERGED_DTOL;
+  } else if (constexpr int window = 50; impatient_ && iteration >= window) {
+    constexpr int patience = 300;
+    stalled_ = residual * std::pow(residual / history_[iteration - window], patience / window) > target;
+    if (stalled_) *reason = KSP_DIVERGED_BREAKDOWN;
+  }
+  if (MPI_Wtime() - last_report_ > 3) {
+    last_report_ = MPI_Wtime();
+    reporter_.progress(fmt::format("  iteration {}: residual {:.1e} of {:.0e}", iteration, residual / reference, relative));
+  }
+  PetscFunctionReturn(static_cast<PetscErrorCode>(0));
+}
+
+Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
+  impatient_ = impatient;
+  stalled_ = false;
+  history_.clear();
+  last_report_ = MPI_Wtime();
+  b_norm_ = norm_of(b);
+  if (!guessed) check(VecZeroEntries(x));
+  check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
+  const PetscErrorCode code = KSPSolve(ksp_, b, x);
+  if (code != PETSC_ERR_NOT_CONVERGED) check(code);
+
+  Outcome outcome;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  check(KSPGetIterationNumber(ksp_, &iterations));
+  check(KSPGetTolerances(ksp_, &outcome.tolerance, nullptr, nullptr, nullptr));
+  outcome.iterations = static_cast<int>(iterations);
+  outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
+
+  Mat op = nullptr;
+  OwnedVec residual;
+  check(KSPGetOperators(ksp_, &op, nullptr));
+  check(VecDuplicate(b, residual.out()));
+  check(MatMult(op, x, residual));
+  check(VecAXPY(residual, -1, b));
+  const double error = norm_of(residual);
+  outcome.residual = b_norm_ > 0 ? error / b_norm_ : error;
+  // A method may report success by a measure of its own, or by none, as preonly does.
+  const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_ + 1e-13 * norm_of(x);
+  outcome.converged = reason > 0 && (error <= allowed || reason == KSP_CONVERGED_ATOL) && outcome.residual < 1;
+  if (reason > 0 && !outcome.converged) outcome.reason += ", but the true residual is far above the tolerance";
+  return outcome;
+}
+
+}  // namespace spdwg

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "element/dense.hpp"
+
+namespace spdwg {
+
+/// The inverses of many small symmetric positive definite matrices.
+///
+/// Each is kept as the triangular T with inverse T T', in single precision and in square tiles that
+/// suit vector registers. That takes about a quarter of the memory of the inverse itself, and stays
+/// symmetric and positive definite however it is rounded.
+class PackedInverses {
+ public:
+  static constexpr int tile = 8;
+
+  /// How many values the vectors given to `apply` must have room for.
+  static int padded(int size) { return (size + tile - 1) / tile * tile; }
+
+  /// Makes room for matrices of these sizes.
+  void reserve(const std::vector<int>& sizes);
+  /// Inverts a matrix with a diagonal of about 1, of which the upper triangle is read.
+  void set(int index, const Eigen::Map<Matrix<any, any>>& matrix);
+  /// Multiplies `values`, whose padding must be zero, by an inverse. `scratch` is as long.
+  void apply(int index, int size, float* values, float* scratch) const;
+
+ private:
+  using Tile = Eigen::Matrix<float, tile, tile>;
+  std::vector<std::size_t> first_tile_;
+  std::vector<Tile> tiles_;  // tile (i, j) for i <= j, column after column
+  Table<any> factor_;
+  Table<any> inverse_;
+};
+
+}  // namespace spdwg

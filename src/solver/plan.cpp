@@ -1,0 +1,117 @@
+#include "solver/plan.hpp"
+
+#include "core/phases.hpp"
+
+namespace spdwg {
+namespace {
+
+double number_option(const char* name, double otherwise, double least, double most) {
+  PetscReal value = otherwise;
+  check(PetscOptionsGetReal(nullptr, nullptr, name, &value, nullptr));
+  if (!(value >= least && value <= most)) refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
+  return value;
+}
+
+Plan plan_for(Preset preset) {
+  Plan plan;
+  plan.preset = preset;
+  if (preset == Preset::lu) {
+    plan.form = {false, 0};
+    plan.storage = find_option("-pc_type") == "fieldsplit" ? Storage::scalars : Storage::whole;
+    return plan;
+  }
+  const bool split = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit";
+  const std::string dual = find_option("-fieldsplit_dual_pc_type").value_or(preset == Preset::direct ? "cholesky" : "shell");
+  const bool factored = split && (dual == "cholesky" || dual == "lu");
+  // With an exact solve of the dual block, more augmentation only saves iterations.
+  plan.form.augmentation = number_option("-augmentation", factored ? 100 : 3, 1e-3, 1e8);
+  plan.cycle = split && dual == "shell";
+  plan.storage = split ? Storage::scalars : Storage::whole;
+  if (plan.cycle) {
+    plan.storage = Storage::blocks;
+    plan.smoothing = static_cast<Smoothing>(choose("-smoother", find_option("-smoother").value_or("auto"), {"auto", "faces", "patches"}));
+    plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", 1, 1, 100));
+  }
+#ifdef PETSC_HAVE_MUMPS
+  if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type")) plan.storage = Storage::symmetric;
+#endif
+  // These build the Schur complement's preconditioner from products of the blocks.
+  if (split && find_option("-pc_fieldsplit_schur_precondition").value_or("user") != "user") plan.storage = Storage::scalars;
+  return plan;
+}
+
+}  // namespace
+
+const std::vector<std::string>& preset_names() {
+  static const std::vector<std::string> names = {"auto", "direct", "iterative", "lu"};
+  return names;
+}
+
+void Plan::set_defaults(DefaultOptions& options, double tolerance) const {
+  options.set("-ksp_type", "fgmres");
+  options.set("-ksp_rtol", fmt::format("{:.2g}", tolerance));
+  options.set("-ksp_atol", "1e-300");
+  options.set("-ksp_max_it", "1000");
+  options.set("-ksp_gmres_restart", "60");
+  if (tolerance < 1e-9) options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
+  options.factor("", preset == Preset::lu ? "cholesky" : "fieldsplit");
+  if (storage == Storage::whole) {
+    options.set("-mat_mumps_icntl_14", "100");  // room for the pivoting of an indefinite matrix
+    return;
+  }
+  options.set("-pc_fieldsplit_type", "schur");
+  options.set("-pc_fieldsplit_schur_fact_type", "upper");
+  options.set("-fieldsplit_dual_ksp_type", "preonly");
+  options.factor("fieldsplit_dual_", cycle ? "shell" : "cholesky");
+  options.set("-fieldsplit_primal_ksp_type", "preonly");
+  options.factor("fieldsplit_primal_", "jacobi");
+}
+
+std::string Plan::describe() const {
+  return preset_names()[static_cast<int>(preset)] + (cycle && smoothing == Smoothing::patches ? " with patches everywhere" : "");
+}
+
+std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
+  if (preset != Preset::automatic) return {plan_for(preset)};
+  const auto unknowns = static_cast<double>(posed.condensed_unknowns());
+  const bool affordable = estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
+  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4);
+  // The cycle is made for the balanced stabilizer and the simplified element.
+  const bool unsuited = posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
+  if (small || (unsuited && affordable && posed.spaces.dim == 2)) return {plan_for(Preset::direct)};
+
+  std::vector<Plan> plans{plan_for(Preset::iterative)};
+  // Whoever picks a preconditioner or a limit wants to see how that one does.
+  if (!plans[0].cycle || find_option("-ksp_max_it")) return plans;
+  if (affordable) {
+    plans.push_back(plan_for(Preset::direct));
+  } else if (plans[0].smoothing == Smoothing::automatic) {
+    plans.push_back(plans[0]);
+    plans.back().smoothing = Smoothing::patches;
+    plans.back().sweeps *= 2;
+  }
+  return plans;
+}
+
+double default_tolerance(const Discretisation& posed) {
+  // The error of the best polynomial approximation of a function that varies on the domain's scale.
+  const DistributedMesh& mesh = posed.mesh;
+  const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
+  double error = 1;
+  for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
+  return std::clamp(1e-3 * error, 1e-14, 1e-8);
+}
+
+double estimate_bytes(const Discretisation& posed, Preset preset) {
+  const Spaces& n = posed.spaces;
+  const auto cells = static_cast<double>(posed.mesh.total_cells);
+  const auto faces = static_cast<double>(posed.mesh.faces.total);
+  const double block = 8.0 * n.nf * n.nf;
+  const double row = 4 * faces / cells - 1;  // blocks of A for each face
+  const double stored = faces * (block * row + 16.0 * (n.n0 + 3 * n.ns) * n.nf + 500);
+  if (preset == Preset::iterative) return stored + 8.0 * 80 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 4;
+  // Nested dissection's fill.
+  return stored + block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));
+}
+
+}  // namespace spdwg

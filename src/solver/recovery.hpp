@@ -1,0 +1,17 @@
+// Between the solver's vector and polynomials on cells.
+#pragma once
+
+#include "solver/fields.hpp"
+#include "solver/local_system.hpp"
+
+namespace spdwg {
+
+/// Finds rho_0, the fluxes and the error indicators from the solver's vector. The cell systems are
+/// computed again, which takes less time than a few iterations and saves storing them. Collective.
+void recover(const LocalSystem& system, Vec x, Fields& fields, Balance& balance);
+
+/// Sets the solver's vector from fields on the same mesh. Where their degrees differ from the
+/// system's, only u is used. Collective.
+void set_guess(const LocalSystem& system, const Fields& guess, Vec x);
+
+}  // namespace spdwg

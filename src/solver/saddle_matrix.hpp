@@ -1,0 +1,21 @@
+#pragma once
+
+#include "solver/local_system.hpp"
+
+namespace spdwg {
+
+/// How the matrix is held.
+enum class Storage {
+  blocks,     ///< a MatNest whose dual block is BAIJ
+  symmetric,  ///< the same with SBAIJ, for Cholesky
+  scalars,    ///< the same with AIJ, which all of PETSc's preconditioners take
+  whole,      ///< one AIJ matrix
+};
+
+/// Assembles [A B'; B -C]. Each rank has its faces' unknowns and then its cells'. Collective.
+///
+/// With no Dirichlet face, constants are in the kernel of A and B. `pinned` then adds 1 to A's first
+/// entry, which picks the solution whose first unknown is 0 and lets A be factored.
+OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned);
+
+}  // namespace spdwg

@@ -1,0 +1,132 @@
+#include "solver/saddle_solver.hpp"
+
+#include "solver/krylov.hpp"
+#include "solver/mass_constraint.hpp"
+#include "solver/recovery.hpp"
+
+namespace spdwg {
+namespace {
+
+void require_solvable(const Discretisation& posed, const Loads& loads) {
+  const std::string place = prefix(posed.problem.origin);
+  if (!posed.assignment.absorbs && std::abs(loads.imbalance) > 1e-3 * loads.size) {
+    refuse("{}the source cannot balance: with no absorbing boundary, its integral must equal the given "
+           "outward flux, but it differs by {:.6g}", place, loads.imbalance);
+  }
+  if (posed.problem.type == ProblemType::committor && !loads.any_lift) {
+    refuse("{}a committor needs a target: give one absorbing boundary value = 1", place);
+  }
+}
+
+std::string advice(const Plan& plan, const Outcome& outcome) {
+  if (outcome.reason == "DIVERGED_PC_FAILED") {
+    return "The preconditioner could not be built: a factorisation may have run out of memory, or met a zero "
+           "pivot. Try -solver iterative, or see -ksp_view";
+  }
+  if (plan.preset == Preset::iterative) {
+    return "Try a larger -ksp_max_it, -smoother patches, or -solver direct; -ksp_monitor shows the progress";
+  }
+  return "Try a larger -ksp_max_it or -ksp_rtol, or another -solver; -ksp_monitor shows the progress";
+}
+
+}  // namespace
+
+void check_coefficients(const Discretisation& posed) {
+  Loads loads;
+  on_each_rank(posed.mesh.comm, [&] {
+    const auto kernel = CellKernel::create(posed.mesh, posed.spaces, posed.problem, posed.assignment);
+    CellSystem system;
+    for (int cell = 0; cell < posed.mesh.owned_cells; ++cell) {
+      kernel->compute(cell, system);
+      loads.count_data(system);
+    }
+  });
+  loads.sum_data(posed.mesh.comm);
+  require_solvable(posed, loads);
+}
+
+struct SaddleSolver::State {
+  const Discretisation& posed;
+  const Reporter& reporter;
+  PhaseSeconds& seconds;
+  std::vector<Plan> plans;  // the first is in use
+  std::unique_ptr<LocalSystem> system = {};
+  OwnedMat matrix = {};
+  std::unique_ptr<MassConstraint> constraint = {};
+  std::unique_ptr<Krylov> krylov = {};
+
+  void set_up() {
+    const Plan& plan = plans.front();
+    MPI_Comm comm = posed.mesh.comm;
+    krylov.reset();
+    constraint.reset();
+    matrix.reset();
+    system.reset();
+    {
+      reporter.progress(fmt::format("assembling {} unknowns ({} once condensed)", posed.dual_unknowns() + posed.primal_unknowns(), posed.condensed_unknowns()));
+      const PhaseTimer timer(comm, Phase::assembly, seconds);
+      system = std::make_unique<LocalSystem>(posed, plan.form);
+      require_solvable(posed, system->loads);
+      matrix = assemble_matrix(*system, plan.storage, !posed.assignment.absorbs && !plan.cycle);
+      if (!posed.assignment.absorbs) constraint = std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
+      if (!plan.cycle) system->coupling = std::vector<double>();
+    }
+    reporter.progress("setting up the solver: " + plan.describe());
+    const PhaseTimer timer(comm, Phase::setup, seconds);
+    krylov = std::make_unique<Krylov>(*system, plan, constraint ? constraint->bordered() : matrix, matrix, reporter);
+  }
+
+  Outcome solve(Fields& fields, Balance& balance, const Fields* guess) const {
+    const PhaseTimer timer(posed.mesh.comm, Phase::solve, seconds);
+    OwnedVec x;
+    OwnedVec b;
+    check(MatCreateVecs(matrix, x.out(), b.out()));
+    {
+      const Entries<double> entries(b);
+      const Loads& loads = system->loads;
+      std::copy(loads.cells.begin(), loads.cells.end(), std::copy(loads.faces.begin(), loads.faces.end(), entries.begin()));
+    }
+    if (constraint) constraint->adjust(b, posed.problem.type == ProblemType::stationary ? 1 : 0);
+    if (guess != nullptr) set_guess(*system, *guess, x);
+    Outcome outcome = krylov->solve(b, x, guess != nullptr, plans.size() > 1);
+    if (outcome.converged) recover(*system, x, fields, balance);
+    return outcome;
+  }
+};
+
+SaddleSolver::SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter, PhaseSeconds& seconds)
+    : state_(new State{posed, reporter, seconds, make_plans(posed, preset)}) {
+  state_->set_up();
+}
+
+SaddleSolver::~SaddleSolver() = default;
+
+SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* guess) {
+  std::vector<Plan>& plans = state_->plans;
+  for (;; state_->set_up()) {
+    const Outcome outcome = state_->solve(fields, balance, guess);
+    SolveReport report{preset_names()[static_cast<int>(plans[0].preset)], outcome.converged, outcome.iterations,
+                       outcome.residual, outcome.tolerance, {}};
+    if (outcome.converged) return report;
+    const std::string failure = fmt::format("the solver ({}) did not converge: {} after {} iterations, at a relative residual of {:.1e}",
+                                            plans[0].describe(), outcome.reason, outcome.iterations, outcome.residual);
+    if (plans.size() == 1) {
+      report.failure = failure + ". " + advice(plans[0], outcome);
+      return report;
+    }
+    plans.erase(plans.begin());
+    state_->reporter.warning(failure + ". Going on with " + plans[0].describe());
+  }
+}
+
+void SaddleSolver::reload() {
+  const PhaseTimer timer(state_->posed.mesh.comm, Phase::assembly, state_->seconds);
+  state_->system->reload();
+  require_solvable(state_->posed, state_->system->loads);
+}
+
+Mat SaddleSolver::matrix() const { return state_->matrix; }
+
+KSP SaddleSolver::ksp() const { return state_->krylov->ksp(); }
+
+}  // namespace spdwg

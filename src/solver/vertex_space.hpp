@@ -1,0 +1,25 @@
+// The auxiliary space: lowest-order virtual elements on the mesh's vertices (P1 on simplices).
+#pragma once
+
+#include "solver/local_system.hpp"
+
+namespace spdwg {
+
+/// On smooth functions the dual block is close to L' W^-1 L, so its inverse is close to
+/// lift L^-1 W L^-T lift'.
+struct VertexSpace {
+  /// Collective.
+  explicit VertexSpace(const LocalSystem& system);
+
+  /// L = -(1/2 div(a grad) + mu . grad) / size, with streamline diffusion. Vertices on Dirichlet
+  /// faces have identity rows and columns. With none, L is shifted to be regular.
+  OwnedMat second_order;
+  bool symmetric = true;  ///< there is no drift
+  /// W: the lumped mass over LocalSystem::stiffness; zero on Dirichlet vertices.
+  OwnedVec weights;
+  /// From vertex values to face unknowns: sigma_b is the least-squares linear fit on the face, and
+  /// sigma_g comes from the mean of the two cells' gradients.
+  OwnedMat lift;
+};
+
+}  // namespace spdwg
