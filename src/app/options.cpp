@@ -31,9 +31,10 @@ constexpr auto documented = std::to_array<Help>({
     {"-set", "name=value[,...]", "override the case's constants"},
     {"-levels", "N", "a convergence study on N meshes, each twice as fine"},
     {"-solver", "auto|direct|iterative|lu", "a preset of PETSc options; explicit ones win"},
-    {"-smoother", "auto|faces|patches", "what the iterative preset relaxes together"},
+    {"-smoother", "patches|faces", "what the iterative preset relaxes together"},
     {"-smoother_sweeps", "N", "its sweeps before and after the correction"},
     {"-augmentation", "R", "the weight of the augmented Lagrangian"},
+    {"-vertex_guess", "true|false", "start the iterative preset from ordinary finite elements"},
     {"-guess", "FILE.h5", "start from an earlier result on the same mesh"},
     {"-o", "FILE.h5|none", "the fields, with an XDMF file beside them; default: the case's name"},
     {"-vertex_values", "", "also write the solution at each cell's own vertices"},
@@ -49,12 +50,6 @@ std::optional<std::string> text_option(const char* name) {
   auto value = find_option(name);
   if (value && value->empty()) refuse("{} needs a value", name);
   return value;
-}
-
-bool flag_option(const char* name) {
-  PetscBool value = PETSC_FALSE;
-  check(PetscOptionsGetBool(nullptr, nullptr, name, &value, nullptr));
-  return value == PETSC_TRUE;
 }
 
 // Splits at the commas that are outside parentheses.

@@ -60,6 +60,12 @@ std::optional<std::string> find_option(const std::string& name) {
   return value != nullptr ? value : "";
 }
 
+bool flag_option(const char* name, bool otherwise) {
+  PetscBool value = otherwise ? PETSC_TRUE : PETSC_FALSE;
+  check(PetscOptionsGetBool(nullptr, nullptr, name, &value, nullptr));
+  return value == PETSC_TRUE;
+}
+
 void require_indexable(GlobalIndex unknowns) {
   if (unknowns > std::numeric_limits<PetscInt>::max()) {
     refuse("{} unknowns overflow the 32-bit indices of this PETSc; build spdwg with a PETSc "

@@ -97,6 +97,8 @@ class Entries : public std::span<T> {
 /// The value of an option in PETSc's database, which is marked as used. A bare flag gives "".
 std::optional<std::string> find_option(const std::string& name);
 
+bool flag_option(const char* name, bool otherwise = false);
+
 /// Refuses a problem with more unknowns than this PETSc's integers can number.
 void require_indexable(GlobalIndex unknowns);
 

@@ -1,5 +1,6 @@
 #include "partition/distributed_mesh.hpp"
 
+#include "core/disjoint_sets.hpp"
 #include "core/sorted.hpp"
 #include "mesh/refine.hpp"
 #include "partition/keys.hpp"
@@ -147,22 +148,17 @@ DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
 
 std::vector<GlobalIndex> find_components(const DistributedMesh& mesh) {
   const Mesh& local = mesh.local;
-  std::vector<int> parent(local.cells.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int cell) {
-    while (parent[cell] != cell) cell = parent[cell] = parent[parent[cell]];
-    return cell;
-  };
+  DisjointSets joined(local.cells.size());
   for (const auto& [a, b] : local.face_cells) {
-    if (a >= 0 && b >= 0) parent[root(a)] = root(b);
+    if (a >= 0 && b >= 0) joined.join(a, b);
   }
   std::vector<GlobalIndex> labels = local.cell_ids;
   for (bool changed = true; any_rank(mesh.comm, changed);) {
     const std::vector<GlobalIndex> before = labels;
     mesh.update_ghosts([&](int cell, Message& message) { message.put(labels[cell]); },
                        [&](int cell, Message& message) { labels[cell] = std::min(labels[cell], message.take<GlobalIndex>()); });
-    for (int cell = 0; cell < count(labels); ++cell) labels[root(cell)] = std::min(labels[root(cell)], labels[cell]);
-    for (int cell = 0; cell < count(labels); ++cell) labels[cell] = labels[root(cell)];
+    for (int cell = 0; cell < count(labels); ++cell) labels[joined.find(cell)] = std::min(labels[joined.find(cell)], labels[cell]);
+    for (int cell = 0; cell < count(labels); ++cell) labels[cell] = labels[joined.find(cell)];
     changed = labels != before;
   }
   return labels;

@@ -12,13 +12,14 @@ Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
   check(PetscLayoutCreateFromSizes(comm, numbering.owned, PETSC_DECIDE, 1, layout.out()));
   check(PetscSFCreate(comm, forest_.out()));
   check(PetscSFSetGraphLayout(forest_, layout, count(ghosts), nullptr, PETSC_COPY_VALUES, ghosts.data()));
+  if (block == 1) return;  // PETSc cannot sum over a derived type of one value
   MPI_Type_contiguous(block, MPI_DOUBLE, &unit_);
   MPI_Type_commit(&unit_);
 }
 
 Halo::~Halo() {
   forest_.reset();
-  if (PetscFinalizeCalled == PETSC_FALSE) MPI_Type_free(&unit_);
+  if (unit_ != MPI_DOUBLE && PetscFinalizeCalled == PETSC_FALSE) MPI_Type_free(&unit_);
 }
 
 void Halo::update(std::span<double> values) const {

@@ -21,7 +21,7 @@ class Halo {
 
  private:
   OwnedSF forest_;
-  MPI_Datatype unit_ = MPI_DATATYPE_NULL;
+  MPI_Datatype unit_ = MPI_DOUBLE;
   std::size_t owned_values_;
 };
 

@@ -14,7 +14,6 @@ OwnedKSP multigrid(MPI_Comm comm, Mat matrix, int dim) {
   options.set("-aux_pc_hypre_boomeramg_interp_type", "ext+i");
   options.set("-aux_pc_hypre_boomeramg_P_max", "4");
   options.set("-aux_pc_hypre_boomeramg_strong_threshold", dim == 3 ? "0.5" : "0.25");
-  options.set("-aux_pc_hypre_boomeramg_max_iter", "2");
   options.set("-aux_pc_hypre_boomeramg_no_CF", "true");
 #else
   options.factor("aux_", "gamg");
@@ -75,6 +74,24 @@ void AuxiliaryCycle::attach(PC shell) {
   check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) { return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.view(viewer); }); }));
 }
 
+bool AuxiliaryCycle::estimate(Vec b, Vec u) {
+  PC cycle = nullptr;
+  check(KSPGetPC(space_.symmetric ? forward_ : transposed_, &cycle));
+  OwnedKSP ksp;
+  check(KSPCreate(PetscObjectComm(reinterpret_cast<PetscObject>(b)), ksp.out()));
+  check(KSPSetType(ksp, KSPFGMRES));
+  check(KSPSetPC(ksp, cycle));
+  check(KSPSetTolerances(ksp, 1e-5, 1e-300, 1e5, 30));
+  check(MatMultTranspose(space_.lift, b, coarse_));
+  check(KSPSolve(ksp, coarse_, middle_));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(ksp, &reason));
+  if (reason <= 0) return false;
+  check(VecPointwiseMult(middle_, middle_, space_.free));
+  check(MatMult(space_.spread, middle_, u));
+  return true;
+}
+
 void AuxiliaryCycle::apply(Vec b, Vec x) {
   logged(smoothing_event_, [&] {
     smoother_->start(Entries<const double>(b));
@@ -102,8 +119,8 @@ void AuxiliaryCycle::apply(Vec b, Vec x) {
 }
 
 void AuxiliaryCycle::view(PetscViewer viewer) const {
-  const std::string text = fmt::format("{} sweep(s) each way over {} single faces and {} patches; on the vertices:",
-                                       sweeps_, smoother_->single_faces, smoother_->patches);
+  const std::string text = fmt::format("{} sweep(s) each way over {} dense and {} sparse patches; on the vertices:",
+                                       sweeps_, smoother_->patches, smoother_->large_patches);
   check(PetscViewerASCIIPrintf(viewer, "%s\n", text.c_str()));
   check(KSPView(forward_, viewer));
 }

@@ -15,6 +15,11 @@ class AuxiliaryCycle {
   /// Makes a PCSHELL apply this cycle, which must outlive its use.
   void attach(PC shell);
 
+  /// Sets u to the solution of ordinary finite elements for this right side of the dual equations, if
+  /// multigrid finds it. A smooth source is small in the scaled norm, so the first steps from zero
+  /// raise the error to 1 / h^2 times its size; starting here saves winning that back. Collective.
+  bool estimate(Vec b, Vec u);
+
  private:
   void apply(Vec b, Vec x);
   void view(PetscViewer viewer) const;

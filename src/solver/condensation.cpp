@@ -68,11 +68,6 @@ class SizedCondenser final : public Condenser {
 
 }  // namespace
 
-double operator_size(const CellMeans& means, double diameter) {
-  static const double c = getenv("XC") ? atof(getenv("XC")) : 0.1;
-  return std::hypot(means.alpha, c * norm(means.drift) * diameter);
-}
-
 std::unique_ptr<Condenser> Condenser::create(const Spaces& spaces) {
   return with_sizes(spaces, [&]<class S>(S) -> std::unique_ptr<Condenser> { return std::make_unique<SizedCondenser<S>>(spaces); });
 }

@@ -4,12 +4,9 @@
 
 namespace spdwg {
 
-/// The size of the operator L on a cell, as a diffusion coefficient: alpha_T, and the drift's share.
-double operator_size(const CellMeans& means, double diameter);
-
 /// Augments one cell's system and eliminates rho_0 from it.
 ///
-/// With beta = r / (size^2 |T|), adding beta B' (B rho - load_u) to the dual equations leaves the
+/// With beta = r / (alpha_T^2 |T|), adding beta B' (B rho - load_u) to the dual equations leaves the
 /// solution as it is and makes the Schur complement nearly diagonal. With R' R the new rho_0 block,
 /// W = R^-T (S_0f + beta B_0' B_f) and V = R^-T B_0', what remains is
 ///

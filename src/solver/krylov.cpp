@@ -39,10 +39,8 @@ OwnedMat minus_identity(Mat like) {
 }  // namespace
 
 Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter) : reporter_(reporter) {
-  PetscReal tolerance = default_tolerance(system.posed);
-  check(PetscOptionsGetReal(nullptr, nullptr, "-ksp_rtol", &tolerance, nullptr));
   DefaultOptions options;
-  plan.set_defaults(options, tolerance);
+  plan.set_defaults(options, system.posed);
   check(KSPCreate(system.mesh.comm, ksp_.out()));
   check(KSPSetOperators(ksp_, op, matrix));
   check(KSPSetConvergenceTest(
@@ -59,10 +57,9 @@ Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix, 
 void Krylov::split_fields(Mat matrix) {
   PC pc = preconditioner(ksp_);
   check(PCSetType(pc, PCFIELDSPLIT));
-  std::array<IS, 2> fields{};
-  check(MatNestGetISs(matrix, fields.data(), nullptr));
-  check(PCFieldSplitSetIS(pc, "dual", fields[0]));
-  check(PCFieldSplitSetIS(pc, "primal", fields[1]));
+  check(MatNestGetISs(matrix, fields_.data(), nullptr));
+  check(PCFieldSplitSetIS(pc, "dual", fields_[0]));
+  check(PCFieldSplitSetIS(pc, "primal", fields_[1]));
   check(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
   Mat primal = nullptr;
   check(MatNestGetSubMat(matrix, 1, 1, &primal));
@@ -77,6 +74,7 @@ void Krylov::set_up_fields(const LocalSystem& system, const Plan& plan) {
   check(PetscFree(listed));
   if (has_type(preconditioner(solvers[0]), PCSHELL)) {
     cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.smoothing, plan.sweeps);
+    estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) && flag_option("-vertex_guess", true);
     cycle_->attach(preconditioner(solvers[0]));
   }
   for (KSP solver : solvers) {
@@ -119,36 +117,65 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
   PetscFunctionReturn(static_cast<PetscErrorCode>(0));
 }
 
-Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
-  impatient_ = impatient;
-  stalled_ = false;
-  history_.clear();
-  last_report_ = MPI_Wtime();
-  b_norm_ = norm_of(b);
-  if (!guessed) check(VecZeroEntries(x));
-  check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
-  const PetscErrorCode code = KSPSolve(ksp_, b, x);
-  if (code != PETSC_ERR_NOT_CONVERGED) check(code);
+bool Krylov::estimate(Vec b, Vec x) {
+  if (!estimates_) return false;
+  std::array<Vec, 2> parts{};
+  check(VecGetSubVector(b, fields_[0], parts.data()));
+  check(VecGetSubVector(x, fields_[1], &parts[1]));
+  const bool found = cycle_->estimate(parts[0], parts[1]);
+  check(VecRestoreSubVector(x, fields_[1], &parts[1]));
+  check(VecRestoreSubVector(b, fields_[0], parts.data()));
+  return found;
+}
 
-  Outcome outcome;
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  PetscInt iterations = 0;
-  check(KSPGetConvergedReason(ksp_, &reason));
-  check(KSPGetIterationNumber(ksp_, &iterations));
-  check(KSPGetTolerances(ksp_, &outcome.tolerance, nullptr, nullptr, nullptr));
-  outcome.iterations = static_cast<int>(iterations);
-  outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
-
+double Krylov::residual_norm(Vec b, Vec x) const {
   Mat op = nullptr;
   OwnedVec residual;
   check(KSPGetOperators(ksp_, &op, nullptr));
   check(VecDuplicate(b, residual.out()));
   check(MatMult(op, x, residual));
   check(VecAXPY(residual, -1, b));
-  const double error = norm_of(residual);
+  return norm_of(residual);
+}
+
+Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
+  impatient_ = impatient;
+  stalled_ = false;
+  last_report_ = MPI_Wtime();
+  b_norm_ = norm_of(b);
+  KSPType type = nullptr;
+  check(KSPGetType(ksp_, &type));
+  const bool iterates = std::string_view(type) != KSPPREONLY;
+  if (!guessed || !iterates || b_norm_ == 0) {
+    check(VecZeroEntries(x));
+    guessed = iterates && b_norm_ > 0 && estimate(b, x);
+  }
+
+  Outcome outcome;
+  PetscInt limit = 0;
+  check(KSPGetTolerances(ksp_, &outcome.tolerance, nullptr, nullptr, &limit));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  double error = Box::far;
+  double rounding = 0;
+  // On fine meshes rounding parts the true residual from the one that the method follows. Starting
+  // again from the solution so far closes the gap.
+  for (bool again = true; again; guessed = true) {
+    history_.clear();
+    check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
+    const PetscErrorCode code = KSPSolve(ksp_, b, x);
+    if (code != PETSC_ERR_NOT_CONVERGED) check(code);
+    PetscInt iterations = 0;
+    check(KSPGetConvergedReason(ksp_, &reason));
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    outcome.iterations += static_cast<int>(iterations);
+    const double before = std::exchange(error, residual_norm(b, x));
+    rounding = 20 * std::numeric_limits<double>::epsilon() * norm_of(x);
+    again = reason == KSP_CONVERGED_RTOL && error > std::max(2 * outcome.tolerance * b_norm_, rounding) && error < before / 2 && outcome.iterations < limit;
+  }
+  outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
   outcome.residual = b_norm_ > 0 ? error / b_norm_ : error;
   // A method may report success by a measure of its own, or by none, as preonly does.
-  const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_ + 1e-13 * norm_of(x);
+  const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_ + 1e2 * rounding;
   outcome.converged = reason > 0 && (error <= allowed || reason == KSP_CONVERGED_ATOL) && outcome.residual < 1;
   if (reason > 0 && !outcome.converged) outcome.reason += ", but the true residual is far above the tolerance";
   return outcome;

@@ -30,11 +30,15 @@ class Krylov {
  private:
   void split_fields(Mat matrix);
   void set_up_fields(const LocalSystem& system, const Plan& plan);
+  bool estimate(Vec b, Vec x);
+  [[nodiscard]] double residual_norm(Vec b, Vec x) const;
   PetscErrorCode test(PetscInt iteration, double residual, KSPConvergedReason* reason);
 
   const Reporter& reporter_;
   std::unique_ptr<AuxiliaryCycle> cycle_;
   OwnedKSP ksp_;
+  std::array<IS, 2> fields_{};
+  bool estimates_ = false;
   double b_norm_ = 0;
   bool impatient_ = false;
   bool stalled_ = false;

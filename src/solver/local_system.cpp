@@ -1,5 +1,7 @@
 #include "solver/local_system.hpp"
 
+#include "solver/anisotropy.hpp"
+
 namespace spdwg {
 namespace {
 
@@ -57,17 +59,20 @@ void LocalSystem::reload() {
   scale_loads();
 }
 
+// Where diffusion is weak in some direction, more is needed for it to outweigh the stabilizer.
+double LocalSystem::augmentation(int cell) const {
+  return form.augmentation * std::min(anisotropy(means[cell], mesh.local.dim), 200.0);
+}
+
 double LocalSystem::stiffness(int cell) const {
   const Scheme& scheme = posed.spaces.scheme;
-  static const double cap = getenv("XG") ? atof(getenv("XG")) : 1e30;
   const double gamma = scheme.gamma[0] * (scheme.stabilizer == Stabilizer::paper ? means[cell].alpha * means[cell].alpha : 1);
-  return form.augmentation + 1 + std::min(cap, gamma);
+  // Beyond 1, rho gets round the gamma_1 term by jumping between cells.
+  return augmentation(cell) + 1 + std::min(1.0, gamma);
 }
 
 double LocalSystem::beta(int cell) const {
-  const CellGeometry& geometry = mesh.local.cells[cell];
-  const double size = operator_size(means[cell], geometry.diameter);
-  return form.augmentation / (size * size * geometry.measure);
+  return augmentation(cell) / (means[cell].alpha * means[cell].alpha * mesh.local.cells[cell].measure);
 }
 
 void LocalSystem::compute_cells(bool with_matrix) {
@@ -150,7 +155,7 @@ void LocalSystem::scale_matrix() {
     const CellGeometry& geometry = mesh.local.cells[cell];
     auto scale = block_of(cell_scale, cell, cell_size);
     auto block = block_of(interior, cell, cell_size * cell_size).reshaped(cell_size, cell_size);
-    scale.tail(ns).setConstant(std::sqrt(stiffness(cell) / geometry.measure) / operator_size(means[cell], geometry.diameter));
+    scale.tail(ns).setConstant(std::sqrt(stiffness(cell) / geometry.measure) / means[cell].alpha);
     if (form.condensed) {
       block_of(mixing, cell, cell_size * rank) *= scale[0];
     } else {

@@ -10,7 +10,7 @@ namespace spdwg {
 /// Which system is solved.
 struct Form {
   bool condensed = true;    ///< or else the paper's as it stands, with rho_0 among the cell unknowns
-  double augmentation = 3;  ///< r
+  double augmentation = 5;  ///< r, on isotropic cells
 
   bool operator==(const Form&) const = default;
 };
@@ -94,12 +94,13 @@ class LocalSystem {
     }
   }
 
-  /// The dual block is close to this times the integral of (L rho / size)^2, on smooth functions.
+  /// The dual block is close to this times the integral of (L rho / alpha_T)^2, on smooth functions.
   [[nodiscard]] double stiffness(int cell) const;
   /// The weight of a cell's augmentation.
   [[nodiscard]] double beta(int cell) const;
 
  private:
+  [[nodiscard]] double augmentation(int cell) const;
   [[nodiscard]] std::size_t offset(int slot, int side) const {
     return (static_cast<std::size_t>(slot) * 2 * nf + side) * rank;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "element/dense.hpp"
 
 namespace spdwg {
@@ -11,24 +13,27 @@ namespace spdwg {
 /// symmetric and positive definite however it is rounded.
 class PackedInverses {
  public:
-  static constexpr int tile = 8;
-
-  /// How many values the vectors given to `apply` must have room for.
-  static int padded(int size) { return (size + tile - 1) / tile * tile; }
-
   /// Makes room for matrices of these sizes.
   void reserve(const std::vector<int>& sizes);
   /// Inverts a matrix with a diagonal of about 1, of which the upper triangle is read.
   void set(int index, const Eigen::Map<Matrix<any, any>>& matrix);
-  /// Multiplies `values`, whose padding must be zero, by an inverse. `scratch` is as long.
-  void apply(int index, int size, float* values, float* scratch) const;
+  /// Multiplies `values` by an inverse.
+  void apply(int index, std::span<double> values);
 
  private:
+  static constexpr int tile = 8;
   using Tile = Eigen::Matrix<float, tile, tile>;
+
+  static int padded(int size) { return (size + tile - 1) / tile * tile; }
+  bool invert(const Eigen::Map<Matrix<any, any>>& matrix, double shift);
+
   std::vector<std::size_t> first_tile_;
   std::vector<Tile> tiles_;  // tile (i, j) for i <= j, column after column
-  Table<any> factor_;
-  Table<any> inverse_;
+  Table<any> factor_;        // T, and its transpose
+  Table<any> transposed_;
+  Table<1> column_;
+  std::vector<float> input_;
+  std::vector<float> output_;
 };
 
 }  // namespace spdwg

@@ -1,77 +1,106 @@
 #include "solver/patches.hpp"
 
+#include "core/disjoint_sets.hpp"
 #include "core/sorted.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/inspect.hpp"
+#include "solver/anisotropy.hpp"
 
 namespace spdwg {
 namespace {
 
-// Whether single faces smooth poorly on a cell. They do where it has so few faces that it can hardly
-// bend without them all, and where it is thin or sheared.
-bool needs_patches(const Mesh& mesh, int cell) {
-  static const double e = getenv("XE") ? atof(getenv("XE")) : 1.3;
-  return count(mesh.cell_faces[cell]) < 2 * mesh.dim || elongation(mesh, cell) > e;
+// The most vertices in a cluster.
+constexpr int longest_line = 2048;
+constexpr int largest_plane = 256;
+
+// Joins the vertices of each thin cell that are close to each other, the closest first. Vertices are
+// numbered by `position`.
+DisjointSets cluster_vertices(const LocalSystem& system, const std::vector<int>& position) {
+  const Mesh& mesh = system.mesh.local;
+  std::vector<std::array<int, 4>> links;  // minus a limit, a class of relative length, and two vertices
+  std::vector<int> vertices;
+  for (int cell = 0; cell < count(mesh.cells); ++cell) {
+    const double usual = count(mesh.cell_faces[cell]) < 2 * mesh.dim ? mesh.dim : 1;
+    const bool anisotropic = anisotropy(system.means[cell], mesh.dim) > 1;
+    if (!anisotropic && elongation(mesh, cell) < 1.5 * usual) continue;
+    const Tensor metric = anisotropic ? diffusion_metric(system.means[cell], mesh.dim) : isotropic(1);
+    const auto for_each_pair = [&](const auto& visit) {
+      for (const int a : vertices) {
+        for (const int b : vertices) {
+          const Point between = mesh.points[a] - mesh.points[b];
+          if (position[a] < position[b]) visit(position[a], position[b], std::sqrt(dot(between, metric * between)));
+        }
+      }
+    };
+    mesh.cell_vertices(cell, vertices);
+    double longest = 0;
+    for_each_pair([&](int, int, double length) { longest = std::max(longest, length); });
+    const std::size_t first = links.size();
+    for_each_pair([&](int a, int b, double length) {
+      if (length < (mesh.dim == 2 ? 0.6 : 0.4) * longest) links.push_back({-longest_line, std::ilogb(length / longest), a, b});
+    });
+    // Lines of vertices are cheap to factor at any length, but planes are not.
+    const bool planar = mesh.dim == 3 && 2 * (links.size() - first) > vertices.size();
+    for (std::size_t i = first; planar && i < links.size(); ++i) links[i][0] = -largest_plane;
+  }
+  sort_unique(links);
+  DisjointSets clusters(position.size());
+  for (const auto& [limit, length, a, b] : links) {
+    if (clusters.size_of_set(a) + clusters.size_of_set(b) <= -limit) clusters.join(a, b);
+  }
+  return clusters;
 }
 
 }  // namespace
 
-Adjacency find_patches(const DistributedMesh& mesh, Smoothing smoothing) {
+Adjacency find_patches(const LocalSystem& system, Smoothing smoothing) {
+  const DistributedMesh& mesh = system.mesh;
   const Mesh& local = mesh.local;
-  std::vector<char> touched(local.points.size(), 0);  // all cells around these vertices are here
-  std::vector<char> needy(local.faces.size(), smoothing == Smoothing::patches ? 1 : 0);
-  for (int cell = 0; cell < count(local.cells); ++cell) {
-    const bool needs = smoothing == Smoothing::automatic && needs_patches(local, cell);
-    for (const int face : local.cell_faces[cell]) {
-      if (needs) needy[face] = 1;
-      if (cell >= mesh.owned_cells) continue;
-      for (const int v : local.face_vertices[face]) touched[v] = 1;
-    }
-  }
-
-  // Under the earlier vertex of each hinge (an edge; in 2D a vertex): the other one, and a face.
+  // Vertices are taken in the order in which the cells use them, which suits the cache. Those of
+  // the owned cells come first, and have all their cells here.
   std::vector<int> position(local.points.size(), -1);
   int next = 0;
-  for (const int v : local.face_vertices.values()) {
-    if (position[v] < 0) position[v] = next++;
+  int complete = 0;
+  for (int cell = 0; cell < count(local.cells); ++cell) {
+    for (const int face : local.cell_faces[cell]) {
+      for (const int v : local.face_vertices[face]) position[v] = position[v] < 0 ? next++ : position[v];
+    }
+    if (cell < mesh.owned_cells) complete = next;
   }
-  static const int overlap = getenv("XO") ? atoi(getenv("XO")) : 1;
-  auto hinges = Rows<std::array<int, 2>>::group(next, [&](const auto& emit) {
+
+  Adjacency groups;
+  if (smoothing == Smoothing::faces) {
     for (int face = 0; face < count(local.faces); ++face) {
-      for_each_edge(local.face_vertices[face], [&](int a, int b) {
-        if (local.dim == 2) b = a;
-        if (touched[a] + touched[b] >= (overlap == 2 ? 1 : 2)) emit(std::min(position[a], position[b]), {std::max(position[a], position[b]), face});
+      const Loop loop = local.face_vertices[face];
+      if (std::any_of(loop.begin(), loop.end(), [&](int v) { return position[v] < complete; })) groups.add_row({mesh.faces.slot[face]});
+    }
+    return groups;
+  }
+
+  // A hinge is an edge, or in 2D a vertex. Hinges between the same two clusters make one patch. Each
+  // is filed under its later end, as the earlier end, whether it joins clusters, and a face.
+  DisjointSets clusters = cluster_vertices(system, position);
+  auto hinges = Rows<std::array<int, 3>>::group(next, [&](const auto& emit) {
+    for (int face = 0; face < count(local.faces); ++face) {
+      for_each_edge(local.face_vertices[face], [&](int from, int to) {
+        int a = position[from];
+        int b = local.dim == 2 ? a : position[to];
+        if (std::max(a, b) >= complete) return;
+        const bool between = local.dim == 2 || clusters.find(a) != clusters.find(b);
+        if (between) std::tie(a, b) = std::pair(clusters.find(a), clusters.find(b));
+        emit(std::max(a, b), {std::min(a, b), between ? 1 : 0, mesh.faces.slot[face]});
       });
     }
   });
-
-  Adjacency groups;
-  std::vector<char> covered(local.faces.size(), 0);
-  std::vector<int> last_face;  // orders the groups
   for (int v = 0; v < count(hinges); ++v) {
     const auto row = hinges[v];
     std::sort(row.begin(), row.end());
-    for (auto first = row.begin(), last = first; first != row.end(); first = last) {
-      last = std::find_if(first, row.end(), [&](const auto& entry) { return entry[0] != (*first)[0]; });
-      if (std::none_of(first, last, [&](const auto& entry) { return needy[entry[1]] != 0; })) continue;
-      for (auto entry = first; entry != last; ++entry) {
-        groups.push(mesh.faces.slot[(*entry)[1]]);
-        covered[(*entry)[1]] = 1;
-      }
-      groups.end_row();
-      last_face.push_back((*first)[1]);
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (i == 0 || row[i] != row[i - 1]) groups.push(row[i][2]);
+      if (i + 1 == row.size() || row[i + 1][0] != row[i][0] || row[i + 1][1] != row[i][1]) groups.end_row();
     }
   }
-  for (int face = 0; face < count(local.faces); ++face) {
-    const Loop loop = local.face_vertices[face];
-    const bool near = overlap == 0 ? mesh.faces.slot[face] < mesh.faces.owned : std::any_of(loop.begin(), loop.end(), [&](int v) { return touched[v] != 0; });
-    if (covered[face] != 0 || !near) continue;
-    groups.add_row({mesh.faces.slot[face]});
-    last_face.push_back(face);
-  }
-  Adjacency ordered;
-  for (const int group : sorting_order(last_face)) ordered.add_row(groups[group]);
-  return ordered;
+  return groups;
 }
 
 }  // namespace spdwg

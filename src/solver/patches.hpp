@@ -1,18 +1,19 @@
 #pragma once
 
-#include "partition/distributed_mesh.hpp"
+#include "solver/local_system.hpp"
 
 namespace spdwg {
 
 /// Which faces the smoother relaxes together.
 enum class Smoothing {
-  automatic,  ///< patches around simplices and distorted cells, single faces elsewhere
-  faces,      ///< each face alone
-  patches,    ///< all the faces around an edge; in 2D, around a vertex
+  /// All the faces around an edge; in 2D, around a vertex. Across thin cells, such patches are joined
+  /// into stacks, since errors that are smooth through a stack cost little energy.
+  patches,
+  faces,  ///< each face alone: cheaper, but enough only for well-shaped cells with many faces
 };
 
 /// The groups of faces, as slots, in the order in which to relax them. They cover the owned faces
-/// and reach into the ghost layer. Collective.
-Adjacency find_patches(const DistributedMesh& mesh, Smoothing smoothing);
+/// and reach into the ghost layer.
+Adjacency find_patches(const LocalSystem& system, Smoothing smoothing);
 
 }  // namespace spdwg

@@ -12,7 +12,7 @@ double number_option(const char* name, double otherwise, double least, double mo
   return value;
 }
 
-Plan plan_for(Preset preset) {
+Plan plan_for(const Discretisation& posed, Preset preset) {
   Plan plan;
   plan.preset = preset;
   if (preset == Preset::lu) {
@@ -24,13 +24,15 @@ Plan plan_for(Preset preset) {
   const std::string dual = find_option("-fieldsplit_dual_pc_type").value_or(preset == Preset::direct ? "cholesky" : "shell");
   const bool factored = split && (dual == "cholesky" || dual == "lu");
   // With an exact solve of the dual block, more augmentation only saves iterations.
-  plan.form.augmentation = number_option("-augmentation", factored ? 100 : 3, 1e-3, 1e8);
+  plan.form.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
   plan.cycle = split && dual == "shell";
   plan.storage = split ? Storage::scalars : Storage::whole;
   if (plan.cycle) {
-    plan.storage = Storage::blocks;
-    plan.smoothing = static_cast<Smoothing>(choose("-smoother", find_option("-smoother").value_or("auto"), {"auto", "faces", "patches"}));
-    plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", 1, 1, 100));
+    plan.storage = Storage::symmetric;
+    plan.smoothing = static_cast<Smoothing>(choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
+    // Cells with few faces are stiffer, and a second sweep saves more than it costs.
+    const bool simplices = 2 * reduce_count(posed.mesh.comm, posed.mesh.local.cell_faces.offset(posed.mesh.owned_cells)) < (4 * posed.spaces.dim - 1) * posed.mesh.total_cells;
+    plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", simplices ? 2 : 1, 1, 100));
   }
 #ifdef PETSC_HAVE_MUMPS
   if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type")) plan.storage = Storage::symmetric;
@@ -40,6 +42,16 @@ Plan plan_for(Preset preset) {
   return plan;
 }
 
+// A relative tolerance that keeps the solver's error well below the discretisation's.
+double default_tolerance(const Discretisation& posed) {
+  // The error of the best polynomial approximation of a function that varies on the domain's scale.
+  const DistributedMesh& mesh = posed.mesh;
+  const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
+  double error = 1;
+  for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
+  return std::clamp(1e-3 * error, 1e-14, 1e-8);
+}
+
 }  // namespace
 
 const std::vector<std::string>& preset_names() {
@@ -47,13 +59,15 @@ const std::vector<std::string>& preset_names() {
   return names;
 }
 
-void Plan::set_defaults(DefaultOptions& options, double tolerance) const {
+void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) const {
   options.set("-ksp_type", "fgmres");
-  options.set("-ksp_rtol", fmt::format("{:.2g}", tolerance));
+  options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_max_it", "1000");
-  options.set("-ksp_gmres_restart", "60");
-  if (tolerance < 1e-9) options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
+  // A restart before the residual starts to fall loses everything. Vectors are made only as needed.
+  const double fitting = 0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
+  options.set("-ksp_gmres_restart", fmt::format("{:.0f}", std::clamp(fitting, 30.0, 200.0)));
+  options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
   options.factor("", preset == Preset::lu ? "cholesky" : "fieldsplit");
   if (storage == Storage::whole) {
     options.set("-mat_mumps_icntl_14", "100");  // room for the pivoting of an indefinite matrix
@@ -68,38 +82,29 @@ void Plan::set_defaults(DefaultOptions& options, double tolerance) const {
 }
 
 std::string Plan::describe() const {
-  return preset_names()[static_cast<int>(preset)] + (cycle && smoothing == Smoothing::patches ? " with patches everywhere" : "");
+  return preset_names()[static_cast<int>(preset)] + (cycle ? fmt::format(", {} sweep(s)", sweeps) : "");
 }
 
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
-  if (preset != Preset::automatic) return {plan_for(preset)};
+  if (preset != Preset::automatic) return {plan_for(posed, preset)};
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
   const bool affordable = estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
   const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4);
   // The cycle is made for the balanced stabilizer and the simplified element.
   const bool unsuited = posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
-  if (small || (unsuited && affordable && posed.spaces.dim == 2)) return {plan_for(Preset::direct)};
+  if (small || (unsuited && affordable && posed.spaces.dim == 2)) return {plan_for(posed, Preset::direct)};
 
-  std::vector<Plan> plans{plan_for(Preset::iterative)};
+  std::vector<Plan> plans{plan_for(posed, Preset::iterative)};
   // Whoever picks a preconditioner or a limit wants to see how that one does.
   if (!plans[0].cycle || find_option("-ksp_max_it")) return plans;
   if (affordable) {
-    plans.push_back(plan_for(Preset::direct));
-  } else if (plans[0].smoothing == Smoothing::automatic) {
+    plans.push_back(plan_for(posed, Preset::direct));
+  } else {
     plans.push_back(plans[0]);
     plans.back().smoothing = Smoothing::patches;
-    plans.back().sweeps *= 2;
+    plans.back().sweeps *= 4;
   }
   return plans;
-}
-
-double default_tolerance(const Discretisation& posed) {
-  // The error of the best polynomial approximation of a function that varies on the domain's scale.
-  const DistributedMesh& mesh = posed.mesh;
-  const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
-  double error = 1;
-  for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
-  return std::clamp(1e-3 * error, 1e-14, 1e-8);
 }
 
 double estimate_bytes(const Discretisation& posed, Preset preset) {

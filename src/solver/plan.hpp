@@ -16,21 +16,18 @@ const std::vector<std::string>& preset_names();
 struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
   Form form;
-  Storage storage = Storage::blocks;
+  Storage storage = Storage::symmetric;
   bool cycle = false;  ///< whether the dual block gets the auxiliary-space cycle
-  Smoothing smoothing = Smoothing::automatic;
+  Smoothing smoothing = Smoothing::patches;
   int sweeps = 1;
 
   /// Sets the preset's PETSc options.
-  void set_defaults(DefaultOptions& options, double tolerance) const;
+  void set_defaults(DefaultOptions& options, const Discretisation& posed) const;
   [[nodiscard]] std::string describe() const;
 };
 
 /// The ways to try, in order: one, unless the preset is `automatic`. Collective.
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset);
-
-/// A relative tolerance that keeps the solver's error well below the discretisation's.
-double default_tolerance(const Discretisation& posed);
 
 /// A rough estimate of the memory that all ranks need together.
 double estimate_bytes(const Discretisation& posed, Preset preset);

@@ -67,7 +67,7 @@ class Recovery {
     if (fields_.backward) return std::sqrt(sum);
     const double inside = (plain_.cell_load.head(n_.n0) - plain_.interior.topRightCorner(n_.n0, n_.ns).lazyProduct(unknowns_.tail(n_.ns))).squaredNorm();
     sum += std::pow(length, 4) * inside / geometry.measure;
-    return std::sqrt(sum) / operator_size(plain_.means, geometry.diameter);
+    return std::sqrt(sum) / plain_.means.alpha;
   }
 
   void add_to_balance(int cell) {

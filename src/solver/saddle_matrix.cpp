@@ -115,9 +115,7 @@ OwnedMat cell_block(const LocalSystem& system) {
 }  // namespace
 
 OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned) {
-  MatType type = MATAIJ;
-  if (storage == Storage::blocks) type = MATBAIJ;
-  if (storage == Storage::symmetric) type = MATSBAIJ;
+  const MatType type = storage == Storage::symmetric ? MATSBAIJ : MATAIJ;
   const OwnedMat dual = !system.form.condensed ? diagonal_block(system, pinned)
                                                : with_sizes(system.posed.spaces, [&]<class S>(S) { return dual_block<S>(system, type, pinned); });
   const OwnedMat coupling = coupling_block(system);

@@ -6,8 +6,7 @@ namespace spdwg {
 
 /// How the matrix is held.
 enum class Storage {
-  blocks,     ///< a MatNest whose dual block is BAIJ
-  symmetric,  ///< the same with SBAIJ, for Cholesky
+  symmetric,  ///< a MatNest whose dual block is SBAIJ: the upper triangle, in face blocks
   scalars,    ///< the same with AIJ, which all of PETSc's preconditioners take
   whole,      ///< one AIJ matrix
 };

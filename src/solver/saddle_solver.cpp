@@ -24,7 +24,7 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
            "pivot. Try -solver iterative, or see -ksp_view";
   }
   if (plan.preset == Preset::iterative) {
-    return "Try a larger -ksp_max_it, -smoother patches, or -solver direct; -ksp_monitor shows the progress";
+    return "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct; -ksp_monitor shows the progress";
   }
   return "Try a larger -ksp_max_it or -ksp_rtol, or another -solver; -ksp_monitor shows the progress";
 }
@@ -69,6 +69,8 @@ struct SaddleSolver::State {
       require_solvable(posed, system->loads);
       matrix = assemble_matrix(*system, plan.storage, !posed.assignment.absorbs && !plan.cycle);
       if (!posed.assignment.absorbs) constraint = std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
+      system->mixing = std::vector<double>();
+      system->interior = std::vector<double>();
       if (!plan.cycle) system->coupling = std::vector<double>();
     }
     reporter.progress("setting up the solver: " + plan.describe());

@@ -1,6 +1,7 @@
 #include "solver/smoother.hpp"
 
 #include "solver/packed_inverses.hpp"
+#include "solver/sparse_factors.hpp"
 
 namespace spdwg {
 namespace {
@@ -11,13 +12,13 @@ class SizedSmoother final : public Smoother {
   SizedSmoother(const LocalSystem& system, Smoothing smoothing)
       : system_(system), nf_(system.nf), rank_(system.rank), owned_(system.mesh.faces.owned) {
     on_each_rank(system.mesh.comm, [&] {
-      groups_ = find_patches(system.mesh, smoothing);
+      groups_ = find_patches(system, smoothing);
       invert_groups();
       x_.resize(system.diagonal.size());
       b_ = change_ = x_;
       z_.resize((system.mesh.local.cells.size() + 1) * rank_);
     });
-    single_faces = reduce_count(system.mesh.comm, single_faces);
+    large_patches = reduce_count(system.mesh.comm, large_patches);
     patches = reduce_count(system.mesh.comm, patches);
     signs_.setOnes(rank_);
     signs_.head(system.posed.spaces.n0) *= -1;
@@ -91,56 +92,78 @@ class SizedSmoother final : public Smoother {
     cell(slot, 1) += signs_.cwiseProduct(pair_.template segment<S::cell>(rank_, rank_));
   }
 
+  [[nodiscard]] bool is_sparse(int group) const { return count(groups_[group]) > most_dense_faces; }
+
   void relax(int group) {
     const auto slots = groups_[group];
     const int size = count(slots) * nf_;
-    const auto part = [&](int i) { return Eigen::Map<Eigen::Matrix<float, S::nf, 1>>(values_.data() + i * nf_, nf_); };
-    std::fill_n(values_.begin() + size, PackedInverses::tile, 0.0F);
     for (int i = 0; i < count(slots); ++i) {
       face_residual(slots[i]);
-      part(i) = step_.template cast<float>();
+      face(values_, i) = step_;
     }
-    inverses_.apply(group, size, values_.data(), scratch_.data());
+    if (is_sparse(group)) {
+      factors_.solve(group, {values_.data(), static_cast<std::size_t>(size)});
+    } else {
+      inverses_.apply(group, {values_.data(), static_cast<std::size_t>(size)});
+    }
     for (int i = 0; i < count(slots); ++i) {
-      step_ = part(i).template cast<double>();
+      step_ = face(values_, i);
       face(x_, slots[i]) += step_;
       update_cells(slots[i]);
     }
   }
 
+  // Calls `visit(i, j, add)` for each pair i <= j of a group's faces that a cell joins, where
+  // `add(block)` adds that cell's share of A to the block for them.
+  template <class Visit>
+  void for_each_block(std::span<const int> slots, std::vector<int>& place, const Visit& visit) const {
+    const DistributedMesh& mesh = system_.mesh;
+    for (int j = 0; j < count(slots); ++j) {
+      place[slots[j]] = j;
+      visit(j, j, [&](auto&& block) { block.diagonal() += face(system_.diagonal, slots[j]); });
+      for (int side = 0; side < 2; ++side) {
+        const int shared = system_.sides[slots[j]][side];
+        if (shared == count(mesh.local.cells)) continue;
+        for (const int other : mesh.local.cell_faces[shared]) {
+          const int slot = mesh.faces.slot[other];
+          if (place[slot] < 0) continue;
+          visit(place[slot], j, [&](auto&& block) { system_.add_product<S>(slot, system_.side_of(shared, other), slots[j], side, block); });
+        }
+      }
+    }
+    for (const int slot : slots) place[slot] = -1;
+  }
+
   void invert_groups() {
     std::vector<int> sizes(groups_.size());
     for (int group = 0; group < count(groups_); ++group) {
-      sizes[group] = count(groups_[group]) * nf_;
-      ++(sizes[group] == nf_ ? single_faces : patches);
-      values_.resize(std::max(count(values_), sizes[group] + PackedInverses::tile));
+      values_.resize(std::max(values_.size(), groups_[group].size() * nf_));
+      if (!is_sparse(group)) sizes[group] = count(groups_[group]) * nf_;
+      ++(is_sparse(group) ? large_patches : patches);
     }
-    scratch_ = values_;
     inverses_.reserve(sizes);
+    std::vector<int> place(system_.sides.size(), -1);
     Table<any> table;
+    Matrix<S::nf, S::nf> block(nf_, nf_);
     for (int group = 0; group < count(groups_); ++group) {
-      const auto slots = groups_[group];
+      if (is_sparse(group)) {
+        for_each_block(groups_[group], place, [&](int i, int j, const auto& add) {
+          add(block.setZero());
+          factors_.add(i * nf_, j * nf_, nf_, block.data());
+        });
+        factors_.factor(group, count(groups_[group]) * nf_);
+        continue;
+      }
       auto matrix = table.resize(sizes[group], sizes[group]);
       matrix.setZero();
-      for (int j = 0; j < count(slots); ++j) {
-        matrix.diagonal().segment(j * nf_, nf_) = face(system_.diagonal, slots[j]);
-        for (int i = 0; i <= j; ++i) add_block(slots[i], slots[j], matrix.template block<S::nf, S::nf>(i * nf_, j * nf_, nf_, nf_));
-      }
+      for_each_block(groups_[group], place, [&](int i, int j, const auto& add) {
+        add(matrix.template block<S::nf, S::nf>(i * nf_, j * nf_, nf_, nf_));
+      });
       inverses_.set(group, matrix);
     }
   }
 
-  template <class Block>
-  void add_block(int a, int b, Block block) const {
-    for (int side_a = 0; side_a < 2; ++side_a) {
-      const int shared = system_.sides[a][side_a];
-      for (int side_b = 0; side_b < 2; ++side_b) {
-        if (shared == system_.sides[b][side_b] && shared < count(system_.mesh.local.cells)) {
-          system_.add_product<S>(a, side_a, b, side_b, block);
-        }
-      }
-    }
-  }
+  static constexpr int most_dense_faces = 16;
 
   const LocalSystem& system_;
   int nf_;
@@ -148,6 +171,7 @@ class SizedSmoother final : public Smoother {
   int owned_;
   Adjacency groups_;
   PackedInverses inverses_;
+  SparseFactors factors_;
   std::vector<double> x_;
   std::vector<double> b_;
   std::vector<double> change_;
@@ -155,8 +179,7 @@ class SizedSmoother final : public Smoother {
   Vector<S::cell> signs_;  // J
   Vector<S::two_cells> pair_;
   Vector<S::nf> step_;
-  std::vector<float> values_;
-  std::vector<float> scratch_;
+  std::vector<double> values_;
 };
 
 }  // namespace

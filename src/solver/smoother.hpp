@@ -26,8 +26,8 @@ class Smoother {
   virtual void correct(std::span<const double> change) = 0;
   virtual void finish(std::span<double> x) const = 0;
 
-  GlobalIndex single_faces = 0;  ///< on all ranks
-  GlobalIndex patches = 0;
+  GlobalIndex patches = 0;        ///< with dense inverses, on all ranks
+  GlobalIndex large_patches = 0;  ///< with sparse factors
 };
 
 }  // namespace spdwg

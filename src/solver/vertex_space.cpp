@@ -1,6 +1,7 @@
 #include "solver/vertex_space.hpp"
 
 #include "mesh/geometry.hpp"
+#include "solver/anisotropy.hpp"
 #include "solver/sparse.hpp"
 
 namespace spdwg {
@@ -74,39 +75,63 @@ class CellOperator {
       mean += (mesh.points[corner.vertex] - geometry.centroid) / n;
       crossing += std::abs(dot(means.drift, corner.gradient));
     }
-    Tensor a;
-    for (int i = 0; i < 3; ++i) a[i] = 0.5 * means.diffusion[i];
+    Tensor a = anisotropy(means, mesh.dim) > 1 ? stiffened_diffusion(means, mesh.dim, system.stiffness(cell)) : means.diffusion;
+    for (Point& row : a) row = 0.5 * row;
     if (crossing > 0) {
       const double speed = dot(means.drift, means.drift);
       const double peclet = speed * speed / (crossing * dot(means.drift, a * means.drift));
-      static const double sd = getenv("XS") ? atof(getenv("XS")) : 1;
-      for (int i = 0; i < 3; ++i) a[i] += sd * std::min(1.0, peclet / 3) / crossing * means.drift[i] * means.drift;
+      for (int i = 0; i < 3; ++i) a[i] += std::min(1.0, peclet / 3) / crossing * means.drift[i] * means.drift;
     }
 
     auto matrix = matrix_.resize(n, n);
     auto misfit = misfit_.resize(n, n);  // the values less their linear fit
-    double trace = 0;
     for (int i = 0; i < n; ++i) {
       const Point flux = a * corners[i].gradient;
-      trace += dot(flux, corners[i].gradient);
       const Point offset = mesh.points[corners[i].vertex] - geometry.centroid - mean;
       for (int j = 0; j < n; ++j) {
         matrix(i, j) = dot(flux - means.drift / n, corners[j].gradient);
         misfit(i, j) = (i == j ? 1 : 0) - 1.0 / n - dot(offset, corners[j].gradient);
       }
     }
-    static const double st = getenv("XV") ? atof(getenv("XV")) : 1;
-    if (n > mesh.dim + 1) matrix.noalias() += st * trace / n * misfit.transpose().lazyProduct(misfit);
+    if (n > mesh.dim + 1) stabilise(mesh, cell, corners, symmetric_inverse(a, mesh.dim));
     if (!system.posed.assignment.absorbs) {
       static const double sh = getenv("XH") ? atof(getenv("XH")) : 0.1;
       matrix.diagonal().array() += sh * means.alpha / (n * system.mesh.size() * system.mesh.size());
     }
-    matrix *= geometry.measure / operator_size(means, geometry.diameter);
+    matrix *= geometry.measure / means.alpha;
   }
 
   [[nodiscard]] const Table<any>& matrix() const { return matrix_; }
 
  private:
+  // Finite differences of the misfit along the edges. Unlike one weight for the whole cell, these
+  // follow the cell's shape and the diffusion's, so that thin cells do not lock.
+  void stabilise(const Mesh& mesh, int cell, std::span<const Corner> corners, const Tensor& resistance) {
+    const int n = count(corners);
+    const auto corner = [&](int v) { return std::find_if(corners.begin(), corners.end(), [&](const Corner& c) { return c.vertex == v; }) - corners.begin(); };
+    double largest_face = 0;
+    int uses = 0;
+    for (const int face : mesh.cell_faces[cell]) {
+      largest_face = std::max(largest_face, mesh.faces[face].measure);
+      uses += count(mesh.face_vertices[face]);
+    }
+    const double shortest = 0.6 * mesh.cells[cell].measure / largest_face;
+    auto links = links_.resize(n, n).setZero();  // the edges' Laplacian times the misfit
+    const auto misfit = misfit_.view();
+    for (const int face : mesh.cell_faces[cell]) {
+      for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
+        const Point edge = std::max(1.0, shortest / norm(mesh.points[a] - mesh.points[b])) * (mesh.points[a] - mesh.points[b]);
+        const double weight = 0.55 * mesh.dim / (uses * dot(edge, resistance * edge));
+        const auto i = corner(a);
+        const auto j = corner(b);
+        links.row(i) += weight * (misfit.row(i) - misfit.row(j));
+        links.row(j) -= weight * (misfit.row(i) - misfit.row(j));
+      });
+    }
+    matrix_.view().noalias() += misfit.transpose() * links;
+  }
+
+  Table<any> links_;
   Table<any> matrix_;
   Table<any> misfit_;
 };
@@ -174,6 +199,33 @@ OwnedMat assemble_lift(const LocalSystem& system, const Rows<Point>& fits, const
   return rows.build(mesh.comm, mesh.vertices.owned, mesh.vertices.first);
 }
 
+// The linear part of -y / alpha_T on each cell, in the unknowns of u.
+OwnedMat assemble_spread(const LocalSystem& system, const Rows<Corner>& corners) {
+  const DistributedMesh& mesh = system.mesh;
+  RowCollector rows;
+  Quadrature rules(2);
+  Rule rule;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    rules.on_cell(mesh.local, cell, rule);
+    const Frame frame = cell_frame(mesh.local.dim, rule);
+    const double scale = -1 / (block_of(system.cell_scale, cell, system.cell_size)[0] * system.means[cell].alpha);
+    for (int row = 0; row < system.cell_size; ++row) {
+      // The moment of x - (the vertex mean) against the basis function 1 or xi_row.
+      Point moment;
+      for (int q = 0; q < rule.size() && row > 0 && row <= mesh.local.dim; ++q) {
+        moment += rule.weights[q] * dot(frame.axes[row - 1], rule.offsets[q]) * rule.offsets[q];
+      }
+      const double share = row == 0 ? 1.0 / count(corners[cell]) : 0;
+      for (const Corner& corner : corners[cell]) moment += share * (rule.origin - mesh.local.points[corner.vertex]);
+      for (const Corner& corner : corners[cell]) {
+        if (row <= mesh.local.dim) rows.add(mesh.vertices.global[corner.vertex], scale * (share + dot(corner.gradient, moment)));
+      }
+      rows.end_row();
+    }
+  }
+  return rows.build(mesh.comm, mesh.vertices.owned, mesh.vertices.first);
+}
+
 // For each vertex slot, a positive number if it is on a Dirichlet face; right for the owned ones.
 std::vector<double> dirichlet_marks(const LocalSystem& system) {
   const DistributedMesh& mesh = system.mesh;
@@ -193,6 +245,7 @@ VertexSpace::VertexSpace(const LocalSystem& system) {
   const Rows<Point> fits = linear_fits(mesh.local);
   const Rows<Corner> corners = cell_corners(mesh.local, fits);
   lift = assemble_lift(system, fits, corners);
+  spread = assemble_spread(system, corners);
   second_order = assemble_second_order(system, corners);
   symmetric = !any_rank(mesh.comm, std::any_of(system.means.begin(), system.means.end(), [](const CellMeans& m) { return norm(m.drift) > 0; }));
 
@@ -203,7 +256,8 @@ VertexSpace::VertexSpace(const LocalSystem& system) {
   }
   check(MatZeroRowsColumns(second_order, count(fixed), fixed.data(), std::pow(mesh.h, mesh.local.dim - 2), nullptr, nullptr));
 
-  check(MatCreateVecs(second_order, weights.out(), nullptr));
+  check(MatCreateVecs(second_order, weights.out(), free.out()));
+  std::transform(marks.begin(), marks.begin() + mesh.vertices.owned, Entries<double>(free).begin(), [](double mark) { return mark > 0 ? 0.0 : 1.0; });
   const Entries<double> mass(weights);
   for (int cell = 0; cell < count(corners); ++cell) {
     for (const Corner& corner : corners[cell]) {

@@ -11,15 +11,19 @@ struct VertexSpace {
   /// Collective.
   explicit VertexSpace(const LocalSystem& system);
 
-  /// L = -(1/2 div(a grad) + mu . grad) / size, with streamline diffusion. Vertices on Dirichlet
+  /// L = -(1/2 div(a grad) + mu . grad) / alpha_T, with streamline diffusion. Vertices on Dirichlet
   /// faces have identity rows and columns. With none, L is shifted to be regular.
   OwnedMat second_order;
   bool symmetric = true;  ///< there is no drift
   /// W: the lumped mass over LocalSystem::stiffness; zero on Dirichlet vertices.
   OwnedVec weights;
+  OwnedVec free;  ///< 0 on Dirichlet vertices, and 1 on the others
   /// From vertex values to face unknowns: sigma_b is the least-squares linear fit on the face, and
   /// sigma_g comes from the mean of the two cells' gradients.
   OwnedMat lift;
+  /// L' is also the Fokker-Planck operator in ordinary finite elements. This takes their solution,
+  /// L^-T lift' b, to the unknowns of u.
+  OwnedMat spread;
 };
 
 }  // namespace spdwg
