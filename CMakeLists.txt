@@ -3,6 +3,7 @@ project(spdwg VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "A parallel weak Galerkin solver for Fokker-Planck type equations")
 
 option(SPDWG_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
+option(SPDWG_BUILD_FUZZERS "Build the parsers' fuzzers (needs Clang)" OFF)
 option(SPDWG_NATIVE "Use all instructions of the processor that builds" OFF)
 option(SPDWG_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -15,7 +16,11 @@ include(cmake/Dependencies.cmake)
 include(cmake/CompilerOptions.cmake)
 
 add_subdirectory(src)
+include(cmake/Package.cmake)
 if(SPDWG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(SPDWG_BUILD_FUZZERS)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -1,6 +1,10 @@
-"""Runs spdwg for the scripts and benchmarks, and returns its summary."""
+"""Runs spdwg for the scripts and benchmarks, and returns its summary.
+
+Import it before numpy: it moves to the system's Python where the packages are installed there.
+"""
 
 import argparse
+import importlib
 import json
 import os
 import shlex
@@ -13,6 +17,9 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
+
+sys.path.insert(0, str(ROOT / "python"))
+importlib.import_module("spdwg_python").require("h5py", "matplotlib")
 
 Summary = dict[str, Any]
 

@@ -33,4 +33,3 @@ set_target_properties(spdwg_program PROPERTIES
 
 install(TARGETS spdwg_program)
 install(TARGETS spdwg EXPORT spdwgTargets)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

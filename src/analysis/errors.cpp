@@ -4,13 +4,17 @@
 
 namespace spdwg {
 
-Named<double> measure_errors(const Discretisation& posed, const Fields& fields, const Balance& balance) {
+Named<double> measure_errors(const Discretisation& posed, const Fields& fields,
+                             const Balance& balance) {
   const DistributedMesh& mesh = posed.mesh;
   const auto& regions = posed.problem.regions;
   const auto& used = posed.assignment.regions;
-  if (any_rank(mesh.comm, std::any_of(used.begin(), used.end(), [&](int region) { return !regions[region].exact; }))) return {};
+  if (any_rank(mesh.comm, std::any_of(used.begin(), used.end(),
+                                      [&](int region) { return !regions[region].exact; })))
+    return {};
 
-  std::array<double, 5> squares{balance.dual_squares[0], balance.dual_squares[1], balance.dual_squares[2], 0, 0};
+  std::array<double, 5> squares{balance.dual_squares[0], balance.dual_squares[1],
+                                balance.dual_squares[2], 0, 0};
   on_each_rank(mesh.comm, [&] {
     const int degree = fields.backward ? posed.spaces.k : posed.spaces.s;
     Quadrature rules(std::max(posed.spaces.order, 2 * degree + 4));
@@ -22,15 +26,18 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields, 
       basis.frame = fields.frames[cell];
       basis.orthonormalise();
       auto values = approximation.resize(basis.rule.size(), 1);
-      values.noalias() = basis.values.view() * Eigen::Map<const Vector<any>>(fields.answer(cell).data(), moments.size());
+      values.noalias() = basis.values.view() *
+                         Eigen::Map<const Vector<any>>(fields.answer(cell).data(), moments.size());
       const Sampler sample{mesh.local.dim, mesh.local.data(cell)};
       double square = 0;
       int q = 0;
-      basis.project([&](const Point& x) {
-        const double error = values[q] - sample.scalar(*regions[used[cell]].exact, "exact", x);
-        square += basis.rule.weights[q++] * error * error;
-        return error;
-      }, moments);
+      basis.project(
+          [&](const Point& x) {
+            const double error = values[q] - sample.scalar(*regions[used[cell]].exact, "exact", x);
+            square += basis.rule.weights[q++] * error * error;
+            return error;
+          },
+          moments);
       squares[3] += mesh.local.cells[cell].measure * moments.squaredNorm();
       squares[4] += mesh.local.cells[cell].measure * square;
     }
@@ -38,7 +45,8 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields, 
   reduce(mesh.comm, squares, MPI_SUM);
   constexpr std::array names{"eps_0", "eps_b", "eps_n", "e_h", "u"};
   Named<double> errors;
-  for (int i = fields.backward ? 3 : 0; i < count(names); ++i) errors.emplace_back(names[i], std::sqrt(std::max(0.0, squares[i])));
+  for (int i = fields.backward ? 3 : 0; i < count(names); ++i)
+    errors.emplace_back(names[i], std::sqrt(std::max(0.0, squares[i])));
   return errors;
 }
 

@@ -32,7 +32,8 @@ Probes::Probes(const DistributedMesh& mesh, std::vector<Point> points)
   }
   MPI_Allreduce(MPI_IN_PLACE, ids.data(), count(ids), MPI_INT64_T, MPI_MIN, comm_);
   for (int i = 0; i < count(ids); ++i) {
-    if (ids[i] == mesh.total_cells) refuse("the point {} is outside the mesh", describe(points_[i], local.dim));
+    if (ids[i] == mesh.total_cells)
+      refuse("the point {} is outside the mesh", describe(points_[i], local.dim));
     if (cells_[i] >= 0 && local.cell_ids[cells_[i]] != ids[i]) cells_[i] = -1;
   }
 }

@@ -10,10 +10,13 @@ Named<double> sum_fluxes(const Discretisation& posed, const Balance& balance) {
   const Mesh& mesh = posed.mesh.local;
   std::vector<std::string> names;
   for (const Boundary& boundary : posed.problem.boundaries) {
-    names.push_back(!boundary.name.empty() ? boundary.name : boundary.faces.tag.value_or(fmt::format("boundary_{}", names.size() + 1)));
+    names.push_back(!boundary.name.empty() ? boundary.name
+                                           : boundary.faces.tag.value_or(
+                                                 fmt::format("boundary_{}", names.size() + 1)));
   }
   const int entries = count(names);
-  for (int set = 0; set < count(mesh.legend.face_tags); ++set) names.push_back(set == 0 ? "other" : mesh.legend.face_tags[set][0].label());
+  for (int set = 0; set < count(mesh.legend.face_tags); ++set)
+    names.push_back(set == 0 ? "other" : mesh.legend.face_tags[set][0].label());
   std::vector<double> sums(names.size());
   std::vector<double> faces(names.size());
   for (const auto& [face, flux] : balance.fluxes) {
@@ -27,7 +30,8 @@ Named<double> sum_fluxes(const Discretisation& posed, const Balance& balance) {
   Named<double> fluxes;
   for (int i = 0; i < count(names); ++i) {
     if (i >= entries && faces[i] == 0) continue;
-    const auto same = std::find_if(fluxes.begin(), fluxes.end(), [&](const auto& flux) { return flux.first == names[i]; });
+    const auto same = std::find_if(fluxes.begin(), fluxes.end(),
+                                   [&](const auto& flux) { return flux.first == names[i]; });
     (same == fluxes.end() ? fluxes.emplace_back(names[i], 0) : *same).second += sums[i];
   }
   return fluxes;
@@ -35,10 +39,9 @@ Named<double> sum_fluxes(const Discretisation& posed, const Balance& balance) {
 
 }  // namespace
 
-Statistics analyse(const Discretisation& posed, const Fields& fields, const Balance& balance) {
-  const DistributedMesh& mesh = posed.mesh;
-  std::array<double, 4> sums{0, 0, 0, balance.source};
-  std::array<double, 3> largest{-Box::far, -Box::far, balance.peclet};
+Statistics describe_fields(const DistributedMesh& mesh, const Fields& fields) {
+  std::array<double, 3> sums{};
+  std::array<double, 2> largest{-Box::far, -Box::far};
   std::vector<int> vertices;
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     const CellGeometry& geometry = mesh.local.cells[cell];
@@ -56,30 +59,45 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
   }
   reduce(mesh.comm, sums, MPI_SUM);
   reduce(mesh.comm, largest, MPI_MAX);
-  return {.mass = sums[0], .min = -largest[0], .max = largest[1], .negative_mass = sums[1],
-          .error_estimate = std::sqrt(sums[2]), .source = sums[3], .peclet = largest[2],
-          .fluxes = fields.backward ? Named<double>() : sum_fluxes(posed, balance),
-          .errors = measure_errors(posed, fields, balance)};
+  return {.mass = sums[0],
+          .min = -largest[0],
+          .max = largest[1],
+          .negative_mass = sums[1],
+          .error_estimate = std::sqrt(sums[2])};
 }
 
-void warn_of_doubts(const Discretisation& posed, const Statistics& statistics, const Reporter& reporter) {
+Statistics analyse(const Discretisation& posed, const Fields& fields, const Balance& balance) {
+  Statistics statistics = describe_fields(posed.mesh, fields);
+  statistics.source = reduce(posed.mesh.comm, balance.source, MPI_SUM);
+  statistics.peclet = reduce(posed.mesh.comm, balance.peclet, MPI_MAX);
+  if (!fields.backward) statistics.fluxes = sum_fluxes(posed, balance);
+  statistics.errors = measure_errors(posed, fields, balance);
+  return statistics;
+}
+
+void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
+                    const Reporter& reporter) {
   // Only these answers are known not to be negative; a source problem's may be.
   const ProblemType type = posed.problem.type;
   if ((type == ProblemType::stationary || type == ProblemType::exit_time) &&
-      (statistics.min < -0.05 * statistics.max || statistics.negative_mass > 0.01 * std::abs(statistics.mass))) {
-    reporter.warning(fmt::format("the {} is notably negative: its minimum is {:.3g} and its maximum {:.3g}. Refine the mesh "
-                                 "where the error indicator is large, or raise k",
-                                 type == ProblemType::stationary ? "density" : "exit time", statistics.min, statistics.max));
+      (statistics.min < -0.05 * statistics.max ||
+       statistics.negative_mass > 0.01 * std::abs(statistics.mass))) {
+    reporter.warning(fmt::format(
+        "the {} is notably negative: its minimum is {:.3g} and its maximum {:.3g}. Refine the mesh "
+        "where the error indicator is large, or raise k",
+        type == ProblemType::stationary ? "density" : "exit time", statistics.min, statistics.max));
   }
   constexpr double resolved_peclet = 2;
   if (statistics.peclet > resolved_peclet) {
-    reporter.warning(fmt::format("the mesh is too coarse for the drift: the cell Peclet number |mu| h / (2 k alpha) reaches "
-                                 "{:.3g}, and layers are not resolved above {}. Refine the mesh, or raise k",
-                                 statistics.peclet, resolved_peclet));
+    reporter.warning(fmt::format(
+        "the mesh is too coarse for the drift: the cell Peclet number |mu| h / (2 k alpha) reaches "
+        "{:.3g}, and layers are not resolved above {}. Refine the mesh, or raise k",
+        statistics.peclet, resolved_peclet));
   }
 }
 
-Named<double> integrate(const DistributedMesh& mesh, const Spaces& spaces, const Fields* fields, const Named<Field<double>>& weights) {
+Named<double> integrate(const DistributedMesh& mesh, const Spaces& spaces, const Fields* fields,
+                        const Named<Field<double>>& weights) {
   if (weights.empty()) return {};
   std::vector<double> sums(weights.size());
   on_each_rank(mesh.comm, [&] {
@@ -89,8 +107,11 @@ Named<double> integrate(const DistributedMesh& mesh, const Spaces& spaces, const
       rules.on_cell(mesh.local, cell, rule);
       const Sampler sample{mesh.local.dim, mesh.local.data(cell)};
       for (int q = 0; q < rule.size(); ++q) {
-        const double value = mesh.local.cells[cell].measure * rule.weights[q] * (fields != nullptr ? fields->value(cell, rule.point(q)) : 1);
-        for (int i = 0; i < count(weights); ++i) sums[i] += value * sample.scalar(weights[i].second, weights[i].first.c_str(), rule.point(q));
+        const double value = mesh.local.cells[cell].measure * rule.weights[q] *
+                             (fields != nullptr ? fields->value(cell, rule.point(q)) : 1);
+        for (int i = 0; i < count(weights); ++i)
+          sums[i] +=
+              value * sample.scalar(weights[i].second, weights[i].first.c_str(), rule.point(q));
       }
     }
   });

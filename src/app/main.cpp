@@ -1,5 +1,5 @@
-// The spdwg program: it starts the libraries, runs, and turns a failure into one message and a status.
-#include <dlfcn.h>
+// The spdwg program: it starts the libraries, runs, and turns a failure into one message and a
+// status.
 #include <hdf5.h>
 
 #include <chrono>
@@ -10,23 +10,17 @@
 #include "app/options.hpp"
 #include "app/run.hpp"
 #include "core/petsc.hpp"
+#include "core/threads.hpp"
+#include "io/text_file.hpp"
 
 namespace spdwg {
 namespace {
 
 enum Status { solved = 0, failed = 1, bad_input = 2, not_converged = 3 };
 
-// Ranks already fill the cores, so each gets one BLAS thread unless the user says otherwise.
-void use_one_thread() {
-  for (const char* variable : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"}) {
-    if (std::getenv(variable) != nullptr) return;
-  }
-  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"}) {
-    if (void* function = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(function)(1);
-  }
+void print_error(const std::string& message) {
+  std::fputs(fmt::format("spdwg: error: {}\n", message).c_str(), stderr);
 }
-
-void print_error(const std::string& message) { std::fputs(fmt::format("spdwg: error: {}\n", message).c_str(), stderr); }
 
 // Expected failures are thrown on all ranks together, and rank 0 reports them. A rank that finds
 // itself alone, as after running out of memory inside PETSc, reports its own and ends the others.
@@ -44,12 +38,22 @@ void report_failure(MPI_Comm exits, const std::string& message, Status status) {
 }
 
 void run_program(Arguments& arguments) {
-  if (arguments.files.size() > 1) refuse("one case file is expected, but there are several: {}", join(arguments.files));
+  if (arguments.files.size() > 1)
+    refuse("one case file is expected, but there are several: {}", join(arguments.files));
   const bool wants_help = std::count(arguments.rest.begin(), arguments.rest.end(), "-help") > 0;
   if (arguments.wants_version || wants_help) {
-    if (rank_of(MPI_COMM_WORLD) == 0) std::fputs(arguments.wants_version ? "spdwg " SPDWG_VERSION "\n" : usage().c_str(), stdout);
+    if (rank_of(MPI_COMM_WORLD) == 0)
+      std::fputs(arguments.wants_version ? "spdwg " SPDWG_VERSION "\n" : usage().c_str(), stdout);
     if (arguments.wants_version || arguments.files.empty()) return;
   }
+  // PETSc would fail to open a file of options on rank 0 alone.
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    for (std::size_t i = 2; i < arguments.rest.size(); ++i) {
+      const std::string& word = arguments.rest[i];
+      if (arguments.rest[i - 1] == "-options_file")
+        at_place(word, [&] { return read_file(word.substr(0, word.rfind(":yaml")), 0); });
+    }
+  });
   // PETSc keeps these until it ends.
   static std::vector<char*> words;
   for (std::string& word : arguments.rest) words.push_back(word.data());

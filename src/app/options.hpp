@@ -40,8 +40,6 @@ struct Options {
 void apply_options(MeshSource& mesh);
 void apply_options(Scheme& scheme);
 
-/// All options as one line.
-std::string all_options();
 /// Warns of each option that nothing has used.
 void warn_of_unused_options(const Reporter& reporter);
 

@@ -16,10 +16,13 @@ namespace fs = std::filesystem;
 class Run {
  public:
   Run(MPI_Comm comm, const std::optional<std::string>& case_path) : comm_(comm) {
-    reporter_.progress = [this](const std::string& text) { print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text)); };
+    reporter_.progress = [this](const std::string& text) {
+      print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text));
+    };
     reporter_.warning = [this](const std::string& text) { warn(text); };
     if (case_path) read_case(*case_path);
-    if (!case_path && !options_.check_only && !options_.convert) refuse("no case file is given; spdwg -help shows the usage");
+    if (!case_path && !options_.check_only && !options_.convert)
+      refuse("no case file is given; spdwg -help shows the usage");
     apply_options(source_);
     apply_options(scheme_);
     if (options_.convert) {
@@ -38,8 +41,10 @@ class Run {
       one_mesh(left);
       if (!levels_.empty() && levels_.back().solver && !levels_.back().solver->converged) break;
     }
-    const bool failed = !levels_.empty() && levels_.back().solver && !levels_.back().solver->converged;
-    if (options_.levels && !options_.check_only && !options_.convert && !failed) print(convergence_table(levels_));
+    const bool failed =
+        !levels_.empty() && levels_.back().solver && !levels_.back().solver->converged;
+    if (options_.levels && !options_.check_only && !options_.convert && !failed)
+      print(convergence_table(levels_));
     if (!options_.check_only) warn_of_unused_options(reporter_);
     if (options_.summary) write_summary();
     if (failed) throw ConvergenceError(levels_.back().solver->failure);
@@ -53,7 +58,9 @@ class Run {
   }
 
   void warn(const std::string& text) {
-    if (rank_of(comm_) != 0 || std::find(warnings_.begin(), warnings_.end(), text) != warnings_.end()) return;
+    if (rank_of(comm_) != 0 ||
+        std::find(warnings_.begin(), warnings_.end(), text) != warnings_.end())
+      return;
     warnings_.push_back(text);
     std::fputs(fmt::format("spdwg: warning: {}\n", text).c_str(), stderr);
   }
@@ -63,7 +70,8 @@ class Run {
     std::string text;
     on_first_rank(comm_, [&] {
       text = at_place(path, [&] { return decode(read_file(path, longest_case + 1)); });
-      if (text.starts_with("$MeshFormat") || text.size() > longest_case) refuse("{}: this is no case file; give a mesh with -mesh", path);
+      if (text.starts_with("$MeshFormat") || text.size() > longest_case)
+        refuse("{}: this is no case file; give a mesh with -mesh", path);
     });
     broadcast(comm_, text);
     case_.emplace(path, std::move(text), options_.constants);
@@ -71,19 +79,26 @@ class Run {
     scheme_ = case_->scheme;
   }
 
-  // Refuses, before any work, outputs that cannot be written or that would replace other files of the run.
+  // Refuses, before any work, outputs that cannot be written or that would replace other files of
+  // the run.
   void check_outputs(const std::optional<std::string>& case_path) const {
     if (output_) require_writable_result(comm_, *output_);
     on_first_rank(comm_, [&] {
       std::vector<fs::path> outputs;
       if (output_) outputs = {*output_, xdmf_path(*output_)};
-      if (options_.summary && !StagedFile(*options_.summary).is_stream()) outputs.emplace_back(*options_.summary);
+      if (options_.summary && !StagedFile(*options_.summary).is_stream())
+        outputs.emplace_back(*options_.summary);
       std::vector<fs::path> taken{case_path.value_or(""), source_.file};
       for (const fs::path& output : outputs) {
         for (const fs::path& other : taken) {
           std::error_code ignored;
-          if (other.empty() || fs::weakly_canonical(fs::absolute(output), ignored) != fs::weakly_canonical(fs::absolute(other), ignored)) continue;
-          refuse("cannot write {}: this run also uses that file; choose another name with -o or -summary", output.string());
+          if (other.empty() || fs::weakly_canonical(fs::absolute(output), ignored) !=
+                                   fs::weakly_canonical(fs::absolute(other), ignored))
+            continue;
+          refuse(
+              "cannot write {}: this run also uses that file; choose another name with -o or "
+              "-summary",
+              output.string());
         }
         taken.push_back(output);
       }
@@ -95,7 +110,9 @@ class Run {
     PhaseSeconds seconds{};
     const DistributedMesh mesh = load_mesh(comm_, source_, reporter_, seconds);
     print(describe_mesh(mesh));
-    require_room(comm_, static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left), "-levels");
+    require_room(comm_,
+                 static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left),
+                 "-levels");
 
     Task task;
     task.problem.regions.emplace_back();
@@ -121,11 +138,14 @@ class Run {
     if (summary.statistics && levels_left == 0) print(describe_solution(summary, task.probes));
   }
 
-  void solve(const Discretisation& posed, const Task& task, const Probes& probes, bool last, Summary& summary, PhaseSeconds& seconds) {
+  void solve(const Discretisation& posed, const Task& task, const Probes& probes, bool last,
+             Summary& summary, PhaseSeconds& seconds) {
     Fields fields(posed.spaces);
     Balance balance;
     {
-      const std::optional<Fields> guess = options_.guess ? std::optional(read_fields(*options_.guess, posed.mesh)) : std::nullopt;
+      const std::optional<Fields> guess =
+          options_.guess ? std::optional(read_result(*options_.guess, posed.mesh).fields)
+                         : std::nullopt;
       // A bad integrand is refused now, and not once the solve has been paid for.
       integrate(posed.mesh, posed.spaces, nullptr, task.integrals);
       SaddleSolver solver(posed, options_.preset, reporter_, seconds);
@@ -136,8 +156,8 @@ class Run {
 
     const PhaseTimer timer(comm_, Phase::output, seconds);
     if (last && output_) {
-      write(posed.mesh, {&fields, posed.assignment.regions, posed.problem.type, case_->text(), all_options(),
-                         options_.vertex_values || case_->vertex_values});
+      write(posed.mesh, {&fields, posed.assignment.regions, posed.problem.type, case_->text(),
+                         all_options(), options_.vertex_values || case_->vertex_values});
     }
     summary.statistics = analyse(posed, fields, balance);
     summary.probes = probes.evaluate(fields);
@@ -147,7 +167,8 @@ class Run {
 
   void write(const DistributedMesh& mesh, const ResultContent& content) const {
     write_result(*output_, mesh, content);
-    reporter_.progress(fmt::format("wrote {}; open {} in ParaView", output_->string(), xdmf_path(*output_).string()));
+    reporter_.progress(fmt::format("wrote {}; open {} in ParaView", output_->string(),
+                                   xdmf_path(*output_).string()));
   }
 
   void write_summary() const {
@@ -172,6 +193,8 @@ class Run {
 
 }  // namespace
 
-void run(MPI_Comm comm, const std::optional<std::string>& case_path) { Run(comm, case_path).all(); }
+void run(MPI_Comm comm, const std::optional<std::string>& case_path) {
+  Run(comm, case_path).all();
+}
 
 }  // namespace spdwg

@@ -20,7 +20,9 @@ int size_of(MPI_Comm comm);
 void reduce(MPI_Comm comm, std::span<double> values, MPI_Op op);
 double reduce(MPI_Comm comm, double value, MPI_Op op);
 GlobalIndex reduce_count(MPI_Comm comm, GlobalIndex value, MPI_Op op = MPI_SUM);
-inline bool any_rank(MPI_Comm comm, bool value) { return reduce_count(comm, value ? 1 : 0) > 0; }
+inline bool any_rank(MPI_Comm comm, bool value) {
+  return reduce_count(comm, value ? 1 : 0) > 0;
+}
 
 /// The sum of `value` over the ranks below this one.
 GlobalIndex sum_below(MPI_Comm comm, GlobalIndex value);

@@ -8,7 +8,9 @@ namespace spdwg {
 /// Union-find on the numbers 0 to n - 1.
 class DisjointSets {
  public:
-  explicit DisjointSets(std::size_t n) : parent_(n), size_(n, 1) { std::iota(parent_.begin(), parent_.end(), 0); }
+  explicit DisjointSets(std::size_t n) : parent_(n), size_(n, 1) {
+    std::iota(parent_.begin(), parent_.end(), 0);
+  }
 
   /// The lowest member of a number's set.
   int find(int i) {

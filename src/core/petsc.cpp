@@ -48,9 +48,13 @@ void throw_petsc_error(PetscErrorCode code) {
   }
 }
 
-QuietPetscErrors::QuietPetscErrors() { check(PetscPushErrorHandler(remember, nullptr)); }
+QuietPetscErrors::QuietPetscErrors() {
+  check(PetscPushErrorHandler(remember, nullptr));
+}
 
-QuietPetscErrors::~QuietPetscErrors() { (void)PetscPopErrorHandler(); }
+QuietPetscErrors::~QuietPetscErrors() {
+  (void)PetscPopErrorHandler();
+}
 
 std::optional<std::string> find_option(const std::string& name) {
   const char* value = nullptr;
@@ -66,10 +70,20 @@ bool flag_option(const char* name, bool otherwise) {
   return value == PETSC_TRUE;
 }
 
+std::string all_options() {
+  char* text = nullptr;
+  check(PetscOptionsGetAll(nullptr, &text));
+  std::string options(trim(text));
+  check(PetscFree(text));
+  return options;
+}
+
 void require_indexable(GlobalIndex unknowns) {
   if (unknowns > std::numeric_limits<PetscInt>::max()) {
-    refuse("{} unknowns overflow the 32-bit indices of this PETSc; build spdwg with a PETSc "
-           "configured --with-64-bit-indices", unknowns);
+    refuse(
+        "{} unknowns overflow the 32-bit indices of this PETSc; build spdwg with a PETSc "
+        "configured --with-64-bit-indices",
+        unknowns);
   }
 }
 

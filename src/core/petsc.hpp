@@ -51,7 +51,7 @@ class Owned {
     return &object_;
   }
   void reset() {
-    if (object_ != nullptr && PetscFinalizeCalled == PETSC_FALSE) (void)Destroy(&object_);
+    if (object_ != nullptr && PetscInitializeCalled == PETSC_TRUE) (void)Destroy(&object_);
     object_ = nullptr;
   }
 
@@ -98,6 +98,9 @@ class Entries : public std::span<T> {
 std::optional<std::string> find_option(const std::string& name);
 
 bool flag_option(const char* name, bool otherwise = false);
+
+/// All options as one line.
+std::string all_options();
 
 /// Refuses a problem with more unknowns than this PETSc's integers can number.
 void require_indexable(GlobalIndex unknowns);

@@ -37,7 +37,8 @@ double peak_bytes() {
 double machine_bytes(MPI_Comm comm) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const double share = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)) / size_of(node);
+  const double share = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                       static_cast<double>(sysconf(_SC_PAGESIZE)) / size_of(node);
   MPI_Comm_free(&node);
   return reduce(comm, share, MPI_SUM);
 }

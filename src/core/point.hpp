@@ -9,13 +9,27 @@
 
 namespace spdwg {
 
-inline Point operator+(const Point& a, const Point& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
-inline Point operator-(const Point& a, const Point& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
-inline Point operator*(double t, const Point& a) { return {t * a.x, t * a.y, t * a.z}; }
-inline Point operator/(const Point& a, double t) { return {a.x / t, a.y / t, a.z / t}; }
-inline Point& operator+=(Point& a, const Point& b) { return a = a + b; }
-inline double dot(const Point& a, const Point& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
-inline double norm(const Point& a) { return std::sqrt(dot(a, a)); }
+inline Point operator+(const Point& a, const Point& b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z};
+}
+inline Point operator-(const Point& a, const Point& b) {
+  return {a.x - b.x, a.y - b.y, a.z - b.z};
+}
+inline Point operator*(double t, const Point& a) {
+  return {t * a.x, t * a.y, t * a.z};
+}
+inline Point operator/(const Point& a, double t) {
+  return {a.x / t, a.y / t, a.z / t};
+}
+inline Point& operator+=(Point& a, const Point& b) {
+  return a = a + b;
+}
+inline double dot(const Point& a, const Point& b) {
+  return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+inline double norm(const Point& a) {
+  return std::sqrt(dot(a, a));
+}
 inline Point cross(const Point& a, const Point& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
@@ -26,7 +40,8 @@ inline Point operator*(const Tensor& a, const Point& v) {
 inline Tensor symmetric_inverse(Tensor a, int dim) {
   if (dim == 2) a[2] = {0, 0, (a[0].x + a[1].y) / 2};
   const double determinant = dot(a[0], cross(a[1], a[2]));
-  return {cross(a[1], a[2]) / determinant, cross(a[2], a[0]) / determinant, cross(a[0], a[1]) / determinant};
+  return {cross(a[1], a[2]) / determinant, cross(a[2], a[0]) / determinant,
+          cross(a[0], a[1]) / determinant};
 }
 inline bool is_finite(const Point& a) {
   return std::isfinite(a.x) && std::isfinite(a.y) && std::isfinite(a.z);

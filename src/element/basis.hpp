@@ -13,7 +13,9 @@ template <int N, int Below>
 class Basis {
  public:
   Basis(int variables, int degree)
-      : monomials(variables, degree), degree_(degree), below_(polynomial_count(variables, degree - 1)) {
+      : monomials(variables, degree),
+        degree_(degree),
+        below_(polynomial_count(variables, degree - 1)) {
     const int n = monomials.size();
     in_monomials.resize(n, n);
     of_monomials.resize(n, n);
@@ -39,12 +41,14 @@ class Basis {
     for (int i = 0; i < monomials.variables && n > 1; ++i) {
       for (int q = 0; q < rule.size(); ++q) m(q, 1 + i) = dot(frame.axes[i], rule.offsets[q]);
     }
-    for (int j = 1 + monomials.variables; j < n; ++j) m.col(j) = m.col(monomials.parent(j)).cwiseProduct(m.col(1 + monomials.axis[j]));
+    for (int j = 1 + monomials.variables; j < n; ++j)
+      m.col(j) = m.col(monomials.parent(j)).cwiseProduct(m.col(1 + monomials.axis[j]));
     auto wm = weighted.resize(rule.size(), n);
     wm = Eigen::Map<const Vector<any>>(rule.weights.data(), rule.size()).asDiagonal() * m;
     upper_product(m, wm, of_monomials);
     if (!factor_and_invert(of_monomials, in_monomials)) {
-      refuse("the cell or face at {} is too thin or tangled for polynomials of degree {}", describe(rule.origin, 3), degree_);
+      refuse("the cell or face at {} is too thin or tangled for polynomials of degree {}",
+             describe(rule.origin, 3), degree_);
     }
   }
 
@@ -53,21 +57,25 @@ class Basis {
     for (auto& matrix : derivative) matrix.setZero();
     for (int axis = 0; axis < monomials.variables; ++axis) {
       for (int j = 0; j < below_; ++j) {
-        lowered_.row(j) = (monomials.exponents[j][axis] + 1) * in_monomials.row(monomials.raised[j][axis]);
+        lowered_.row(j) =
+            (monomials.exponents[j][axis] + 1) * in_monomials.row(monomials.raised[j][axis]);
       }
-      along_axis_.noalias() = times(of_monomials.template topLeftCorner<Below, Below>(below_, below_), lowered_);
+      along_axis_.noalias() =
+          times(of_monomials.template topLeftCorner<Below, Below>(below_, below_), lowered_);
       for (int i = 0; i < 3; ++i) derivative[i] += frame.axes[axis][i] * along_axis_;
     }
   }
 
-  /// Sets `moments` to mean(g phi_j) for its first entries, where `g(x)` is called at the rule's points.
+  /// Sets `moments` to mean(g phi_j) for its first entries, where `g(x)` is called at the rule's
+  /// points.
   template <class Function, class Moments>
   void project(const Function& g, Moments&& moments) {
     auto sampled = samples_.resize(rule.size(), 1);
     for (int q = 0; q < rule.size(); ++q) sampled[q] = g(rule.point(q));
     const auto n = moments.size();
     for (Eigen::Index j = 0; j < n; ++j) moments[j] = weighted.view().col(j).dot(sampled);
-    for (auto j = n - 1; j > 0; --j) moments[j] = in_monomials.col(j).head(j + 1).dot(moments.head(j + 1));
+    for (auto j = n - 1; j > 0; --j)
+      moments[j] = in_monomials.col(j).head(j + 1).dot(moments.head(j + 1));
     moments[0] *= in_monomials(0, 0);
   }
 

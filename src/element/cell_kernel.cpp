@@ -8,8 +8,14 @@ namespace {
 template <class S>
 class SizedKernel final : public CellKernel {
  public:
-  SizedKernel(const DistributedMesh& mesh, const Spaces& spaces, const Problem& problem, const Assignment& assignment)
-      : mesh_(mesh), n_(spaces), problem_(problem), assignment_(assignment), weak_(spaces), data_rules_(spaces.order + 2) {
+  SizedKernel(const DistributedMesh& mesh, const Spaces& spaces, const Problem& problem,
+              const Assignment& assignment)
+      : mesh_(mesh),
+        n_(spaces),
+        problem_(problem),
+        assignment_(assignment),
+        weak_(spaces),
+        data_rules_(spaces.order + 2) {
     moments_.resize(n_.ng, n_.ns);
     gram_.setZero(n_.n0, n_.n0);
     b0_.resize(n_.n0, n_.ns);
@@ -65,7 +71,8 @@ class SizedKernel final : public CellKernel {
     for (int i = 0; i < n_.dim; ++i) {
       const Point row = 0.5 * means.diffusion[i];
       weak_.p[i] = means.drift[i] * Matrix<S::ng, S::ns>::Identity(n_.ng, n_.ns);
-      for (int j = 0; j < n_.dim; ++j) weak_.q[i][j] = row[j] * Matrix<S::ns, S::ns>::Identity(n_.ns, n_.ns);
+      for (int j = 0; j < n_.dim; ++j)
+        weak_.q[i][j] = row[j] * Matrix<S::ns, S::ns>::Identity(n_.ns, n_.ns);
       second_ = row.x * d[0] + row.y * d[1] + row.z * d[2];
       operator_.noalias() += times(d[i].template leftCols<S::ng>(n_.ng), second_);
       operator_ += means.drift[i] * d[i];
@@ -119,8 +126,11 @@ class SizedKernel final : public CellKernel {
     } else {
       result.noalias() = values.transpose().lazyProduct(scaled);
     }
-    moments_.noalias() = times(result, basis.in_monomials.template topLeftCorner<S::ns, S::ns>(n_.ns, n_.ns));
-    result.noalias() = times(basis.in_monomials.template topLeftCorner<S::ng, S::ng>(n_.ng, n_.ng).transpose(), moments_);
+    moments_.noalias() =
+        times(result, basis.in_monomials.template topLeftCorner<S::ns, S::ns>(n_.ns, n_.ns));
+    result.noalias() =
+        times(basis.in_monomials.template topLeftCorner<S::ng, S::ng>(n_.ng, n_.ng).transpose(),
+              moments_);
   }
 
   template <class Samples>
@@ -139,7 +149,8 @@ class SizedKernel final : public CellKernel {
         for (int j = 0; j <= i; ++j) {
           const int twice = monomials.lowered[once][j];
           if (twice < 0) continue;
-          applied.col(c) += (i == j ? 1 : 2) * power * monomials.exponents[once][j] * in_frame.col(3 + 3 * i + j).cwiseProduct(m.col(twice));
+          applied.col(c) += (i == j ? 1 : 2) * power * monomials.exponents[once][j] *
+                            in_frame.col(3 + 3 * i + j).cwiseProduct(m.col(twice));
         }
       }
     }
@@ -149,7 +160,8 @@ class SizedKernel final : public CellKernel {
     s00_ = gram_.template selfadjointView<Eigen::Upper>();
     square_.noalias() = times(s00_, basis.in_monomials);
     gram_.noalias() = times(basis.in_monomials.transpose(), square_);
-    mean_l_.noalias() = basis.in_monomials.transpose().lazyProduct(weighted.colwise().sum().transpose().eval());
+    mean_l_.noalias() =
+        basis.in_monomials.transpose().lazyProduct(weighted.colwise().sum().transpose().eval());
   }
 
   void add_cell_terms(CellSystem& out) {
@@ -159,7 +171,8 @@ class SizedKernel final : public CellKernel {
       gamma[1] /= size_ * size_;
     }
     // The general element has no c_T. Where rho is the answer, c_T would pull it towards zero.
-    if (n_.scheme.element == Element::general || is_backward(problem_.type)) gamma[1] = gamma[2] = 0;
+    if (n_.scheme.element == Element::general || is_backward(problem_.type))
+      gamma[1] = gamma[2] = 0;
     const double measure = geometry_.measure;
     const auto& d = weak_.cell.derivative;
     // With H = sum_i D_i' D_i, the gradient term is H and the Hessian term is sum_j D_j' H D_j.
@@ -204,7 +217,8 @@ class SizedKernel final : public CellKernel {
     for (int c = 0; c < n_.directions; ++c) {
       weak_.slope(weak_.direction(c), slope_);
       slope_columns_ = -slope_weight * slope_.transpose();
-      coupling.template block<S::n0, S::nn>(0, first + n_.nb + c * n_.nn, n_.n0, n_.nn) = slope_columns_;
+      coupling.template block<S::n0, S::nn>(0, first + n_.nb + c * n_.nn, n_.n0, n_.nn) =
+          slope_columns_;
       s00_.noalias() -= times(slope_columns_, slope_);
     }
     weak_.pair_on_face(bf_);
@@ -215,16 +229,20 @@ class SizedKernel final : public CellKernel {
     const Boundary& boundary = assignment_.boundary(problem_, face);
     const FaceGeometry& geometry = mesh_.local.faces[face];
     const bool dirichlet = boundary.type == BoundaryType::dirichlet;
-    FaceConstraint& constraint = out.constraints.emplace_back(dirichlet ? dirichlet_constraint(n_) : tie_slope(geometry.normal));
+    FaceConstraint& constraint = out.constraints.emplace_back(
+        dirichlet ? dirichlet_constraint(n_) : tie_slope(geometry.normal));
     constraint.position = position;
     constraint.type = boundary.type;
     const auto& data = boundary.value || !dirichlet ? boundary.value : region_->exact;
     if (!data || is_zero(*data)) return;
-    const auto value = [&](const Point& x) { return sample_.scalar(*data, boundary.value ? "the boundary value" : "exact", x); };
+    const auto value = [&](const Point& x) {
+      return sample_.scalar(*data, boundary.value ? "the boundary value" : "exact", x);
+    };
 
     auto load = out.face_load.view().segment(position * n_.nf, n_.nf);
     if (!dirichlet) {  // <q, sigma_b>
-      weak_.face.project([&](const Point& x) { return geometry.measure * value(x); }, load.head(n_.nb));
+      weak_.face.project([&](const Point& x) { return geometry.measure * value(x); },
+                         load.head(n_.nb));
       constraint.given_flux = load[0];
       out.source_size += load.norm();
     } else if (is_backward(problem_.type)) {
@@ -233,7 +251,8 @@ class SizedKernel final : public CellKernel {
       const Point half_area = 0.5 * sign * geometry.measure * geometry.normal;
       for (int c = 0; c < n_.directions; ++c) {
         const auto stress = [&](const Point& x) {
-          return value(x) * dot(weak_.direction(c), sample_.diffusion(region_->diffusion, x) * half_area);
+          return value(x) *
+                 dot(weak_.direction(c), sample_.diffusion(region_->diffusion, x) * half_area);
         };
         weak_.face.project(stress, load.segment(n_.nb + c * n_.nn, n_.nn));
       }
@@ -248,10 +267,13 @@ class SizedKernel final : public CellKernel {
     Vector<S::nn> psi(n_.nn);
     Vector<S::nb> conormal_slope(n_.nb);
     for (int q = 0; q < basis.rule.size(); ++q) {
-      const Point conormal = basis.rule.weights[q] * (sample_.diffusion(region_->diffusion, basis.rule.point(q)) * normal);
-      for (int j = 0; j < n_.nn; ++j) psi[j] = basis.values.view().row(q).dot(basis.in_monomials.col(j));
+      const Point conormal = basis.rule.weights[q] *
+                             (sample_.diffusion(region_->diffusion, basis.rule.point(q)) * normal);
+      for (int j = 0; j < n_.nn; ++j)
+        psi[j] = basis.values.view().row(q).dot(basis.in_monomials.col(j));
       conormal_slope.setZero();
-      for (int i = 0; i < n_.dim; ++i) conormal_slope += conormal[i] * basis.derivative[i].transpose().lazyProduct(psi);
+      for (int i = 0; i < n_.dim; ++i)
+        conormal_slope += conormal[i] * basis.derivative[i].transpose().lazyProduct(psi);
       along_normal += dot(conormal, normal) * psi.lazyProduct(psi.transpose());
       tangential += psi.lazyProduct(conormal_slope.transpose());
     }
@@ -294,7 +316,8 @@ class SizedKernel final : public CellKernel {
 }  // namespace
 
 std::unique_ptr<CellKernel> CellKernel::create(const DistributedMesh& mesh, const Spaces& spaces,
-                                               const Problem& problem, const Assignment& assignment) {
+                                               const Problem& problem,
+                                               const Assignment& assignment) {
   return with_sizes(spaces, [&]<class S>(S) -> std::unique_ptr<CellKernel> {
     return std::make_unique<SizedKernel<S>>(mesh, spaces, problem, assignment);
   });

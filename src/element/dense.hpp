@@ -33,11 +33,14 @@ class Table {
   View resize(int rows, int cols) {
     rows_ = rows;
     cols_ = cols;
-    if (values_.size() < static_cast<std::size_t>(rows) * cols) values_.resize(static_cast<std::size_t>(rows) * cols);
+    if (values_.size() < static_cast<std::size_t>(rows) * cols)
+      values_.resize(static_cast<std::size_t>(rows) * cols);
     return view();
   }
   View view() { return {values_.data(), rows_, cols_}; }
-  [[nodiscard]] Eigen::Map<const Matrix<any, Cols>> view() const { return {values_.data(), rows_, cols_}; }
+  [[nodiscard]] Eigen::Map<const Matrix<any, Cols>> view() const {
+    return {values_.data(), rows_, cols_};
+  }
 
  private:
   std::vector<double> values_;
@@ -53,7 +56,8 @@ bool factor_and_invert(M&& matrix, Inverse&& inverse) {
   inverse.setZero();
   for (Eigen::Index j = 0; j < n; ++j) {
     for (Eigen::Index i = 0; i < j; ++i) {
-      matrix(i, j) = (matrix(i, j) - matrix.col(i).head(i).dot(matrix.col(j).head(i))) * inverse(i, i);
+      matrix(i, j) =
+          (matrix(i, j) - matrix.col(i).head(i).dot(matrix.col(j).head(i))) * inverse(i, i);
       matrix(j, i) = 0;
       inverse.col(j).head(i + 1) -= matrix(i, j) * inverse.col(i).head(i + 1);
     }

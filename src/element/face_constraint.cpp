@@ -22,18 +22,21 @@ FaceConstraint dirichlet_constraint(const Spaces& spaces) {
   return constraint;
 }
 
-FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>& normal, const Matrix<any, any>& tangential) {
+FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>& normal,
+                                   const Matrix<any, any>& tangential) {
   const int nb = spaces.nb;
   Matrix<any, any> factor = normal;
   Matrix<any, any> root(spaces.nn, spaces.nn);
-  if (!factor_and_invert(factor, root)) refuse("diffusion is not positive definite on a no-flux face");
+  if (!factor_and_invert(factor, root))
+    refuse("diffusion is not positive definite on a no-flux face");
   const Matrix<any, any> tie = -root.lazyProduct(root.transpose().lazyProduct(tangential).eval());
   // The face's own block of S is then a I + b tie' tie. It stays diagonal in the eigenvectors of
   // tie' tie. The constant is one of them, and stays the first unknown.
   const auto varying = tie.rightCols(nb - 1);
   const Matrix<any, any> gram = varying.transpose().lazyProduct(varying);
   Matrix<any, any> rotation = Matrix<any, any>::Identity(nb, nb);
-  rotation.bottomRightCorner(nb - 1, nb - 1) = Eigen::SelfAdjointEigenSolver<Matrix<any, any>>(gram).eigenvectors();
+  rotation.bottomRightCorner(nb - 1, nb - 1) =
+      Eigen::SelfAdjointEigenSolver<Matrix<any, any>>(gram).eigenvectors();
 
   FaceConstraint constraint = empty_constraint(spaces);
   constraint.expansion.topLeftCorner(nb, nb) = rotation;

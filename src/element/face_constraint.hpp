@@ -10,6 +10,7 @@ FaceConstraint dirichlet_constraint(const Spaces& spaces);
 
 /// sigma_b is free, and the projection of a n . sigma_g onto P_{k-1}(F) vanishes:
 /// `normal` sigma_n + `tangential` sigma_b = 0.
-FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>& normal, const Matrix<any, any>& tangential);
+FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>& normal,
+                                   const Matrix<any, any>& tangential);
 
 }  // namespace spdwg

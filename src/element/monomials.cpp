@@ -13,7 +13,8 @@ Frame whiten(const Rule& rule, const Tensor& directions, int variables) {
     for (int j = 0; j <= i; ++j) {
       const Point& other = j < i ? frame.axes[j] : axis;
       double product = 0;
-      for (int q = 0; q < rule.size(); ++q) product += rule.weights[q] * dot(axis, rule.offsets[q]) * dot(other, rule.offsets[q]);
+      for (int q = 0; q < rule.size(); ++q)
+        product += rule.weights[q] * dot(axis, rule.offsets[q]) * dot(other, rule.offsets[q]);
       axis = j < i ? axis - product * other : axis / std::sqrt(product);
     }
     frame.axes[i] = axis;
@@ -23,7 +24,9 @@ Frame whiten(const Rule& rule, const Tensor& directions, int variables) {
 
 }  // namespace
 
-Frame cell_frame(int dim, const Rule& rule) { return whiten(rule, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, dim); }
+Frame cell_frame(int dim, const Rule& rule) {
+  return whiten(rule, {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, dim);
+}
 
 Frame face_frame(const Mesh& mesh, int face, const Rule& rule) {
   const auto loop = mesh.face_vertices[face];
@@ -48,7 +51,8 @@ Monomials::Monomials(int variable_count, int degree) : variables(variable_count)
     for (int i = 0; i < variables; ++i) {
       auto below = exponents[j];
       if (--below[i] < 0) continue;
-      lowered[j][i] = static_cast<int>(std::find(exponents.begin(), exponents.end(), below) - exponents.begin());
+      lowered[j][i] = static_cast<int>(std::find(exponents.begin(), exponents.end(), below) -
+                                       exponents.begin());
       raised[lowered[j][i]][i] = j;
       axis[j] = i;
     }

@@ -11,7 +11,9 @@ Rule gauss_jacobi(int order, int power) {
   const int n = order / 2 + 1;
   // The recurrence of the orthonormal Jacobi polynomials on (-1, 1).
   const double a = power;
-  const auto centre = [&](int j) { return power == 0 ? 0 : -a * a / ((2 * j + a) * (2 * j + a + 2)); };
+  const auto centre = [&](int j) {
+    return power == 0 ? 0 : -a * a / ((2 * j + a) * (2 * j + a + 2));
+  };
   const auto link = [&](int j) {
     const double m = 2 * j + a;
     return j == 0 ? 0 : 2 * j * (j + a) / (m * std::sqrt(m * m - 1));
@@ -32,7 +34,8 @@ Rule gauss_jacobi(int order, int power) {
   for (int root = 0; root < n; ++root) {
     double low = -1;
     double high = 1;
-    for (int step = 0; step < 60; ++step) (scan((low + high) / 2).first >= n - root ? low : high) = (low + high) / 2;
+    for (int step = 0; step < 60; ++step)
+      (scan((low + high) / 2).first >= n - root ? low : high) = (low + high) / 2;
     rule.offsets.push_back({(low + 1) / 2, 0, 0});
     rule.weights.push_back(1 / scan(low).second);
   }
@@ -61,7 +64,8 @@ Rule reference_rule(int dim, int order, bool simplex) {
 }
 
 // Adds the image of a reference rule under x -> corner + sum of x_i edges[i].
-void add_affine(const Rule& reference, const Point& corner, const Tensor& edges, double measure, Rule& rule) {
+void add_affine(const Rule& reference, const Point& corner, const Tensor& edges, double measure,
+                Rule& rule) {
   for (int q = 0; q < reference.size(); ++q) {
     const Point& x = reference.offsets[q];
     rule.offsets.push_back(corner + x.x * edges[0] + x.y * edges[1] + x.z * edges[2]);
@@ -81,27 +85,34 @@ void normalise(Rule& rule) {
   for (double& weight : rule.weights) weight /= sum;
 }
 
-Point blend(const Point& a, const Point& b, double t) { return a + t * (b - a); }
+Point blend(const Point& a, const Point& b, double t) {
+  return a + t * (b - a);
+}
 
 }  // namespace
 
 Quadrature::Quadrature(int order)
-    : curved_square_(reference_rule(2, order + 1, false)), curved_cube_(reference_rule(3, order + 2, false)) {
+    : curved_square_(reference_rule(2, order + 1, false)),
+      curved_cube_(reference_rule(3, order + 2, false)) {
   for (int dim = 1; dim <= 3; ++dim) {
     simplex_[dim - 1] = reference_rule(dim, order, true);
     box_[dim - 1] = reference_rule(dim, order, false);
   }
 }
 
-void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal, Rule& rule) {
+void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal,
+                             Rule& rule) {
   const auto at = [&](int vertex) { return mesh.points[vertex] - rule.origin; };
   if (loop.size() == 4) {
     const Point first = at(loop[0]);
     const Point u = at(loop[1]) - first;
     const Point v = at(loop[3]) - first;
     const Point twist = at(loop[2]) - first - u - v;
-    if (dot(twist, twist) < 1e-26 * std::min(dot(u, u), dot(v, v))) return add_affine(box_[1], first, {u, v, {}}, 1, rule);
-    const auto jacobian = [&](double x, double y) { return dot(cross(u + y * twist, v + x * twist), normal); };
+    if (dot(twist, twist) < 1e-26 * std::min(dot(u, u), dot(v, v)))
+      return add_affine(box_[1], first, {u, v, {}}, 1, rule);
+    const auto jacobian = [&](double x, double y) {
+      return dot(cross(u + y * twist, v + x * twist), normal);
+    };
     if (std::min({jacobian(0, 0), jacobian(1, 0), jacobian(0, 1), jacobian(1, 1)}) > 0) {
       for (int q = 0; q < curved_square_.size(); ++q) {
         const Point& x = curved_square_.offsets[q];
@@ -130,10 +141,15 @@ bool Quadrature::add_hexahedron(const Mesh& mesh, Rule& rule) {
   }
   for (int q = 0; q < curved_cube_.size(); ++q) {
     const Point& x = curved_cube_.offsets[q];
-    const auto layer = [&](int i, double u, double v) { return blend(blend(p[i], p[i + 1], u), blend(p[i + 3], p[i + 2], u), v); };
-    const auto map = [&](double u, double v, double w) { return blend(layer(0, u, v), layer(4, u, v), w); };
-    const double jacobian = dot(map(1, x.y, x.z) - map(0, x.y, x.z),
-                                cross(map(x.x, 1, x.z) - map(x.x, 0, x.z), map(x.x, x.y, 1) - map(x.x, x.y, 0)));
+    const auto layer = [&](int i, double u, double v) {
+      return blend(blend(p[i], p[i + 1], u), blend(p[i + 3], p[i + 2], u), v);
+    };
+    const auto map = [&](double u, double v, double w) {
+      return blend(layer(0, u, v), layer(4, u, v), w);
+    };
+    const double jacobian =
+        dot(map(1, x.y, x.z) - map(0, x.y, x.z),
+            cross(map(x.x, 1, x.z) - map(x.x, 0, x.z), map(x.x, x.y, 1) - map(x.x, x.y, 0)));
     if (jacobian <= 0) {
       start(rule, rule.origin);
       return false;
@@ -159,7 +175,8 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
     for (const auto& [a, b, c] : triangles_) {
       const Tensor edges{mesh.points[a] - apex, mesh.points[b] - apex, mesh.points[c] - apex};
       const double volume = mesh.sign(cell, face) * dot(edges[0], cross(edges[1], edges[2]));
-      if (std::abs(volume) > 1e-14 * mesh.cells[cell].measure) add_affine(simplex_[2], apex - rule.origin, edges, volume, rule);
+      if (std::abs(volume) > 1e-14 * mesh.cells[cell].measure)
+        add_affine(simplex_[2], apex - rule.origin, edges, volume, rule);
     }
   }
 }
@@ -179,7 +196,8 @@ void Quadrature::on_face(const Mesh& mesh, int face, Rule& rule) {
   start(rule, mesh.faces[face].centroid);
   const Loop loop = mesh.face_vertices[face];
   if (mesh.dim == 2) {
-    add_affine(box_[0], mesh.points[loop[0]] - rule.origin, {mesh.points[loop[1]] - mesh.points[loop[0]], {}, {}}, 1, rule);
+    add_affine(box_[0], mesh.points[loop[0]] - rule.origin,
+               {mesh.points[loop[1]] - mesh.points[loop[0]], {}, {}}, 1, rule);
   } else {
     add_polygon(mesh, loop, mesh.faces[face].normal, rule);
   }

@@ -15,7 +15,8 @@ const Scheme& validated(const Scheme& scheme) {
 }  // namespace
 
 void validate(const Scheme& scheme) {
-  if (scheme.k < 1 || scheme.k > highest_degree) refuse("k must be from 1 to {}, not {}", highest_degree, scheme.k);
+  if (scheme.k < 1 || scheme.k > highest_degree)
+    refuse("k must be from 1 to {}, not {}", highest_degree, scheme.k);
   const int s = scheme.s.value_or(scheme.k - 1);
   if (s < 0 || s < scheme.k - 2 || s > scheme.k - 1) {
     refuse("s must be k - 1 or k - 2 and not negative, but k = {} and s = {}", scheme.k, s);
@@ -43,8 +44,12 @@ Spaces::Spaces(int dimension, const Scheme& chosen)
       directions(scheme.element == Element::general ? dim : 1),
       nf(nb + directions * nn) {}
 
-double Spaces::value_weight() const { return scheme.stabilizer == Stabilizer::paper ? 1 : 20.0 * k * k * k * k; }
+double Spaces::value_weight() const {
+  return scheme.stabilizer == Stabilizer::paper ? 1 : 20.0 * k * k * k * k;
+}
 
-double Spaces::slope_weight() const { return scheme.stabilizer == Stabilizer::paper ? 1 : 4.0 * k * k; }
+double Spaces::slope_weight() const {
+  return scheme.stabilizer == Stabilizer::paper ? 1 : 4.0 * k * k;
+}
 
 }  // namespace spdwg

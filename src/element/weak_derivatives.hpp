@@ -16,7 +16,11 @@ template <class S>
 class WeakDerivatives {
  public:
   explicit WeakDerivatives(const Spaces& spaces)
-      : cell(spaces.dim, spaces.k), face(spaces.dim - 1, spaces.k), n_(spaces), cell_rules_(spaces.order), face_rules_(2 * spaces.k) {
+      : cell(spaces.dim, spaces.k),
+        face(spaces.dim - 1, spaces.k),
+        n_(spaces),
+        cell_rules_(spaces.order),
+        face_rules_(2 * spaces.k) {
     for (auto& matrix : p) matrix.setZero(n_.ng, n_.ns);
     for (auto& row : q) {
       for (auto& matrix : row) matrix.setZero(n_.ns, n_.ns);
@@ -73,8 +77,10 @@ class WeakDerivatives {
     rows.setZero();
     for (int i = 0; i < n_.dim; ++i) {
       flux_[i] = p[i];
-      for (int j = 0; j < n_.dim; ++j) flux_[i].noalias() -= times(cell.derivative[j].template leftCols<S::ns>(n_.ns), q[i][j]);
-      rows.template topRows<S::ng>(n_.ng).noalias() -= times(cell.derivative[i].template leftCols<S::ng>(n_.ng), flux_[i]);
+      for (int j = 0; j < n_.dim; ++j)
+        flux_[i].noalias() -= times(cell.derivative[j].template leftCols<S::ns>(n_.ns), q[i][j]);
+      rows.template topRows<S::ng>(n_.ng).noalias() -=
+          times(cell.derivative[i].template leftCols<S::ng>(n_.ng), flux_[i]);
     }
     if (n_.dim == 2) flux_[2].setZero(n_.ng, n_.ns);
     rows *= mesh_->cells[index_].measure;
@@ -90,9 +96,12 @@ class WeakDerivatives {
     value_rows.noalias() = times(trace.template leftCols<S::ng>(n_.ng), normal_flux_);
     for (int i = 0; i < 3; ++i) {
       normal_q_ = combine(q[i], area);
-      stress_[i].noalias() = times(trace.template topLeftCorner<S::nn, S::ns>(n_.nn, n_.ns), normal_q_);
-      // In the simplified element, the tangential part of sigma_g is the surface gradient of sigma_b.
-      if (n_.directions == 1 && i < n_.dim) value_rows.noalias() += times(face.derivative[i].transpose(), stress_[i]);
+      stress_[i].noalias() =
+          times(trace.template topLeftCorner<S::nn, S::ns>(n_.nn, n_.ns), normal_q_);
+      // In the simplified element, the tangential part of sigma_g is the surface gradient of
+      // sigma_b.
+      if (n_.directions == 1 && i < n_.dim)
+        value_rows.noalias() += times(face.derivative[i].transpose(), stress_[i]);
     }
     for (int c = 0; c < n_.directions; ++c) {
       rows.template middleRows<S::nn>(n_.nb + c * n_.nn, n_.nn) = combine(stress_, direction(c));
@@ -124,7 +133,8 @@ class WeakDerivatives {
       restricted_.col(j) = at_origin[axis] * restricted_.col(parent);
       for (int t = 0; t < n_.dim - 1; ++t) {
         const double factor = step[t][axis];
-        for (int i = 0; i < n_.nn; ++i) restricted_(face.monomials.raised[i][t], j) += factor * restricted_(i, parent);
+        for (int i = 0; i < n_.nn; ++i)
+          restricted_(face.monomials.raised[i][t], j) += factor * restricted_(i, parent);
       }
     }
   }

@@ -8,43 +8,56 @@
 namespace spdwg {
 namespace {
 
-// Below this many cells for each rank, a mesh is refined before it is dealt out, to keep the balance.
+// Below this many cells for each rank, a mesh is refined before it is dealt out, to keep the
+// balance.
 constexpr int few_cells = 200;
 
 // Refining a structured mesh is generating it with more cells.
 MeshSource without_needless_refinement(MeshSource source) {
   if (!source.file.empty() || source.generator == Generator::voronoi) return source;
-  for (GlobalIndex& cells : source.cells) cells *= GlobalIndex{1} << static_cast<unsigned>(source.refine);
+  for (GlobalIndex& cells : source.cells)
+    cells *= GlobalIndex{1} << static_cast<unsigned>(source.refine);
   source.refine = 0;
   return source;
 }
 
-double refined_count(double cells, int dim, int refinements) { return cells * std::pow(2, dim * refinements); }
+double refined_count(double cells, int dim, int refinements) {
+  return cells * std::pow(2, dim * refinements);
+}
 
 class Loader {
  public:
   Loader(MPI_Comm comm, const MeshSource& source, const Reporter& reporter, PhaseSeconds& seconds)
-      : comm_(comm), source_(without_needless_refinement(source)), reporter_(reporter), seconds_(seconds), refinements_(source_.refine) {}
+      : comm_(comm),
+        source_(without_needless_refinement(source)),
+        reporter_(reporter),
+        seconds_(seconds),
+        refinements_(source_.refine) {}
 
   DistributedMesh load() {
     DistributedMesh mesh = source_.file.empty() ? generated() : read();
     const PhaseTimer timer(comm_, Phase::mesh, seconds_);
     for (; refinements_ > 0; --refinements_) {
-      require_room(comm_, refined_count(static_cast<double>(mesh.total_cells), mesh.local.dim, refinements_), name());
+      require_room(
+          comm_, refined_count(static_cast<double>(mesh.total_cells), mesh.local.dim, refinements_),
+          name());
       mesh = refine(mesh, left_whole_);
     }
     if (reduce_count(comm_, left_whole_, MPI_MAX) > 0) {
-      reporter_.warning(name() + ": some polyhedra are not star-shaped; refinement cut their faces but left them whole");
+      reporter_.warning(prefix(name()) + left_whole_notice);
     }
     return mesh;
   }
 
  private:
-  [[nodiscard]] std::string name() const { return source_.file.empty() ? source_.origin : source_.file.string(); }
+  [[nodiscard]] std::string name() const {
+    return source_.file.empty() ? source_.origin : source_.file.string();
+  }
 
   DistributedMesh generated() {
     const Grid grid(source_);
-    if (!grid.is_divisible() || source_.partitioner == Partitioner::metis) return scattered([&] { return build_mesh(generate(grid)); });
+    if (!grid.is_divisible() || source_.partitioner == Partitioner::metis)
+      return scattered([&] { return build_mesh(generate(grid)); });
     Draft part;
     {
       const PhaseTimer timer(comm_, Phase::mesh, seconds_);
@@ -66,7 +79,8 @@ class Loader {
         return mesh;
       });
     }
-    if (source_.partitioner == Partitioner::metis) return scattered([&] { return read_mesh_slice(MPI_COMM_SELF, source_.file); });
+    if (source_.partitioner == Partitioner::metis)
+      return scattered([&] { return read_mesh_slice(MPI_COMM_SELF, source_.file); });
     Mesh slice;
     {
       const PhaseTimer timer(comm_, Phase::mesh, seconds_);
@@ -82,9 +96,12 @@ class Loader {
     {
       const PhaseTimer timer(comm_, Phase::mesh, seconds_);
       on_first_rank(comm_, [&] { whole = make(); });
-      require_room(comm_, reduce(comm_, refined_count(count(whole.cells), whole.dim, refinements_), MPI_MAX), name());
+      require_room(
+          comm_, reduce(comm_, refined_count(count(whole.cells), whole.dim, refinements_), MPI_MAX),
+          name());
       on_first_rank(comm_, [&] {
-        for (; refinements_ > 0 && count(whole.cells) < few_cells * size_of(comm_); --refinements_) {
+        for (; refinements_ > 0 && count(whole.cells) < few_cells * size_of(comm_);
+             --refinements_) {
           whole = refine(scatter(MPI_COMM_SELF, std::move(whole)), left_whole_).local;
         }
       });
@@ -118,9 +135,11 @@ void require_room(MPI_Comm comm, double cells, const std::string& place) {
   constexpr double least_bytes_a_cell = 400;
   const double memory = machine_bytes(comm);
   if (cells > most_cells_on_a_rank * size_of(comm) || cells * least_bytes_a_cell > memory) {
-    refuse("{}the mesh would have {:.3g} cells, too many for {} rank(s) with {:.3g} GB of memory (a rank can number "
-           "{:g} cells); use fewer cells, refinements or levels, or more nodes",
-           prefix(place), cells, size_of(comm), memory / 1e9, most_cells_on_a_rank);
+    refuse(
+        "{}the mesh would have {:.3g} cells, too many for {} rank(s) with {:.3g} GB of memory (a "
+        "rank can number "
+        "{:g} cells); use fewer cells, refinements or levels, or more nodes",
+        prefix(place), cells, size_of(comm), memory / 1e9, most_cells_on_a_rank);
   }
 }
 
@@ -130,7 +149,8 @@ void require_feasible(MPI_Comm comm, const MeshSource& source) {
     refuse("{}a mesh can be refined 0 to {} times, not {}", place, most_refinements, source.refine);
   }
   if (!source.file.empty()) return;
-  if (!source.generator) refuse("{}there is no mesh: give file or generate under [mesh], or -mesh or -generate", place);
+  if (!source.generator)
+    refuse("{}there is no mesh: give file or generate under [mesh], or -mesh or -generate", place);
   const Grid grid = at_place(source.origin, [&] { return Grid(source); });
   if (!grid.is_divisible() || source.partitioner == Partitioner::metis) {
     on_first_rank(comm, [&] { require_room(MPI_COMM_SELF, grid.cell_count(), source.origin); });
@@ -138,7 +158,8 @@ void require_feasible(MPI_Comm comm, const MeshSource& source) {
   require_room(comm, refined_count(grid.cell_count(), grid.dim, source.refine), source.origin);
 }
 
-DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter, PhaseSeconds& seconds) {
+DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
+                          PhaseSeconds& seconds) {
   require_feasible(comm, source);
   return Loader(comm, source, reporter, seconds).load();
 }

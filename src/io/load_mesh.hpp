@@ -12,6 +12,9 @@ namespace spdwg {
 inline constexpr int most_refinements = 20;
 inline constexpr double most_cells_on_a_rank = 1e8;
 
+inline constexpr const char* left_whole_notice =
+    "some polyhedra are not star-shaped; refinement cut their faces but left them whole";
+
 enum class Partitioner {
   automatic,  ///< boxes and our own HDF5 in parallel; all else with METIS
   metis,      ///< rank 0 holds the whole mesh and cuts it with METIS
@@ -24,7 +27,8 @@ struct MeshSource : Recipe {
   Partitioner partitioner = Partitioner::automatic;
   std::string origin;  ///< where it was defined, for messages
 
-  /// The next mesh of a convergence study: generated with twice the cells along each axis, or refined.
+  /// The next mesh of a convergence study: generated with twice the cells along each axis, or
+  /// refined.
   [[nodiscard]] MeshSource finer() const;
 };
 
@@ -34,6 +38,7 @@ void require_feasible(MPI_Comm comm, const MeshSource& source);
 void require_room(MPI_Comm comm, double cells, const std::string& place);
 
 /// Reads or generates, distributes and refines a mesh. Collective.
-DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter, PhaseSeconds& seconds);
+DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
+                          PhaseSeconds& seconds);
 
 }  // namespace spdwg

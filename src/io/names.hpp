@@ -7,9 +7,15 @@
 
 namespace spdwg {
 
-inline std::vector<std::string> names_of(Element /*kind*/) { return {"simplified", "general"}; }
-inline std::vector<std::string> names_of(Stabilizer /*kind*/) { return {"balanced", "paper"}; }
-inline std::vector<std::string> names_of(ProblemType /*kind*/) { return {"source", "stationary", "exit-time", "committor"}; }
+inline std::vector<std::string> names_of(Element /*kind*/) {
+  return {"simplified", "general"};
+}
+inline std::vector<std::string> names_of(Stabilizer /*kind*/) {
+  return {"balanced", "paper"};
+}
+inline std::vector<std::string> names_of(ProblemType /*kind*/) {
+  return {"source", "stationary", "exit-time", "committor"};
+}
 
 template <class Enum>
 std::string name_of(Enum value) {

@@ -17,40 +17,72 @@ Json object_of(const Named<double>& values) {
 
 Json describe(const Summary& run) {
   const Spaces& n = run.spaces;
-  Json json{{"format", 1}, {"version", SPDWG_VERSION}, {"ranks", run.ranks}, {"problem", name_of(run.problem)}};
-  json["mesh"] = {{"dimension", run.dimension}, {"cells", run.cells}, {"faces", run.faces}, {"measure", run.measure},
-                  {"boundary_measure", run.boundary_measure}, {"h", run.h}};
-  json["scheme"] = {{"k", n.k}, {"s", n.s}, {"element", name_of(n.scheme.element)}, {"stabilizer", name_of(n.scheme.stabilizer)},
-                    {"gamma", n.scheme.gamma}, {"quadrature_order", n.order}};
+  Json json{{"format", 1},
+            {"version", SPDWG_VERSION},
+            {"ranks", run.ranks},
+            {"problem", name_of(run.problem)}};
+  json["mesh"] = {{"dimension", run.dimension},
+                  {"cells", run.cells},
+                  {"faces", run.faces},
+                  {"measure", run.measure},
+                  {"boundary_measure", run.boundary_measure},
+                  {"h", run.h}};
+  json["scheme"] = {{"k", n.k},
+                    {"s", n.s},
+                    {"element", name_of(n.scheme.element)},
+                    {"stabilizer", name_of(n.scheme.stabilizer)},
+                    {"gamma", n.scheme.gamma},
+                    {"quadrature_order", n.order}};
   json["unknowns"] = {{"primal", run.primal}, {"dual", run.dual}, {"condensed", run.condensed}};
   if (const auto& solver = run.solver) {
-    json["solver"] = {{"preset", solver->preset}, {"converged", solver->converged}, {"iterations", solver->iterations},
-                      {"residual", solver->residual}, {"tolerance", solver->tolerance}};
+    json["solver"] = {{"preset", solver->preset},
+                      {"converged", solver->converged},
+                      {"iterations", solver->iterations},
+                      {"residual", solver->residual},
+                      {"tolerance", solver->tolerance}};
   }
   if (const auto& found = run.statistics) {
     if (!found->errors.empty()) json["errors"] = object_of(found->errors);
-    json["solution"] = {{"mass", found->mass}, {"min", found->min}, {"max", found->max}, {"probes", run.probes},
-                        {"integrals", object_of(run.integrals)}, {"flux", object_of(found->fluxes)},
-                        {"source", found->source}, {"error_estimate", found->error_estimate}, {"peclet", found->peclet}};
+    json["solution"] = {{"mass", found->mass},
+                        {"min", found->min},
+                        {"max", found->max},
+                        {"probes", run.probes},
+                        {"integrals", object_of(run.integrals)},
+                        {"flux", object_of(found->fluxes)},
+                        {"source", found->source},
+                        {"error_estimate", found->error_estimate},
+                        {"peclet", found->peclet}};
   }
-  for (int phase = 0; phase < count(phase_names); ++phase) json["seconds"][phase_names[phase]] = run.seconds[phase];
+  for (int phase = 0; phase < count(phase_names); ++phase)
+    json["seconds"][phase_names[phase]] = run.seconds[phase];
   json["seconds"]["total"] = run.total_seconds;
-  json["peak_bytes"] = {{"sum", static_cast<GlobalIndex>(run.peak_sum)}, {"largest_rank", static_cast<GlobalIndex>(run.peak_largest)}};
+  json["peak_bytes"] = {{"sum", static_cast<GlobalIndex>(run.peak_sum)},
+                        {"largest_rank", static_cast<GlobalIndex>(run.peak_largest)}};
   return json;
 }
 
 }  // namespace
 
 Summary::Summary(const Discretisation& posed)
-    : ranks(size_of(posed.mesh.comm)), dimension(posed.spaces.dim), cells(posed.mesh.total_cells), faces(posed.mesh.faces.total),
-      measure(posed.mesh.measure), boundary_measure(posed.mesh.boundary_measure), h(posed.mesh.h),
-      primal(posed.primal_unknowns()), dual(posed.dual_unknowns()), condensed(posed.condensed_unknowns()),
-      spaces(posed.spaces), problem(posed.problem.type) {}
+    : ranks(size_of(posed.mesh.comm)),
+      dimension(posed.spaces.dim),
+      cells(posed.mesh.total_cells),
+      faces(posed.mesh.faces.total),
+      measure(posed.mesh.measure),
+      boundary_measure(posed.mesh.boundary_measure),
+      h(posed.mesh.h),
+      primal(posed.primal_unknowns()),
+      dual(posed.dual_unknowns()),
+      condensed(posed.condensed_unknowns()),
+      spaces(posed.spaces),
+      problem(posed.problem.type) {}
 
-std::string to_json(const std::vector<Summary>& levels, bool list_levels, const std::vector<std::string>& warnings) {
+std::string to_json(const std::vector<Summary>& levels, bool list_levels,
+                    const std::vector<std::string>& warnings) {
   Json json = describe(levels.back());
   json["warnings"] = warnings;
-  for (std::size_t i = 0; list_levels && i < levels.size(); ++i) json["levels"].push_back(describe(levels[i]));
+  for (std::size_t i = 0; list_levels && i < levels.size(); ++i)
+    json["levels"].push_back(describe(levels[i]));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

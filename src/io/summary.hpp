@@ -34,6 +34,7 @@ struct Summary {
 };
 
 /// The JSON of docs/output.md: the last of `levels`, and with `list_levels` all of them too.
-std::string to_json(const std::vector<Summary>& levels, bool list_levels, const std::vector<std::string>& warnings);
+std::string to_json(const std::vector<Summary>& levels, bool list_levels,
+                    const std::vector<std::string>& warnings);
 
 }  // namespace spdwg

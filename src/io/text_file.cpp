@@ -15,12 +15,14 @@ void append_utf8(std::string& text, unsigned code) {
   const unsigned more = code < 0x80 ? 0 : (code < 0x800 ? 1 : (code < 0x10000 ? 2 : 3));
   constexpr std::array<unsigned, 4> lead{0, 0xc0, 0xe0, 0xf0};
   text += static_cast<char>(lead[more] | (code >> (6 * more)));
-  for (unsigned i = more; i > 0; --i) text += static_cast<char>(0x80U | ((code >> (6 * (i - 1))) & 0x3fU));
+  for (unsigned i = more; i > 0; --i)
+    text += static_cast<char>(0x80U | ((code >> (6 * (i - 1))) & 0x3fU));
 }
 
 std::string from_utf16(std::string_view bytes, bool big_endian) {
   const auto unit = [&](std::size_t at) {
-    return 256U * static_cast<unsigned char>(bytes[big_endian ? at : at + 1]) + static_cast<unsigned char>(bytes[big_endian ? at + 1 : at]);
+    return 256U * static_cast<unsigned char>(bytes[big_endian ? at : at + 1]) +
+           static_cast<unsigned char>(bytes[big_endian ? at + 1 : at]);
   };
   std::string text;
   for (std::size_t at = 0; at + 1 < bytes.size(); at += 2) {
@@ -37,13 +39,16 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 }  // namespace
 
 std::string read_file(const std::filesystem::path& path, std::size_t most) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             std::fclose);
   if (!file) refuse("cannot open it: {}", std::strerror(errno));
   std::string bytes;
   std::error_code unknown_size;
-  if (const auto size = std::filesystem::file_size(path, unknown_size); !unknown_size) bytes.reserve(std::min<std::size_t>(size, most));
+  if (const auto size = std::filesystem::file_size(path, unknown_size); !unknown_size)
+    bytes.reserve(std::min<std::size_t>(size, most));
   std::array<char, 1U << 16U> buffer{};
-  while (const std::size_t got = std::fread(buffer.data(), 1, std::min(buffer.size(), most - bytes.size()), file.get())) {
+  while (const std::size_t got = std::fread(
+             buffer.data(), 1, std::min(buffer.size(), most - bytes.size()), file.get())) {
     bytes.append(buffer.data(), got);
   }
   if (std::ferror(file.get()) != 0) refuse("cannot read it: {}", std::strerror(errno));
@@ -53,8 +58,11 @@ std::string read_file(const std::filesystem::path& path, std::size_t most) {
 std::string decode(std::string bytes) {
   if (bytes.size() >= 4) {
     // Without a mark, UTF-16 shows in the zero bytes of its first two letters.
-    const auto zeros_at = [&](int i) { return bytes[i] == 0 && bytes[i + 2] == 0 && bytes[1 - i] != 0 && bytes[3 - i] != 0; };
-    if (bytes.starts_with(std::string_view("\xff\xfe\0\0", 4)) || bytes.starts_with(std::string_view("\0\0\xfe\xff", 4))) {
+    const auto zeros_at = [&](int i) {
+      return bytes[i] == 0 && bytes[i + 2] == 0 && bytes[1 - i] != 0 && bytes[3 - i] != 0;
+    };
+    if (bytes.starts_with(std::string_view("\xff\xfe\0\0", 4)) ||
+        bytes.starts_with(std::string_view("\0\0\xfe\xff", 4))) {
       refuse("it is in UTF-32; save it as UTF-8");
     }
     if (bytes.starts_with("\xff\xfe") || zeros_at(1)) {
@@ -64,7 +72,8 @@ std::string decode(std::string bytes) {
     }
   }
   while (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
-  if (bytes.find('\n') == std::string::npos && bytes.find('\0') == std::string::npos) std::replace(bytes.begin(), bytes.end(), '\r', '\n');
+  if (bytes.find('\n') == std::string::npos && bytes.find('\0') == std::string::npos)
+    std::replace(bytes.begin(), bytes.end(), '\r', '\n');
   return bytes;
 }
 
@@ -76,10 +85,13 @@ std::size_t valid_utf8(std::string_view text) {
     const unsigned more = lead < 0x80 ? 0 : (lead < 0xe0 ? 1 : (lead < 0xf0 ? 2 : 3));
     unsigned code = lead & (0x3fU >> more);
     for (unsigned i = 1; i <= more; ++i) {
-      if (at + i >= text.size() || (static_cast<unsigned char>(text[at + i]) & 0xc0U) != 0x80) return at;
+      if (at + i >= text.size() || (static_cast<unsigned char>(text[at + i]) & 0xc0U) != 0x80)
+        return at;
       code = (code << 6U) | (static_cast<unsigned char>(text[at + i]) & 0x3fU);
     }
-    if ((more == 2 && (code < 0x800 || (code >= 0xd800 && code < 0xe000))) || (more == 3 && (code < 0x10000 || code > 0x10ffff))) return at;
+    if ((more == 2 && (code < 0x800 || (code >= 0xd800 && code < 0xe000))) ||
+        (more == 3 && (code < 0x10000 || code > 0x10ffff)))
+      return at;
     at += more + 1;
   }
   return at;

@@ -9,7 +9,8 @@
 namespace spdwg {
 
 /// A file's bytes, up to `most`. The message of a refusal does not repeat the path.
-std::string read_file(const std::filesystem::path& path, std::size_t most = std::numeric_limits<std::size_t>::max());
+std::string read_file(const std::filesystem::path& path,
+                      std::size_t most = std::numeric_limits<std::size_t>::max());
 
 /// Drops a byte-order mark, turns UTF-16 into UTF-8, and mends lone carriage returns as line ends.
 /// Anything else, binary data too, is left as it is.

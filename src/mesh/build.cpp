@@ -52,14 +52,16 @@ class LoopIndex {
           for (int l = 0; l < count(loops); ++l) emit(loops[l][0], l);
         })) {
     for (int v = 0; v < vertices; ++v) {
-      std::sort(groups_[v].begin(), groups_[v].end(), [&](int a, int b) { return precedes(loops[a], loops[b]); });
+      std::sort(groups_[v].begin(), groups_[v].end(),
+                [&](int a, int b) { return precedes(loops[a], loops[b]); });
     }
   }
 
   // The same one of the loops equal to this, or -1.
   [[nodiscard]] int find(Loop loop) const {
     const auto group = groups_[loop[0]];
-    const auto at = std::partition_point(group.begin(), group.end(), [&](int l) { return precedes(loops_[l], loop); });
+    const auto at = std::partition_point(group.begin(), group.end(),
+                                         [&](int l) { return precedes(loops_[l], loop); });
     return at != group.end() && !precedes(loop, loops_[*at]) ? *at : -1;
   }
 
@@ -68,15 +70,18 @@ class LoopIndex {
   Adjacency groups_;
 };
 
-[[noreturn]] void refuse_crowded_face(const Draft& draft, const std::array<int, 2>& cells, int cell) {
-  if (cells[0] == cell || cells[1] == cell) refuse("{} has the same face twice", draft.describe_cell(cell));
+[[noreturn]] void refuse_crowded_face(const Draft& draft, const std::array<int, 2>& cells,
+                                      int cell) {
+  if (cells[0] == cell || cells[1] == cell)
+    refuse("{} has the same face twice", draft.describe_cell(cell));
   if (cells[0] >= 0 && cells[1] >= 0) {
     refuse("one face has three cells: {}, {} and {}", draft.describe_cell(cells[0]),
            draft.describe_cell(cells[1]), draft.describe_cell(cell));
   }
-  refuse("{} and {} overlap: they lie on the same side of their common face, so one is a "
-         "duplicate or is turned inside out",
-         draft.describe_cell(std::max(cells[0], cells[1])), draft.describe_cell(cell));
+  refuse(
+      "{} and {} overlap: they lie on the same side of their common face, so one is a "
+      "duplicate or is turned inside out",
+      draft.describe_cell(std::max(cells[0], cells[1])), draft.describe_cell(cell));
 }
 
 void match_faces(Draft& draft, Mesh& mesh) {
@@ -122,7 +127,8 @@ void measure(const Draft& draft, Mesh& mesh) {
     double surface = 0;
     for (const int face : mesh.cell_faces[cell]) surface += mesh.faces[face].measure;
     if (!(geometry.measure > 1e-12 * surface * geometry.diameter)) {
-      refuse("{} is flat: it has no {}", draft.describe_cell(cell), mesh.dim == 2 ? "area" : "volume");
+      refuse("{} is flat: it has no {}", draft.describe_cell(cell),
+             mesh.dim == 2 ? "area" : "volume");
     }
     for (const int face : mesh.cell_faces[cell]) {
       if (!(mesh.faces[face].measure > 0)) {

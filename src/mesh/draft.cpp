@@ -20,7 +20,8 @@ bool add_distinct(Adjacency& loops, Loop loop, int least) {
 }  // namespace
 
 void Draft::add_face(Loop loop) {
-  if (count(loop) > most_sides) refuse("a face has {} vertices; the limit is {}", loop.size(), most_sides);
+  if (count(loop) > most_sides)
+    refuse("a face has {} vertices; the limit is {}", loop.size(), most_sides);
   add_distinct(loops, loop, dim);
 }
 
@@ -42,7 +43,8 @@ void Draft::add_cell(Shape shape, Loop corners, int tags) {
     const Adjacency& faces = faces_of(shape);
     for (int face = 0; face < count(faces); ++face) {
       std::array<int, 4> loop{};
-      std::transform(faces[face].begin(), faces[face].end(), loop.begin(), [&](int i) { return corners[i]; });
+      std::transform(faces[face].begin(), faces[face].end(), loop.begin(),
+                     [&](int i) { return corners[i]; });
       add_face(Loop(loop.data(), faces[face].size()));
     }
   }

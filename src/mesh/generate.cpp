@@ -31,7 +31,8 @@ Block block_of(const Grid& grid, int part, int parts) {
       if (block.end[i] - block.begin[i] >= block.end[axis] - block.begin[axis]) axis = i;
     }
     const int below = parts / 2;
-    const GlobalIndex cut = block.begin[axis] + ((block.end[axis] - block.begin[axis]) * below + parts / 2) / parts;
+    const GlobalIndex cut =
+        block.begin[axis] + ((block.end[axis] - block.begin[axis]) * below + parts / 2) / parts;
     if (part < below) {
       block.end[axis] = cut;
       parts = below;
@@ -61,7 +62,8 @@ std::pair<Shape, std::vector<std::vector<int>>> pattern_of(Generator generator) 
     case Generator::hexahedra:
       return {Shape::hexahedron, {{0, 1, 3, 2, 4, 5, 7, 6}}};
     case Generator::tetrahedra:
-      return {Shape::tetrahedron, {{0, 1, 3, 7}, {0, 3, 2, 7}, {0, 2, 6, 7}, {0, 6, 4, 7}, {0, 4, 5, 7}, {0, 5, 1, 7}}};
+      return {Shape::tetrahedron,
+              {{0, 1, 3, 7}, {0, 3, 2, 7}, {0, 2, 6, 7}, {0, 6, 4, 7}, {0, 4, 5, 7}, {0, 5, 1, 7}}};
     default:
       return {Shape::triangle, {{0, 1, 2}, {1, 3, 2}}};
   }
@@ -108,7 +110,8 @@ Draft generate_block(const Grid& grid, const Block& block) {
         const GlobalIndex i = at[0] - block.begin[0] + corner % 2;
         const GlobalIndex j = at[1] - block.begin[1] + corner / 2 % 2;
         const GlobalIndex k = at[2] - block.begin[2] + corner / 4;
-        corners.push_back(static_cast<int>(i + (last[0] - block.begin[0]) * (j + (last[1] - block.begin[1]) * k)));
+        corners.push_back(static_cast<int>(i + (last[0] - block.begin[0]) *
+                                                   (j + (last[1] - block.begin[1]) * k)));
       }
       draft.add_cell(pattern.first, corners);
       draft.cell_ids.push_back(id++);
@@ -130,15 +133,19 @@ Draft generate_crack(int n) {
     const auto vertex = [&](int i, int j) {
       const bool lower_lip = quadrant == 3 && i == 0 && j > 0;
       for (int turn = 0; turn < quadrant; ++turn) i = -std::exchange(j, i);
-      const auto [entry, is_new] = numbers.emplace(std::array{i, j, lower_lip ? 1 : 0}, count(draft.points));
-      if (is_new) draft.points.push_back({static_cast<double>(i) / n, static_cast<double>(j) / n, 0});
+      const auto [entry, is_new] =
+          numbers.emplace(std::array{i, j, lower_lip ? 1 : 0}, count(draft.points));
+      if (is_new)
+        draft.points.push_back({static_cast<double>(i) / n, static_cast<double>(j) / n, 0});
       return entry->second;
     };
     for (int j = 0; j < n; ++j) {
       for (int i = 0; i + j < n; ++i) {
-        draft.add_cell(Shape::triangle, std::array{vertex(i, j), vertex(i + 1, j), vertex(i, j + 1)});
+        draft.add_cell(Shape::triangle,
+                       std::array{vertex(i, j), vertex(i + 1, j), vertex(i, j + 1)});
         if (i + j + 1 == n) continue;
-        draft.add_cell(Shape::triangle, std::array{vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)});
+        draft.add_cell(Shape::triangle,
+                       std::array{vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)});
       }
     }
   }
@@ -149,7 +156,8 @@ int dimension_of(const Recipe& recipe) {
   if (recipe.generator == Generator::voronoi) {
     return std::max({recipe.cells.size(), recipe.lower.size(), recipe.upper.size()}) >= 3 ? 3 : 2;
   }
-  return recipe.generator == Generator::hexahedra || recipe.generator == Generator::tetrahedra ? 3 : 2;
+  return recipe.generator == Generator::hexahedra || recipe.generator == Generator::tetrahedra ? 3
+                                                                                               : 2;
 }
 
 }  // namespace
@@ -166,16 +174,19 @@ Grid::Grid(const Recipe& recipe) : generator(recipe.generator.value()), dim(dime
   for (const auto* corner : {&recipe.lower, &recipe.upper}) {
     if (corner->empty()) continue;
     if (generator == Generator::crack) refuse("crack has a fixed domain; remove lower and upper");
-    if (count(*corner) != dim) refuse("{} needs {} numbers in lower and upper, not {}", name, dim, corner->size());
+    if (count(*corner) != dim)
+      refuse("{} needs {} numbers in lower and upper, not {}", name, dim, corner->size());
   }
   for (int i = 0; i < dim; ++i) {
     cells[i] = recipe.cells[recipe.cells.size() == 1 ? 0 : i];
     lower[i] = recipe.lower.empty() ? 0 : recipe.lower[i];
     upper[i] = recipe.upper.empty() ? 1 : recipe.upper[i];
     if (cells[i] < 1) refuse("cells must be at least 1, not {}", cells[i]);
-    if (generator == Generator::l_shape && cells[i] % 2 != 0) refuse("l-shape needs even cells, not {}", cells[i]);
+    if (generator == Generator::l_shape && cells[i] % 2 != 0)
+      refuse("l-shape needs even cells, not {}", cells[i]);
     if (!(lower[i] < upper[i] && upper[i] - lower[i] < 1e50)) {
-      refuse("lower must be below upper and both finite, but they are {} and {}", lower[i], upper[i]);
+      refuse("lower must be below upper and both finite, but they are {} and {}", lower[i],
+             upper[i]);
     }
   }
 }
@@ -189,12 +200,14 @@ double Grid::cell_count() const {
 }
 
 bool Grid::is_divisible() const {
-  return generator != Generator::l_shape && generator != Generator::crack && generator != Generator::voronoi;
+  return generator != Generator::l_shape && generator != Generator::crack &&
+         generator != Generator::voronoi;
 }
 
 void add_box_tags(Draft& draft) {
   for (int side = 0; side < 2 * draft.dim; ++side) {
-    draft.legend.face_tags.add({{side + 1, fmt::format("{}{}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max")}});
+    draft.legend.face_tags.add(
+        {{side + 1, fmt::format("{}{}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max")}});
   }
 }
 

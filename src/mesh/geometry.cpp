@@ -117,7 +117,8 @@ bool is_warped(Points points, Loop loop, Loop sorted) {
   const Point mean = vertex_mean(points, sorted);
   const Point area = area_vector(points, loop);
   const double slack = (1e-9 * diameter(points, sorted) + rounding_at(mean)) * norm(area);
-  return std::any_of(sorted.begin(), sorted.end(), [&](int v) { return std::abs(dot(points[v] - mean, area)) > slack; });
+  return std::any_of(sorted.begin(), sorted.end(),
+                     [&](int v) { return std::abs(dot(points[v] - mean, area)) > slack; });
 }
 
 CellGeometry cell_geometry(const Mesh& mesh, int cell, std::vector<int>& vertices) {
@@ -141,7 +142,8 @@ void triangulate(Points points, Loop loop, std::vector<std::array<int, 3>>& tria
   bool fan_serves = true;
   for (std::size_t i = 2; i < loop.size(); ++i) {
     triangles.push_back({loop[0], loop[i - 1], loop[i]});
-    fan_serves = fan_serves && dot(area_vector(points, triangles.back()), area) > 1e-10 * dot(area, area);
+    fan_serves =
+        fan_serves && dot(area_vector(points, triangles.back()), area) > 1e-10 * dot(area, area);
   }
   if (fan_serves) return;
   triangles.clear();
@@ -150,7 +152,8 @@ void triangulate(Points points, Loop loop, std::vector<std::array<int, 3>>& tria
 
 double clearance(const Mesh& mesh, int cell, const Point& apex) {
   double least = Box::far;
-  for (const int face : mesh.cell_faces[cell]) least = std::min(least, height(mesh, cell, face, apex));
+  for (const int face : mesh.cell_faces[cell])
+    least = std::min(least, height(mesh, cell, face, apex));
   return least;
 }
 

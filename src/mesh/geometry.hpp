@@ -30,7 +30,9 @@ Point area_vector(Points points, Loop loop);
 FaceGeometry face_geometry(Points points, Loop loop);
 
 /// What the rounding of coordinates can account for, near this point.
-inline double rounding_at(const Point& p) { return 16 * std::numeric_limits<double>::epsilon() * norm(p); }
+inline double rounding_at(const Point& p) {
+  return 16 * std::numeric_limits<double>::epsilon() * norm(p);
+}
 
 /// Whether a face is out of plane by more than 1e-9 of its size. `sorted` holds the same vertices
 /// in an order that both cells of the face agree on, so that they judge it alike.

@@ -1,14 +1,14 @@
 #pragma once
 
-#include <optional>
 #include <string>
 
-#include "mesh/mesh.hpp"
+#include "mesh/draft.hpp"
 
 namespace spdwg {
 
-/// A warning, if boundary faces of a whole mesh lie against each other.
-std::optional<std::string> find_touching_faces(const Mesh& mesh);
+/// Tidies and builds a user's whole mesh. Adds the draft's notices to `warnings`, and one if
+/// boundary faces lie against each other.
+Mesh build_checked(Draft draft, std::vector<std::string>& warnings);
 
 /// A cell's diameter over that of the ball with its ratio of measure to surface, scaled to be 1 for
 /// a square or cube. A regular tetrahedron has about 1.4; it grows as a cell gets thin.

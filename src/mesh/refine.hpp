@@ -15,9 +15,8 @@ struct Refinement {
 /// Halves every edge of the first `cells` cells, keeping tags and cell data.
 ///
 /// Triangles, tetrahedra, pyramids, prisms and hexahedra are cut into their usual children. Any
-/// other polygon is cut into a quadrilateral for each corner (or into triangles, if it is not
-/// star-shaped), and any other polyhedron into cones from its centre over its refined faces. So are
-/// prisms and hexahedra whose usual children would have warped faces.
+/// other polygon or polyhedron gets a child for each corner, and so do prisms and hexahedra whose
+/// usual children would have warped faces. A polygon that is not star-shaped is cut into triangles.
 Refinement refine_cells(const Mesh& mesh, int cells);
 
 }  // namespace spdwg

@@ -51,8 +51,10 @@ Shape classify(const Mesh& mesh, int cell, std::vector<int>& corners) {
     return faces.size() == 3 ? Shape::triangle : Shape::quadrilateral;
   }
   const auto sides = [&](int face) { return mesh.face_vertices[face].size(); };
-  const auto triangles = std::count_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == 3; });
-  const auto quads = std::count_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == 4; });
+  const auto triangles =
+      std::count_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == 3; });
+  const auto quads =
+      std::count_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == 4; });
   Shape shape = Shape::polyhedron;
   if (triangles + quads == count(faces)) {
     if (triangles == 4 && quads == 0) shape = Shape::tetrahedron;
@@ -62,7 +64,8 @@ Shape classify(const Mesh& mesh, int cell, std::vector<int>& corners) {
   }
   if (shape != Shape::polyhedron) {
     const std::size_t n = faces_of(shape)[0].size();
-    const int base = *std::find_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == n; });
+    const int base =
+        *std::find_if(faces.begin(), faces.end(), [&](int f) { return sides(f) == n; });
     mesh.outward_loop(cell, base, corners);
     std::reverse(corners.begin(), corners.end());
     if (add_corners_above(mesh, cell, corners)) {

@@ -10,7 +10,16 @@ namespace spdwg {
 
 /// Corners are numbered as in Gmsh: the base first, turning so that its normal points into the
 /// cell, then the apex or the corners above those of the base.
-enum class Shape { triangle, quadrilateral, polygon, tetrahedron, pyramid, prism, hexahedron, polyhedron };
+enum class Shape {
+  triangle,
+  quadrilateral,
+  polygon,
+  tetrahedron,
+  pyramid,
+  prism,
+  hexahedron,
+  polyhedron
+};
 
 inline constexpr std::array<const char*, 8> shape_plurals = {
     "triangles", "quadrilaterals", "polygons",  "tetrahedra",

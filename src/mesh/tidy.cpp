@@ -33,7 +33,8 @@ void check_cells(Draft& draft) {
     for_each_loop(draft, cell, [&](Loop loop) {
       for (const int v : loop) {
         if (!(norm(draft.points[v]) < 1e50)) {
-          refuse("{} has a coordinate that is not a number or is beyond 1e50", draft.describe_cell(cell));
+          refuse("{} has a coordinate that is not a number or is beyond 1e50",
+                 draft.describe_cell(cell));
         }
       }
       sorted.insert(sorted.end(), loop.begin(), draft.dim == 2 ? loop.begin() + 1 : loop.end());
@@ -51,9 +52,10 @@ void flatten(Draft& draft) {
   for (int cell = 0; cell < draft.cell_count(); ++cell) {
     for_each_loop(draft, cell, [&](Loop edge) {
       if (std::abs(draft.points[edge[0]].z - level) <= slack) return;
-      refuse("{} is not in the plane z = {:g}: this is a curved or tilted surface (z runs from {:g} "
-             "to {:g}). A 2D mesh must lie in a plane z = c; for a solid, mesh and save its volume",
-             draft.describe_cell(cell), level, box.lower.z, box.upper.z);
+      refuse(
+          "{} is not in the plane z = {:g}: this is a curved or tilted surface (z runs from {:g} "
+          "to {:g}). A 2D mesh must lie in a plane z = c; for a solid, mesh and save its volume",
+          draft.describe_cell(cell), level, box.lower.z, box.upper.z);
     });
   }
   for (Point& point : draft.points) point.z = 0;
@@ -71,7 +73,8 @@ bool crosses_itself(const Draft& draft, int cell) {
   };
   for (int i = draft.first_loop[cell]; i < draft.first_loop[cell + 1]; ++i) {
     for (int j = draft.first_loop[cell]; j + 1 < i; ++j) {
-      if (straddles(draft.loops[i], draft.loops[j]) && straddles(draft.loops[j], draft.loops[i])) return true;
+      if (straddles(draft.loops[i], draft.loops[j]) && straddles(draft.loops[j], draft.loops[i]))
+        return true;
     }
   }
   return false;
@@ -90,7 +93,8 @@ double signed_measure(Draft& draft, int cell) {
 void orient_polygons(Draft& draft) {
   for (int cell = 0; cell < draft.cell_count(); ++cell) {
     if (crosses_itself(draft, cell)) {
-      refuse("{} crosses itself: its vertices must go round it in order", draft.describe_cell(cell));
+      refuse("{} crosses itself: its vertices must go round it in order",
+             draft.describe_cell(cell));
     }
     if (signed_measure(draft, cell) >= 0) continue;
     // Reversing all the edges' vertices at once turns each edge and their order.
@@ -109,12 +113,16 @@ struct EdgeUse {
 
 // Calls `visit` with the uses of each of the cell's edges. `uses` is scratch.
 template <class Visit>
-void for_each_cell_edge(const Draft& draft, int cell, std::vector<EdgeUse>& uses, const Visit& visit) {
+void for_each_cell_edge(const Draft& draft, int cell, std::vector<EdgeUse>& uses,
+                        const Visit& visit) {
   uses.clear();
   for (int l = draft.first_loop[cell]; l < draft.first_loop[cell + 1]; ++l) {
-    for_each_edge(draft.loops[l], [&](int a, int b) { uses.push_back({{std::min(a, b), std::max(a, b)}, l, a < b}); });
+    for_each_edge(draft.loops[l], [&](int a, int b) {
+      uses.push_back({{std::min(a, b), std::max(a, b)}, l, a < b});
+    });
   }
-  std::sort(uses.begin(), uses.end(), [](const EdgeUse& a, const EdgeUse& b) { return a.edge < b.edge; });
+  std::sort(uses.begin(), uses.end(),
+            [](const EdgeUse& a, const EdgeUse& b) { return a.edge < b.edge; });
   for (std::size_t first = 0, last = 0; first < uses.size(); first = last) {
     while (last < uses.size() && uses[last].edge == uses[first].edge) ++last;
     visit(std::span<const EdgeUse>(uses.data() + first, last - first));
@@ -139,7 +147,8 @@ std::map<Edge, std::vector<int>> find_hanging_nodes(const Draft& draft) {
       for (const int v : ends) {
         const Point offset = draft.points[v] - draft.points[edge[0]];
         const double t = dot(offset, along) / dot(along, along);
-        if (t > 1e-6 && t < 1 - 1e-6 && norm(offset - t * along) < 1e-6 * norm(along)) hanging[edge].push_back(v);
+        if (t > 1e-6 && t < 1 - 1e-6 && norm(offset - t * along) < 1e-6 * norm(along))
+          hanging[edge].push_back(v);
       }
     }
   }
@@ -181,10 +190,12 @@ void orient_polyhedra(Draft& draft) {
     for_each_cell_edge(draft, cell, uses, [&](std::span<const EdgeUse> same) {
       if (same.size() % 2 == 1) {
         refuse("{} is open: its edge from {} to {} has no second face", draft.describe_cell(cell),
-               describe(draft.points[same[0].edge[0]], 3), describe(draft.points[same[0].edge[1]], 3));
+               describe(draft.points[same[0].edge[0]], 3),
+               describe(draft.points[same[0].edge[1]], 3));
       }
       if (same.size() > 2) return;
-      links.push_back({same[0].loop - first, same[1].loop - first, same[0].forward != same[1].forward ? 1 : -1});
+      links.push_back({same[0].loop - first, same[1].loop - first,
+                       same[0].forward != same[1].forward ? 1 : -1});
     });
     sense.assign(draft.first_loop[cell + 1] - first, 0);
     sense[0] = 1;
@@ -197,7 +208,8 @@ void orient_polyhedra(Draft& draft) {
       }
     }
     if (std::count(sense.begin(), sense.end(), 0) > 0 ||
-        std::any_of(links.begin(), links.end(), [&](const auto& l) { return sense[l[0]] * sense[l[1]] != l[2]; })) {
+        std::any_of(links.begin(), links.end(),
+                    [&](const auto& l) { return sense[l[0]] * sense[l[1]] != l[2]; })) {
       refuse("the faces of {} do not form one closed surface", draft.describe_cell(cell));
     }
     const auto turn = [](std::span<int> loop) { std::reverse(loop.begin(), loop.end()); };
@@ -218,7 +230,8 @@ void split_warped_faces(Draft& draft) {
   for (int l = 0; l < count(draft.loops); ++l) {
     if (draft.loops[l].size() == 3) continue;
     set_key(draft.loops[l]);
-    if (is_warped(draft.points, draft.loops[l], key) && centres.emplace(key, count(draft.points)).second) {
+    if (is_warped(draft.points, draft.loops[l], key) &&
+        centres.emplace(key, count(draft.points)).second) {
       draft.points.push_back(vertex_mean(draft.points, key));
     }
   }
@@ -245,7 +258,8 @@ void split_warped_faces(Draft& draft) {
   draft.first_loop = std::move(first_loop);
   draft.tagged_loops = std::move(tagged);
   draft.loop_tags = std::move(tags);
-  draft.notices.push_back(fmt::format("{} warped faces were split into flat triangles", centres.size()));
+  draft.notices.push_back(
+      fmt::format("{} warped faces were split into flat triangles", centres.size()));
 }
 
 }  // namespace

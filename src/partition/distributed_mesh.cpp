@@ -13,7 +13,8 @@ namespace {
 Adjacency find_ghosted(MPI_Comm comm, const Mesh& mesh) {
   std::vector<int> rim;
   for (int face = 0; face < count(mesh.faces); ++face) {
-    if (mesh.is_exposed(face)) rim.insert(rim.end(), mesh.face_vertices[face].begin(), mesh.face_vertices[face].end());
+    if (mesh.is_exposed(face))
+      rim.insert(rim.end(), mesh.face_vertices[face].begin(), mesh.face_vertices[face].end());
   }
   sort_unique(rim);
   std::vector<GlobalIndex> ids;
@@ -56,11 +57,15 @@ Numbering number_entities(const DistributedMesh& mesh, int entities, const List&
   }
   // An interface goes whole to one of its ranks; the parity spreads that load.
   const int rank = rank_of(mesh.comm);
-  const auto is_mine = [&](int e) { return ((lowest[e] + highest[e]) % 2 == 1 ? lowest[e] : highest[e]) == rank; };
+  const auto is_mine = [&](int e) {
+    return ((lowest[e] + highest[e]) % 2 == 1 ? lowest[e] : highest[e]) == rank;
+  };
 
   Numbering numbering;
   numbering.entity = std::move(by_first_use);
-  numbering.owned = static_cast<int>(std::stable_partition(numbering.entity.begin(), numbering.entity.end(), is_mine) - numbering.entity.begin());
+  numbering.owned = static_cast<int>(
+      std::stable_partition(numbering.entity.begin(), numbering.entity.end(), is_mine) -
+      numbering.entity.begin());
   numbering.first = sum_below(mesh.comm, numbering.owned);
   numbering.total = reduce_count(mesh.comm, numbering.owned);
   numbering.slot.resize(entities);
@@ -78,7 +83,8 @@ Numbering number_entities(const DistributedMesh& mesh, int entities, const List&
         },
         [&](int cell, Message& message) {
           list(cell, members);
-          for (const int e : members) numbering.global[e] = std::max(numbering.global[e], message.take<GlobalIndex>());
+          for (const int e : members)
+            numbering.global[e] = std::max(numbering.global[e], message.take<GlobalIndex>());
         });
   }
   return numbering;
@@ -111,12 +117,13 @@ DistributedMesh connect(MPI_Comm comm, Draft own) {
     mesh.cell_owners.assign(mesh.owned_cells, 0);
   } else {
     mesh.ghosted = find_ghosted(comm, mesh.local);
-    const Adjacency sent = Adjacency::group(size_of(comm), [&, me = rank_of(comm)](const auto& emit) {
-      for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(me, cell);
-      for (int rank = 0; rank < count(mesh.ghosted); ++rank) {
-        for (const int cell : mesh.ghosted[rank]) emit(rank, cell);
-      }
-    });
+    const Adjacency sent =
+        Adjacency::group(size_of(comm), [&, me = rank_of(comm)](const auto& emit) {
+          for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(me, cell);
+          for (int rank = 0; rank < count(mesh.ghosted); ++rank) {
+            for (const int cell : mesh.ghosted[rank]) emit(rank, cell);
+          }
+        });
     Draft with_ghosts = migrate(comm, mesh.local, sent, &mesh.cell_owners);
     mesh.local = {};
     on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(with_ghosts)); });
@@ -127,9 +134,9 @@ DistributedMesh connect(MPI_Comm comm, Draft own) {
   mesh.faces = number_entities(mesh, count(local.faces), [&](int cell, std::vector<int>& faces) {
     faces.assign(local.cell_faces[cell].begin(), local.cell_faces[cell].end());
   });
-  mesh.vertices = number_entities(mesh, count(local.points), [&](int cell, std::vector<int>& vertices) {
-    local.cell_vertices(cell, vertices);
-  });
+  mesh.vertices = number_entities(
+      mesh, count(local.points),
+      [&](int cell, std::vector<int>& vertices) { local.cell_vertices(cell, vertices); });
   add_up(mesh);
   return mesh;
 }
@@ -156,8 +163,11 @@ std::vector<GlobalIndex> find_components(const DistributedMesh& mesh) {
   for (bool changed = true; any_rank(mesh.comm, changed);) {
     const std::vector<GlobalIndex> before = labels;
     mesh.update_ghosts([&](int cell, Message& message) { message.put(labels[cell]); },
-                       [&](int cell, Message& message) { labels[cell] = std::min(labels[cell], message.take<GlobalIndex>()); });
-    for (int cell = 0; cell < count(labels); ++cell) labels[joined.find(cell)] = std::min(labels[joined.find(cell)], labels[cell]);
+                       [&](int cell, Message& message) {
+                         labels[cell] = std::min(labels[cell], message.take<GlobalIndex>());
+                       });
+    for (int cell = 0; cell < count(labels); ++cell)
+      labels[joined.find(cell)] = std::min(labels[joined.find(cell)], labels[cell]);
     for (int cell = 0; cell < count(labels); ++cell) labels[cell] = labels[joined.find(cell)];
     changed = labels != before;
   }

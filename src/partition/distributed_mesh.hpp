@@ -11,7 +11,7 @@ struct Numbering {
   GlobalIndex first = 0;  ///< the number of the first that this rank owns
   GlobalIndex total = 0;
   std::vector<GlobalIndex> global;  ///< for each local entity
-  std::vector<int> slot;    ///< for each local entity, its place in a vector that has the owned first
+  std::vector<int> slot;  ///< for each local entity, its place in a vector that has the owned first
   std::vector<int> entity;  ///< for each slot
 };
 
@@ -47,7 +47,8 @@ struct DistributedMesh {
       for (const int cell : ghosted[rank]) put(cell, messages[rank]);
     }
     messages = exchange(comm, std::move(messages));
-    for (int cell = owned_cells; cell < count(local.cells); ++cell) take(cell, messages[cell_owners[cell]]);
+    for (int cell = owned_cells; cell < count(local.cells); ++cell)
+      take(cell, messages[cell_owners[cell]]);
   }
 
   /// Copies one value for each cell from the owners to the ghosts. Collective.

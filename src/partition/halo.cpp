@@ -11,7 +11,8 @@ Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
   Owned<PetscLayout, PetscLayoutDestroy> layout;
   check(PetscLayoutCreateFromSizes(comm, numbering.owned, PETSC_DECIDE, 1, layout.out()));
   check(PetscSFCreate(comm, forest_.out()));
-  check(PetscSFSetGraphLayout(forest_, layout, count(ghosts), nullptr, PETSC_COPY_VALUES, ghosts.data()));
+  check(PetscSFSetGraphLayout(forest_, layout, count(ghosts), nullptr, PETSC_COPY_VALUES,
+                              ghosts.data()));
   if (block == 1) return;  // PETSc cannot sum over a derived type of one value
   MPI_Type_contiguous(block, MPI_DOUBLE, &unit_);
   MPI_Type_commit(&unit_);
@@ -19,7 +20,7 @@ Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
 
 Halo::~Halo() {
   forest_.reset();
-  if (unit_ != MPI_DOUBLE && PetscFinalizeCalled == PETSC_FALSE) MPI_Type_free(&unit_);
+  if (unit_ != MPI_DOUBLE && PetscInitializeCalled == PETSC_TRUE) MPI_Type_free(&unit_);
 }
 
 void Halo::update(std::span<double> values) const {

@@ -23,10 +23,12 @@ Adjacency find_sharers(MPI_Comm comm, const std::vector<GlobalIndex>& ids) {
     }
   };
   Adjacency sharers;
-  ask(comm, ids, [&](GlobalIndex id) { return id % ranks; }, answer, [&](int, Message& reply) {
-    for (int rank = reply.take<int>(); rank >= 0; rank = reply.take<int>()) sharers.push(rank);
-    sharers.end_row();
-  });
+  ask(
+      comm, ids, [&](GlobalIndex id) { return id % ranks; }, answer,
+      [&](int, Message& reply) {
+        for (int rank = reply.take<int>(); rank >= 0; rank = reply.take<int>()) sharers.push(rank);
+        sharers.end_row();
+      });
   return sharers;
 }
 
@@ -39,11 +41,13 @@ std::vector<GlobalIndex> number_keys(MPI_Comm comm, const std::vector<EntityKey>
     sort_unique(distinct);
     const GlobalIndex first = sum_below(comm, count(distinct));
     for (int rank = 0; rank < count(heard); ++rank) {
-      for (const EntityKey& key : heard[rank]) replies[rank].put(first + find_sorted(distinct, key));
+      for (const EntityKey& key : heard[rank])
+        replies[rank].put(first + find_sorted(distinct, key));
     }
   };
   std::vector<GlobalIndex> numbers(keys.size());
-  ask(comm, keys, [&](const EntityKey& key) { return homes.owner(key[0]); }, answer,
+  ask(
+      comm, keys, [&](const EntityKey& key) { return homes.owner(key[0]); }, answer,
       [&](int i, Message& reply) { numbers[i] = reply.take<GlobalIndex>(); });
   return numbers;
 }

@@ -19,7 +19,8 @@ std::vector<GlobalIndex> number_keys(MPI_Comm comm, const std::vector<EntityKey>
 /// questions by rank of origin, and puts an answer to each in `reply[origin]`, in order. Then
 /// `read(i, message)` takes out the answer to question i. Collective.
 template <class Question, class Home, class Answer, class Read>
-void ask(MPI_Comm comm, const std::vector<Question>& questions, const Home& home, const Answer& answer, const Read& read) {
+void ask(MPI_Comm comm, const std::vector<Question>& questions, const Home& home,
+         const Answer& answer, const Read& read) {
   std::vector<Message> messages(size_of(comm));
   for (const Question& question : questions) messages[home(question)].put(question);
   Rows<Question> heard;

@@ -58,7 +58,8 @@ void unpack(Message message, Draft& draft) {
     }
     draft.end_cell(message.take<int>());
     draft.cell_ids.push_back(message.take<GlobalIndex>());
-    for (int i = 0; i < count(draft.legend.arrays); ++i) draft.cell_data.push_back(message.take<double>());
+    for (int i = 0; i < count(draft.legend.arrays); ++i)
+      draft.cell_data.push_back(message.take<double>());
   }
 }
 
@@ -71,7 +72,8 @@ std::vector<int> curve_order(const Mesh& mesh, int cells) {
   std::vector<std::uint64_t> keys(cells, 0);
   for (int cell = 0; cell < cells; ++cell) {
     for (int i = 0; i < mesh.dim; ++i) {
-      const auto step = static_cast<std::uint64_t>(std::abs(mesh.cells[cell].centroid[i] - box.lower[i]) * scale);
+      const auto step =
+          static_cast<std::uint64_t>(std::abs(mesh.cells[cell].centroid[i] - box.lower[i]) * scale);
       for (unsigned bit = 0; bit < bits; ++bit) keys[cell] |= ((step >> bit) & 1U) << (3 * bit + i);
     }
   }
@@ -83,7 +85,8 @@ std::vector<int> curve_order(const Mesh& mesh, int cells) {
 Draft migrate(MPI_Comm comm, const Mesh& mesh, const Adjacency& cells, std::vector<int>* origins) {
   std::vector<Message> messages;
   std::vector<int> packed_as(mesh.points.size(), -1);
-  for (int rank = 0; rank < size_of(comm); ++rank) messages.push_back(pack(mesh, cells[rank], packed_as));
+  for (int rank = 0; rank < size_of(comm); ++rank)
+    messages.push_back(pack(mesh, cells[rank], packed_as));
   messages = exchange(comm, std::move(messages));
 
   Draft draft;
@@ -103,8 +106,8 @@ Draft migrate(MPI_Comm comm, const Mesh& mesh, const Adjacency& cells, std::vect
 Draft redistribute(MPI_Comm comm, const Mesh& mesh, const std::vector<int>& destinations) {
   const std::vector<int> order = curve_order(mesh, count(destinations));
   return migrate(comm, mesh, Adjacency::group(size_of(comm), [&](const auto& emit) {
-    for (const int cell : order) emit(destinations[cell], cell);
-  }));
+                   for (const int cell : order) emit(destinations[cell], cell);
+                 }));
 }
 
 }  // namespace spdwg

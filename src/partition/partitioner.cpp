@@ -29,7 +29,8 @@ Graph<Int> cell_graph(const Mesh& mesh, const Beyond& beyond) {
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
     row.clear();
     for (const int face : mesh.cell_faces[cell]) {
-      if (const GlobalIndex other = beyond(cell, face); other >= 0) row.push_back(static_cast<Int>(other));
+      if (const GlobalIndex other = beyond(cell, face); other >= 0)
+        row.push_back(static_cast<Int>(other));
     }
     sort_unique(row);
     graph.neighbours.insert(graph.neighbours.end(), row.begin(), row.end());
@@ -48,7 +49,8 @@ PetscInt* hand_over(const std::vector<PetscInt>& values) {
 }
 
 // For each face, the number of the cell on another rank that has it too, or -1.
-std::vector<GlobalIndex> find_remote_cells(MPI_Comm comm, const Mesh& mesh, GlobalIndex first_cell) {
+std::vector<GlobalIndex> find_remote_cells(MPI_Comm comm, const Mesh& mesh,
+                                           GlobalIndex first_cell) {
   using Claim = std::array<GlobalIndex, 4>;  // a face's key, and a cell
   std::vector<Claim> claims;
   std::vector<int> faces;
@@ -66,15 +68,18 @@ std::vector<GlobalIndex> find_remote_cells(MPI_Comm comm, const Mesh& mesh, Glob
         const int at = find_sorted(sorted, claim);
         GlobalIndex other = -1;
         for (const int i : {at - 1, at + 1}) {
-          if (i >= 0 && i < count(sorted) && std::equal(claim.begin(), claim.end() - 1, sorted[i].begin())) other = sorted[i][3];
+          if (i >= 0 && i < count(sorted) &&
+              std::equal(claim.begin(), claim.end() - 1, sorted[i].begin()))
+            other = sorted[i][3];
         }
         replies[rank].put(other);
       }
     }
   };
   std::vector<GlobalIndex> remote(mesh.faces.size(), -1);
-  ask(comm, claims, [ranks = size_of(comm)](const Claim& claim) { return claim[0] / 2 % ranks; }, answer,
-      [&](int i, Message& reply) { remote[faces[i]] = reply.take<GlobalIndex>(); });
+  ask(
+      comm, claims, [ranks = size_of(comm)](const Claim& claim) { return claim[0] / 2 % ranks; },
+      answer, [&](int i, Message& reply) { remote[faces[i]] = reply.take<GlobalIndex>(); });
   return remote;
 }
 
@@ -118,7 +123,8 @@ std::vector<int> partition_with_metis(const Mesh& mesh, int parts) {
   idx_t cells = count(mesh.cells);
   if (parts == 1 || cells < static_cast<GlobalIndex>(fewest_cells) * parts) {
     std::vector<int> blocks(cells);
-    for (int cell = 0; cell < cells; ++cell) blocks[cell] = static_cast<int>(static_cast<GlobalIndex>(cell) * parts / cells);
+    for (int cell = 0; cell < cells; ++cell)
+      blocks[cell] = static_cast<int>(static_cast<GlobalIndex>(cell) * parts / cells);
     return blocks;
   }
   auto graph = cell_graph<idx_t>(mesh, [&](int cell, int face) { return mesh.across(cell, face); });
@@ -127,10 +133,11 @@ std::vector<int> partition_with_metis(const Mesh& mesh, int parts) {
   idx_t wanted = parts;
   idx_t cut = 0;
   std::vector<idx_t> part(cells);
-  const int status = METIS_PartGraphKway(&cells, &constraints, graph.offsets.data(), graph.neighbours.data(),
-                                         graph.weights.data(), nullptr, nullptr, &wanted, nullptr, nullptr,
-                                         nullptr, &cut, part.data());
-  if (status != METIS_OK) throw Error(fmt::format("METIS could not partition the mesh (status {})", status));
+  const int status = METIS_PartGraphKway(
+      &cells, &constraints, graph.offsets.data(), graph.neighbours.data(), graph.weights.data(),
+      nullptr, nullptr, &wanted, nullptr, nullptr, nullptr, &cut, part.data());
+  if (status != METIS_OK)
+    throw Error(fmt::format("METIS could not partition the mesh (status {})", status));
   return {part.begin(), part.end()};
 }
 
@@ -150,7 +157,8 @@ DistributedMesh scatter(MPI_Comm comm, Mesh whole) {
 
 DistributedMesh repartition(MPI_Comm comm, Mesh slice) {
   std::vector<int> destinations(slice.cells.size(), rank_of(comm));
-  if (size_of(comm) > 1 && !any_rank(comm, count(slice.cells) < fewest_cells)) destinations = partition_in_parallel(comm, slice);
+  if (size_of(comm) > 1 && !any_rank(comm, count(slice.cells) < fewest_cells))
+    destinations = partition_in_parallel(comm, slice);
   Draft own = redistribute(comm, slice, destinations);
   slice = {};
   return connect(comm, std::move(own));

@@ -18,18 +18,23 @@ std::vector<bool> resolve_tag(const Selector& selector, const TagSets& sets, con
   search([&](const Tag& tag) { return tag.name == wanted; });
   const bool by_name = !found.empty();
   search([&](const Tag& tag) { return std::to_string(tag.number) == wanted; });
-  search([&](const Tag& tag) { return !wanted.empty() && lower_case(tag.name) == lower_case(wanted); });
+  search([&](const Tag& tag) {
+    return !wanted.empty() && lower_case(tag.name) == lower_case(wanted);
+  });
 
   std::vector<std::string> labels;
   for (const Tag& tag : found.empty() ? all : found) labels.push_back(tag.label());
   if (found.empty()) {
-    refuse("{}the mesh has no {} tag {}; {}", prefix(selector.origin), kind, excerpt(wanted), suggest(wanted, labels));
+    refuse("{}the mesh has no {} tag {}; {}", prefix(selector.origin), kind, excerpt(wanted),
+           suggest(wanted, labels));
   }
   if (found.size() > 1 && !by_name) {
-    refuse("{}the {} tag {} is ambiguous; write one of: {}", prefix(selector.origin), kind, excerpt(wanted), join(labels));
+    refuse("{}the {} tag {} is ambiguous; write one of: {}", prefix(selector.origin), kind,
+           excerpt(wanted), join(labels));
   }
   for (int set = 0; set < count(sets); ++set) {
-    has[set] = std::find_first_of(sets[set].begin(), sets[set].end(), found.begin(), found.end()) != sets[set].end();
+    has[set] = std::find_first_of(sets[set].begin(), sets[set].end(), found.begin(), found.end()) !=
+               sets[set].end();
   }
   return has;
 }
@@ -50,9 +55,13 @@ class Picker {
     const Sampler sample{mesh_.dim, mesh_.data(cell)};
     for (int i = 0; i < count(selectors_); ++i) {
       if (!has_tag_[i][tags]) continue;
-      const auto holds = [&](const Point& x) { return sample.scalar(*selectors_[i]->where, "where", x) != 0; };
+      const auto holds = [&](const Point& x) {
+        return sample.scalar(*selectors_[i]->where, "where", x) != 0;
+      };
       const bool picks = !selectors_[i]->where || holds(centroid);
-      const auto differs = [&](int v) { return holds(centroid + 0.99 * (mesh_.points[v] - centroid)) != picks; };
+      const auto differs = [&](int v) {
+        return holds(centroid + 0.99 * (mesh_.points[v] - centroid)) != picks;
+      };
       if (selectors_[i]->where && std::any_of(vertices.begin(), vertices.end(), differs)) ++cut_[i];
       if (!picks) continue;
       ++picked_[i];
@@ -67,10 +76,14 @@ class Picker {
     for (int i = 0; i < count(selectors_); ++i) {
       const std::string place = prefix(selectors_[i]->origin);
       if (picked_[i] == 0) {
-        reporter.warning(fmt::format("{}this entry matches no {} (each takes the first entry that matches it)", place, kind_));
+        reporter.warning(
+            fmt::format("{}this entry matches no {} (each takes the first entry that matches it)",
+                        place, kind_));
       } else if (cut_[i] > 0) {
-        reporter.warning(fmt::format("{}`where` cuts through {:.0f} {}s. Each goes whole with its centroid, which "
-                                     "costs accuracy; fit the mesh to the interface", place, cut_[i], kind_));
+        reporter.warning(fmt::format(
+            "{}`where` cuts through {:.0f} {}s. Each goes whole with its centroid, which "
+            "costs accuracy; fit the mesh to the interface",
+            place, cut_[i], kind_));
       }
     }
   }
@@ -93,20 +106,24 @@ Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Rep
   Picker faces(local, "boundary face");
   on_each_rank(mesh.comm, [&] {
     for (const Region& region : problem.regions) cells.add(region.cells, local.legend.cell_tags);
-    for (const Boundary& boundary : problem.boundaries) faces.add(boundary.faces, local.legend.face_tags);
+    for (const Boundary& boundary : problem.boundaries)
+      faces.add(boundary.faces, local.legend.face_tags);
     std::vector<int> vertices;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       const Point& centroid = local.cells[cell].centroid;
       local.cell_vertices(cell, vertices);
       assignment.regions.push_back(cells.pick(cell, local.cell_tags[cell], centroid, vertices));
       if (assignment.regions.back() >= 0) continue;
-      refuse("{}no region matches cell {} at {}; end with a region that has neither `where` nor `tag`",
-             prefix(problem.origin), local.cell_ids[cell], describe(centroid, local.dim));
+      refuse(
+          "{}no region matches cell {} at {}; end with a region that has neither `where` nor `tag`",
+          prefix(problem.origin), local.cell_ids[cell], describe(centroid, local.dim));
     }
     assignment.boundaries.assign(local.faces.size(), -1);
     for (int face = 0; face < count(local.faces); ++face) {
       if (!mesh.is_boundary(face)) continue;
-      assignment.boundaries[face] = faces.pick(local.cell_of(face), local.face_tags[face], local.faces[face].centroid, local.face_vertices[face]);
+      assignment.boundaries[face] =
+          faces.pick(local.cell_of(face), local.face_tags[face], local.faces[face].centroid,
+                     local.face_vertices[face]);
     }
   });
   cells.warn(mesh.comm, reporter);

@@ -44,7 +44,8 @@ Tensor Sampler::diffusion(const Field<Tensor>& field, const Point& x) const {
   for (int i = 0; i < dim; ++i) {
     for (int j = 0; j < i; ++j) {
       if (std::abs(a[i][j] - a[j][i]) > 1e-10 * (std::abs(a[i][i]) + std::abs(a[j][j]))) {
-        refuse("{}diffusion is not symmetric at {}: it is {}", prefix(field.origin), describe(x, dim), describe_tensor(a, dim));
+        refuse("{}diffusion is not symmetric at {}: it is {}", prefix(field.origin),
+               describe(x, dim), describe_tensor(a, dim));
       }
       a[i][j] = a[j][i];
     }
@@ -52,8 +53,12 @@ Tensor Sampler::diffusion(const Field<Tensor>& field, const Point& x) const {
   constexpr double singular = 1e-13;
   const double pivot = least_pivot(a, dim);
   if (pivot < singular) {
-    refuse("{}diffusion is not positive definite at {}: it is {}{}", prefix(field.origin), describe(x, dim), describe_tensor(a, dim),
-           pivot < -singular ? "" : ". The noise is degenerate: the method's theory needs diffusion in every direction");
+    refuse(
+        "{}diffusion is not positive definite at {}: it is {}{}", prefix(field.origin),
+        describe(x, dim), describe_tensor(a, dim),
+        pivot < -singular
+            ? ""
+            : ". The noise is degenerate: the method's theory needs diffusion in every direction");
   }
   return a;
 }

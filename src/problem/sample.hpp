@@ -7,12 +7,18 @@
 namespace spdwg {
 
 /// Whether the answer is the dual variable rho_0, which solves the backward equation.
-inline bool is_backward(ProblemType type) { return type == ProblemType::exit_time || type == ProblemType::committor; }
+inline bool is_backward(ProblemType type) {
+  return type == ProblemType::exit_time || type == ProblemType::committor;
+}
 
-inline bool is_zero(const Field<double>& field) { return field.is_constant() && field({}) == 0; }
+inline bool is_zero(const Field<double>& field) {
+  return field.is_constant() && field({}) == 0;
+}
 
 /// "origin: ", or nothing where there is no origin.
-inline std::string prefix(const std::string& origin) { return origin.empty() ? "" : origin + ": "; }
+inline std::string prefix(const std::string& origin) {
+  return origin.empty() ? "" : origin + ": ";
+}
 
 /// Evaluates fields in one cell. It refuses a bad value, naming the field and the point.
 struct Sampler {
@@ -29,7 +35,8 @@ struct Sampler {
   [[nodiscard]] Tensor diffusion(const Field<Tensor>& field, const Point& x) const;
 
  private:
-  [[noreturn]] void refuse_not_finite(const std::string& origin, const char* name, const Point& x) const;
+  [[noreturn]] void refuse_not_finite(const std::string& origin, const char* name,
+                                      const Point& x) const;
 };
 
 }  // namespace spdwg

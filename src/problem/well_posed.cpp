@@ -6,6 +6,32 @@
 namespace spdwg {
 namespace {
 
+// Describes a cell whose component is not among those that any rank lists; "" if there is none.
+std::string find_cell_outside(const DistributedMesh& mesh,
+                              const std::vector<GlobalIndex>& components,
+                              std::vector<GlobalIndex> listed) {
+  sort_unique(listed);
+  // A component is asked about by the rank that owns the cell it is named after.
+  std::vector<GlobalIndex> ids = listed;
+  std::vector<int> unlisted;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    if (components[cell] != mesh.local.cell_ids[cell] || find_sorted(listed, components[cell]) >= 0)
+      continue;
+    unlisted.push_back(cell);
+    ids.push_back(components[cell]);
+  }
+  const Adjacency sharers = find_sharers(mesh.comm, ids);
+  std::string found;
+  for (int i = 0; i < count(unlisted) && found.empty(); ++i) {
+    if (!sharers[count(listed) + i].empty()) continue;
+    found = fmt::format("cell {} at {}", mesh.local.cell_ids[unlisted[i]],
+                        describe(mesh.local.cells[unlisted[i]].centroid, mesh.local.dim));
+  }
+  return first_text(mesh.comm, found);
+}
+
+}  // namespace
+
 void require_fitting_data(const Problem& problem) {
   for (const Boundary& boundary : problem.boundaries) {
     const std::string place = prefix(boundary.faces.origin);
@@ -13,7 +39,9 @@ void require_fitting_data(const Problem& problem) {
       refuse("{}a no-flux boundary takes no value; for a given flux use type = \"flux\"", place);
     }
     if (boundary.type == BoundaryType::flux && is_backward(problem.type)) {
-      refuse("{}an exit time or committor has absorbing and reflecting boundaries, but no given flux", place);
+      refuse(
+          "{}an exit time or committor has absorbing and reflecting boundaries, but no given flux",
+          place);
     }
   }
   for (const Region& region : problem.regions) {
@@ -23,31 +51,8 @@ void require_fitting_data(const Problem& problem) {
   }
 }
 
-// Describes a cell whose component is not among those that any rank lists; "" if there is none.
-std::string find_cell_outside(const DistributedMesh& mesh, const std::vector<GlobalIndex>& components,
-                              std::vector<GlobalIndex> listed) {
-  sort_unique(listed);
-  // A component is asked about by the rank that owns the cell it is named after.
-  std::vector<GlobalIndex> ids = listed;
-  std::vector<int> unlisted;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    if (components[cell] != mesh.local.cell_ids[cell] || find_sorted(listed, components[cell]) >= 0) continue;
-    unlisted.push_back(cell);
-    ids.push_back(components[cell]);
-  }
-  const Adjacency sharers = find_sharers(mesh.comm, ids);
-  std::string found;
-  for (int i = 0; i < count(unlisted) && found.empty(); ++i) {
-    if (!sharers[count(listed) + i].empty()) continue;
-    found = fmt::format("cell {} at {}", mesh.local.cell_ids[unlisted[i]], describe(mesh.local.cells[unlisted[i]].centroid, mesh.local.dim));
-  }
-  return first_text(mesh.comm, found);
-}
-
-}  // namespace
-
-bool require_well_posed(const DistributedMesh& mesh, const Problem& problem, const Assignment& assignment,
-                        const Reporter& reporter) {
+bool require_well_posed(const DistributedMesh& mesh, const Problem& problem,
+                        const Assignment& assignment, const Reporter& reporter) {
   require_fitting_data(problem);
   const Mesh& local = mesh.local;
   const std::string place = prefix(problem.origin);
@@ -61,10 +66,14 @@ bool require_well_posed(const DistributedMesh& mesh, const Problem& problem, con
       reflects = true;
     }
   }
-  const std::string exit = first_text(mesh.comm, exits.empty() ? "" : describe(local.faces[exits[0]].centroid, local.dim));
+  const std::string exit = first_text(
+      mesh.comm, exits.empty() ? "" : describe(local.faces[exits[0]].centroid, local.dim));
   if (problem.type == ProblemType::stationary && !exit.empty()) {
-    refuse("{}there is no stationary density when a wall absorbs, since all mass leaves: the face at {} is "
-           "absorbing (as is any that no [[boundary]] matches). Make every boundary no-flux", place, exit);
+    refuse(
+        "{}there is no stationary density when a wall absorbs, since all mass leaves: the face at "
+        "{} is "
+        "absorbing (as is any that no [[boundary]] matches). Make every boundary no-flux",
+        place, exit);
   }
   if (is_backward(problem.type) && exit.empty()) {
     refuse("{}there is no exit: an exit time or committor needs an absorbing boundary", place);
@@ -77,12 +86,16 @@ bool require_well_posed(const DistributedMesh& mesh, const Problem& problem, con
   if (exit.empty()) anchored.push_back(0);
   const std::string stranded = find_cell_outside(mesh, components, anchored);
   if (!stranded.empty()) {
-    refuse("{}the mesh is disconnected, and the part with {} has no absorbing boundary, so {}", place, stranded,
-           is_backward(problem.type) ? "there is no exit from it" : "nothing decides how much of the mass it holds");
+    refuse("{}the mesh is disconnected, and the part with {} has no absorbing boundary, so {}",
+           place, stranded,
+           is_backward(problem.type) ? "there is no exit from it"
+                                     : "nothing decides how much of the mass it holds");
   }
   if (exit.empty() && problem.type == ProblemType::source) {
-    reporter.warning(place + "with no Dirichlet boundary, any multiple of the stationary density can be added to u. "
-                     "The solution given has mass 0; type = \"stationary\" gives that of mass 1");
+    reporter.warning(
+        place +
+        "with no Dirichlet boundary, any multiple of the stationary density can be added to u. "
+        "The solution given has mass 0; type = \"stationary\" gives that of mass 1");
   }
   return !exit.empty();
 }

@@ -39,7 +39,8 @@ PetscErrorCode with_cycle(PC shell, const Work& work) {
     check(PCShellGetContext(shell, &cycle));
     work(*cycle);
   } catch (const std::exception& error) {
-    return PetscError(PETSC_COMM_SELF, __LINE__, "the auxiliary-space cycle", __FILE__, PETSC_ERR_LIB, PETSC_ERROR_INITIAL, "%s", error.what());
+    return PetscError(PETSC_COMM_SELF, __LINE__, "the auxiliary-space cycle", __FILE__,
+                      PETSC_ERR_LIB, PETSC_ERROR_INITIAL, "%s", error.what());
   }
   return static_cast<PetscErrorCode>(0);
 }
@@ -54,7 +55,10 @@ void logged(PetscLogEvent event, const Work& work) {
 }  // namespace
 
 AuxiliaryCycle::AuxiliaryCycle(const LocalSystem& system, Smoothing smoothing, int sweeps)
-    : sweeps_(sweeps), smoother_(Smoother::create(system, smoothing)), space_(system) {
+    : sweeps_(sweeps),
+      floating_(!system.posed.assignment.absorbs),
+      smoother_(Smoother::create(system, smoothing)),
+      space_(system) {
   const DistributedMesh& mesh = system.mesh;
   forward_ = multigrid(mesh.comm, space_.second_order, mesh.local.dim);
   if (!space_.symmetric) {
@@ -70,8 +74,12 @@ AuxiliaryCycle::AuxiliaryCycle(const LocalSystem& system, Smoothing smoothing, i
 void AuxiliaryCycle::attach(PC shell) {
   check(PCShellSetName(shell, "auxiliary-space cycle"));
   check(PCShellSetContext(shell, this));
-  check(PCShellSetApply(shell, [](PC pc, Vec b, Vec x) { return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.apply(b, x); }); }));
-  check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) { return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.view(viewer); }); }));
+  check(PCShellSetApply(shell, [](PC pc, Vec b, Vec x) {
+    return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.apply(b, x); });
+  }));
+  check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) {
+    return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.view(viewer); });
+  }));
 }
 
 bool AuxiliaryCycle::estimate(Vec b, Vec u) {
@@ -106,6 +114,11 @@ void AuxiliaryCycle::apply(Vec b, Vec x) {
     check(KSPSolve(space_.symmetric ? forward_ : transposed_, coarse_, middle_));
     check(VecPointwiseMult(coarse_, middle_, space_.weights));
     check(KSPSolve(forward_, coarse_, middle_));
+    if (floating_) {  // a constant has no effect but to cost digits
+      double mean = 0;
+      check(VecMean(middle_, &mean));
+      check(VecShift(middle_, -mean));
+    }
     check(MatMult(space_.lift, middle_, x));
   });
   logged(smoothing_event_, [&] {
@@ -119,8 +132,9 @@ void AuxiliaryCycle::apply(Vec b, Vec x) {
 }
 
 void AuxiliaryCycle::view(PetscViewer viewer) const {
-  const std::string text = fmt::format("{} sweep(s) each way over {} dense and {} sparse patches; on the vertices:",
-                                       sweeps_, smoother_->patches, smoother_->large_patches);
+  const std::string text = fmt::format(
+      "{} sweep(s) each way over {} dense and {} sparse patches; on the vertices:", sweeps_,
+      smoother_->patches, smoother_->large_patches);
   check(PetscViewerASCIIPrintf(viewer, "%s\n", text.c_str()));
   check(KSPView(forward_, viewer));
 }

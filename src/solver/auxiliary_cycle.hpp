@@ -15,9 +15,10 @@ class AuxiliaryCycle {
   /// Makes a PCSHELL apply this cycle, which must outlive its use.
   void attach(PC shell);
 
-  /// Sets u to the solution of ordinary finite elements for this right side of the dual equations, if
-  /// multigrid finds it. A smooth source is small in the scaled norm, so the first steps from zero
-  /// raise the error to 1 / h^2 times its size; starting here saves winning that back. Collective.
+  /// Sets u to the solution of ordinary finite elements for this right side of the dual equations,
+  /// if multigrid finds it. A smooth source is small in the scaled norm, so the first steps from
+  /// zero raise the error to 1 / h^2 times its size; starting here saves winning that back.
+  /// Collective.
   bool estimate(Vec b, Vec u);
 
  private:
@@ -25,6 +26,7 @@ class AuxiliaryCycle {
   void view(PetscViewer viewer) const;
 
   int sweeps_;
+  bool floating_;  // there is no Dirichlet face
   std::unique_ptr<Smoother> smoother_;
   VertexSpace space_;
   OwnedKSP forward_;

@@ -44,7 +44,8 @@ class SizedCondenser final : public Condenser {
     } else {
       for (Eigen::Index j = 0; j < columns; ++j) w.col(j) = combined_.lazyProduct(u.col(j)).eval();
     }
-    system.face_load.view() += root * bf.transpose().lazyProduct(load_u) - w.transpose().lazyProduct(g_);
+    system.face_load.view() +=
+        root * bf.transpose().lazyProduct(load_u) - w.transpose().lazyProduct(g_);
     return true;
   }
 
@@ -69,7 +70,9 @@ class SizedCondenser final : public Condenser {
 }  // namespace
 
 std::unique_ptr<Condenser> Condenser::create(const Spaces& spaces) {
-  return with_sizes(spaces, [&]<class S>(S) -> std::unique_ptr<Condenser> { return std::make_unique<SizedCondenser<S>>(spaces); });
+  return with_sizes(spaces, [&]<class S>(S) -> std::unique_ptr<Condenser> {
+    return std::make_unique<SizedCondenser<S>>(spaces);
+  });
 }
 
 }  // namespace spdwg

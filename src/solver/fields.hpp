@@ -26,7 +26,9 @@ struct Fields {
     const std::size_t size = backward ? spaces.n0 : spaces.ns;
     return {(backward ? rho_0 : u).data() + cell * size, size};
   }
-  [[nodiscard]] double value(int cell, const Point& x) const { return monomials.evaluate(answer(cell), frames[cell].coordinates(x)); }
+  [[nodiscard]] double value(int cell, const Point& x) const {
+    return monomials.evaluate(answer(cell), frames[cell].coordinates(x));
+  }
 };
 
 /// What else is found along with the fields, on this rank.

@@ -33,20 +33,25 @@ OwnedMat minus_identity(Mat like) {
     rows.add(row, -1);
     rows.end_row();
   }
-  return rows.build(PetscObjectComm(reinterpret_cast<PetscObject>(like)), static_cast<int>(last - first), first);
+  return rows.build(PetscObjectComm(reinterpret_cast<PetscObject>(like)),
+                    static_cast<int>(last - first), first);
 }
 
 }  // namespace
 
-Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter) : reporter_(reporter) {
+Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix,
+               const Reporter& reporter)
+    : reporter_(reporter) {
   DefaultOptions options;
   plan.set_defaults(options, system.posed);
   check(KSPCreate(system.mesh.comm, ksp_.out()));
   check(KSPSetOperators(ksp_, op, matrix));
   check(KSPSetConvergenceTest(
-      ksp_, [](KSP, PetscInt iteration, PetscReal residual, KSPConvergedReason* reason, void* self) {
+      ksp_,
+      [](KSP, PetscInt iteration, PetscReal residual, KSPConvergedReason* reason, void* self) {
         return static_cast<Krylov*>(self)->test(iteration, residual, reason);
-      }, this, nullptr));
+      },
+      this, nullptr));
   if (plan.storage != Storage::whole) split_fields(matrix);
   check(KSPSetFromOptions(ksp_));
   check(KSPSetUp(ksp_));
@@ -74,7 +79,8 @@ void Krylov::set_up_fields(const LocalSystem& system, const Plan& plan) {
   check(PetscFree(listed));
   if (has_type(preconditioner(solvers[0]), PCSHELL)) {
     cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.smoothing, plan.sweeps);
-    estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) && flag_option("-vertex_guess", true);
+    estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) &&
+                 flag_option("-vertex_guess", true);
     cycle_->attach(preconditioner(solvers[0]));
   }
   for (KSP solver : solvers) {
@@ -107,12 +113,14 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
     *reason = KSP_DIVERGED_DTOL;
   } else if (constexpr int window = 50; impatient_ && iteration >= window) {
     constexpr int patience = 300;
-    stalled_ = residual * std::pow(residual / history_[iteration - window], patience / window) > target;
+    stalled_ =
+        residual * std::pow(residual / history_[iteration - window], patience / window) > target;
     if (stalled_) *reason = KSP_DIVERGED_BREAKDOWN;
   }
   if (MPI_Wtime() - last_report_ > 3) {
     last_report_ = MPI_Wtime();
-    reporter_.progress(fmt::format("  iteration {}: residual {:.1e} of {:.0e}", iteration, residual / reference, relative));
+    reporter_.progress(fmt::format("  iteration {}: residual {:.1e} of {:.0e}", iteration,
+                                   residual / reference, relative));
   }
   PetscFunctionReturn(static_cast<PetscErrorCode>(0));
 }
@@ -170,14 +178,18 @@ Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
     outcome.iterations += static_cast<int>(iterations);
     const double before = std::exchange(error, residual_norm(b, x));
     rounding = 20 * std::numeric_limits<double>::epsilon() * norm_of(x);
-    again = reason == KSP_CONVERGED_RTOL && error > std::max(2 * outcome.tolerance * b_norm_, rounding) && error < before / 2 && outcome.iterations < limit;
+    again = reason == KSP_CONVERGED_RTOL &&
+            error > std::max(10 * outcome.tolerance * b_norm_, rounding) && error < before / 2 &&
+            outcome.iterations < limit;
   }
   outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
   outcome.residual = b_norm_ > 0 ? error / b_norm_ : error;
   // A method may report success by a measure of its own, or by none, as preonly does.
   const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_ + 1e2 * rounding;
-  outcome.converged = reason > 0 && (error <= allowed || reason == KSP_CONVERGED_ATOL) && outcome.residual < 1;
-  if (reason > 0 && !outcome.converged) outcome.reason += ", but the true residual is far above the tolerance";
+  outcome.converged =
+      reason > 0 && (error <= allowed || reason == KSP_CONVERGED_ATOL) && outcome.residual < 1;
+  if (reason > 0 && !outcome.converged)
+    outcome.reason += ", but the true residual is far above the tolerance";
   return outcome;
 }
 

@@ -22,7 +22,8 @@ class Krylov {
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
-  /// Starts from x if `guessed`. If `impatient`, it gives up once progress is too slow to finish soon.
+  /// Starts from x if `guessed`. If `impatient`, it gives up once progress is too slow to finish
+  /// soon.
   Outcome solve(Vec b, Vec x, bool guessed, bool impatient);
 
   [[nodiscard]] KSP ksp() const { return ksp_; }

@@ -6,19 +6,20 @@ namespace spdwg {
 namespace {
 
 const DistributedMesh& indexable_mesh(const Discretisation& posed, Form form) {
-  require_indexable(form.condensed ? posed.condensed_unknowns() : posed.dual_unknowns() + posed.primal_unknowns());
+  require_indexable(form.condensed ? posed.condensed_unknowns()
+                                   : posed.dual_unknowns() + posed.primal_unknowns());
   return posed.mesh;
 }
 
 }  // namespace
 
 void Loads::count_data(const CellSystem& system) {
-      imbalance += system.source;
-      size += system.source_size;
-      for (const FaceConstraint& constraint : system.constraints) {
-        imbalance -= constraint.given_flux;
-        any_lift = any_lift || !constraint.lift.isZero(0);
-      }
+  imbalance += system.source;
+  size += system.source_size;
+  for (const FaceConstraint& constraint : system.constraints) {
+    imbalance -= constraint.given_flux;
+    any_lift = any_lift || !constraint.lift.isZero(0);
+  }
 }
 
 void Loads::sum_data(MPI_Comm comm) {
@@ -66,13 +67,16 @@ double LocalSystem::augmentation(int cell) const {
 
 double LocalSystem::stiffness(int cell) const {
   const Scheme& scheme = posed.spaces.scheme;
-  const double gamma = scheme.gamma[0] * (scheme.stabilizer == Stabilizer::paper ? means[cell].alpha * means[cell].alpha : 1);
+  const double gamma =
+      scheme.gamma[0] *
+      (scheme.stabilizer == Stabilizer::paper ? means[cell].alpha * means[cell].alpha : 1);
   // Beyond 1, rho gets round the gamma_1 term by jumping between cells.
   return augmentation(cell) + 1 + std::min(1.0, gamma);
 }
 
 double LocalSystem::beta(int cell) const {
-  return augmentation(cell) / (means[cell].alpha * means[cell].alpha * mesh.local.cells[cell].measure);
+  return augmentation(cell) /
+         (means[cell].alpha * means[cell].alpha * mesh.local.cells[cell].measure);
 }
 
 void LocalSystem::compute_cells(bool with_matrix) {
@@ -88,14 +92,18 @@ void LocalSystem::compute_cells(bool with_matrix) {
       system.constrain();
       means[cell] = system.means;
       if (form.condensed && !condenser->condense(system, beta(cell))) {
-        refuse("the scheme is singular on cell {} at {}: it is too thin for k = {}, or gamma is extreme",
-               mesh.local.cell_ids[cell], describe(system.frame.origin, mesh.local.dim), posed.spaces.k);
+        refuse(
+            "the scheme is singular on cell {} at {}: it is too thin for k = {}, or gamma is "
+            "extreme",
+            mesh.local.cell_ids[cell], describe(system.frame.origin, mesh.local.dim),
+            posed.spaces.k);
       }
       if (with_matrix) store_matrix(cell, system, *condenser);
       block_of(loads.cells, cell, cell_size) = form.condensed ? condenser->load : system.cell_load;
       const auto faces = mesh.local.cell_faces[cell];
       const auto face_load = system.face_load.view();
-      for (int i = 0; i < count(faces); ++i) block_of(loads.faces, mesh.faces.slot[faces[i]], nf) += block_of(face_load, i, nf);
+      for (int i = 0; i < count(faces); ++i)
+        block_of(loads.faces, mesh.faces.slot[faces[i]], nf) += block_of(face_load, i, nf);
       loads.count_data(system);
     }
   });
@@ -108,25 +116,33 @@ void LocalSystem::store_matrix(int cell, const CellSystem& system, const Condens
   const auto faces = mesh.local.cell_faces[cell];
   const auto d = system.diagonal.view();
   for (int i = 0; i < count(faces); ++i) {
-    writable_columns(cell, faces[i]) = system.coupling.view().middleCols(static_cast<Eigen::Index>(i) * nf, nf);
+    writable_columns(cell, faces[i]) =
+        system.coupling.view().middleCols(static_cast<Eigen::Index>(i) * nf, nf);
     block_of(diagonal, mesh.faces.slot[faces[i]], nf) += block_of(d, i, nf);
   }
-  block_of(interior, cell, cell_size * cell_size) = (form.condensed ? condenser.interior : system.interior).reshaped();
+  block_of(interior, cell, cell_size * cell_size) =
+      (form.condensed ? condenser.interior : system.interior).reshaped();
   if (form.condensed) block_of(mixing, cell, cell_size * rank) = condenser.mixing.reshaped();
   for (const FaceConstraint& constraint : system.constraints) {
-    if (constraint.type != BoundaryType::dirichlet) reductions[faces[constraint.position]] = constraint.reduction;
+    if (constraint.type != BoundaryType::dirichlet)
+      reductions[faces[constraint.position]] = constraint.reduction;
   }
 }
 
 void LocalSystem::share_ghosts() {
   const auto for_each_column = [&](int cell, const auto& visit) {
     for (const int face : mesh.local.cell_faces[cell]) {
-      for (int j = 0; j < nf; ++j) visit(std::span(writable_columns(cell, face).col(j).data(), rank));
+      for (int j = 0; j < nf; ++j)
+        visit(std::span(writable_columns(cell, face).col(j).data(), rank));
     }
   };
   mesh.update_ghosts(
-      [&](int cell, Message& message) { for_each_column(cell, [&](std::span<const double> c) { message.put_values(c); }); },
-      [&](int cell, Message& message) { for_each_column(cell, [&](std::span<double> c) { message.take_values(c); }); });
+      [&](int cell, Message& message) {
+        for_each_column(cell, [&](std::span<const double> c) { message.put_values(c); });
+      },
+      [&](int cell, Message& message) {
+        for_each_column(cell, [&](std::span<double> c) { message.take_values(c); });
+      });
   mesh.update_ghosts(means);
   halo.accumulate(diagonal);
   halo.update(diagonal);
@@ -140,7 +156,8 @@ void LocalSystem::scale_matrix() {
     auto scale = block_of(face_scale, slot, nf);
     for (int side = 0; side < 2 && form.condensed; ++side) {
       const auto u = columns(slot, side);
-      scale += (u.bottomRows(ns).colwise().squaredNorm() - u.topRows(n0).colwise().squaredNorm()).transpose();
+      scale += (u.bottomRows(ns).colwise().squaredNorm() - u.topRows(n0).colwise().squaredNorm())
+                   .transpose();
     }
     scale = scale.cwiseMax(1e-14 * block_of(diagonal, slot, nf)).cwiseSqrt().cwiseInverse();
   }

@@ -9,7 +9,7 @@ namespace spdwg {
 
 /// Which system is solved.
 struct Form {
-  bool condensed = true;    ///< or else the paper's as it stands, with rho_0 among the cell unknowns
+  bool condensed = true;  ///< or else the paper's as it stands, with rho_0 among the cell unknowns
   double augmentation = 5;  ///< r, on isotropic cells
 
   bool operator==(const Form&) const = default;
@@ -36,8 +36,8 @@ struct Loads {
 /// Uncondensed, the sum is absent and H = I. Unknowns are scaled so that the first block has a unit
 /// diagonal and the Schur complement is near -I, which makes the residual independent of units.
 ///
-/// A rank computes its own cells, and gets the U_T of its ghosts from their owners. Faces are in the
-/// order of their slots.
+/// A rank computes its own cells, and gets the U_T of its ghosts from their owners. Faces are in
+/// the order of their slots.
 class LocalSystem {
  public:
   /// Collective. Keeps a reference to `discretisation`.
@@ -51,7 +51,8 @@ class LocalSystem {
   int cell_size;  ///< unknowns in a cell
   Halo halo;
 
-  /// For each face, a 2 `rank` x nf matrix: its columns of U_T in its two cells, one above the other.
+  /// For each face, a 2 `rank` x nf matrix: its columns of U_T in its two cells, one above the
+  /// other.
   std::vector<double> coupling;
   /// The cells that these belong to. Where there is none, it is the number of local cells.
   std::vector<std::array<int, 2>> sides;
@@ -76,7 +77,9 @@ class LocalSystem {
     return Eigen::Map<const Matrix<S::cell, S::nf>, 0, Eigen::OuterStride<S::two_cells>>(
         coupling.data() + offset(slot, side), rank, nf, Eigen::OuterStride<S::two_cells>(2 * rank));
   }
-  [[nodiscard]] int side_of(int cell, int face) const { return mesh.local.sign(cell, face) > 0 ? 0 : 1; }
+  [[nodiscard]] int side_of(int cell, int face) const {
+    return mesh.local.sign(cell, face) > 0 ? 0 : 1;
+  }
 
   /// Adds U_a' J U_b, for two faces of one cell, to `block`.
   template <class S, class Block>
@@ -94,7 +97,8 @@ class LocalSystem {
     }
   }
 
-  /// The dual block is close to this times the integral of (L rho / alpha_T)^2, on smooth functions.
+  /// The dual block is close to this times the integral of (L rho / alpha_T)^2, on smooth
+  /// functions.
   [[nodiscard]] double stiffness(int cell) const;
   /// The weight of a cell's augmentation.
   [[nodiscard]] double beta(int cell) const;
@@ -106,7 +110,8 @@ class LocalSystem {
   }
   auto writable_columns(int cell, int face) {
     return Eigen::Map<Matrix<any, any>, 0, Eigen::OuterStride<>>(
-        coupling.data() + offset(mesh.faces.slot[face], side_of(cell, face)), rank, nf, Eigen::OuterStride<>(2L * rank));
+        coupling.data() + offset(mesh.faces.slot[face], side_of(cell, face)), rank, nf,
+        Eigen::OuterStride<>(2L * rank));
   }
   void compute_cells(bool with_matrix);
   void store_matrix(int cell, const CellSystem& system, const Condenser& condenser);
@@ -118,7 +123,8 @@ class LocalSystem {
 /// Block `index` of a vector that is made of blocks of `size` values.
 template <int Size = any, class Values>
 auto block_of(Values& values, int index, int size) {
-  using Plain = std::conditional_t<std::is_const_v<std::remove_pointer_t<decltype(values.data())>>, const Vector<Size>, Vector<Size>>;
+  using Plain = std::conditional_t<std::is_const_v<std::remove_pointer_t<decltype(values.data())>>,
+                                   const Vector<Size>, Vector<Size>>;
   return Eigen::Map<Plain>(values.data() + static_cast<std::size_t>(index) * size, size);
 }
 

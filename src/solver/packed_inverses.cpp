@@ -8,7 +8,8 @@ namespace {
 // The sum of weights[i] times `Width` rows, from `row`, of column i of the matrix, for i from
 // `first` to `last` - 1. Two sums hide the latency of each other's additions.
 template <int Width, class M>
-Vector<Width> combine_columns(const M& matrix, int row, const double* weights, int first, int last) {
+Vector<Width> combine_columns(const M& matrix, int row, const double* weights, int first,
+                              int last) {
   const auto piece = [&](int i) { return weights[i] * matrix.col(i).template segment<Width>(row); };
   Vector<Width> even = Vector<Width>::Zero();
   Vector<Width> odd = Vector<Width>::Zero();
@@ -44,13 +45,15 @@ bool PackedInverses::invert(const Eigen::Map<Matrix<any, any>>& matrix, double s
   for (int j = 0; j < size; ++j) {
     double pivot = matrix(j, j) + shift;
     for (int row = 0; row < j; row += tile) {
-      const Vector<tile> part = combine_columns<tile>(transposed, row, matrix.col(j).data(), 0, std::min(j, row + tile));
+      const Vector<tile> part =
+          combine_columns<tile>(transposed, row, matrix.col(j).data(), 0, std::min(j, row + tile));
       products.segment<tile>(row) = part;
       pivot -= part.squaredNorm();
     }
     if (!(pivot > 0)) return false;
     const double scale = 1 / std::sqrt(pivot);
-    for (int row = 0; row < j; row += tile) t.col(j).segment<tile>(row) = -scale * combine_columns<tile>(t, row, products.data(), row, j);
+    for (int row = 0; row < j; row += tile)
+      t.col(j).segment<tile>(row) = -scale * combine_columns<tile>(t, row, products.data(), row, j);
     t(j, j) = scale;
     for (int i = 0; i <= j; ++i) transposed(j, i) = t(i, j);
   }
@@ -64,7 +67,8 @@ void PackedInverses::set(int index, const Eigen::Map<Matrix<any, any>>& matrix) 
   }
   Tile* next = &tiles_[first_tile_[index]];
   for (int j = 0; j < matrix.rows(); j += tile) {
-    for (int i = 0; i <= j; i += tile) *next++ = factor_.view().block<tile, tile>(i, j).cast<float>();
+    for (int i = 0; i <= j; i += tile)
+      *next++ = factor_.view().block<tile, tile>(i, j).cast<float>();
   }
 }
 
@@ -77,10 +81,12 @@ void PackedInverses::apply(int index, std::span<double> values) {
   for (int j = 0; j < size; j += tile) {
     // One column of tiles serves both products while it is in the cache.
     Tile sums = Tile::Zero();
-    for (int i = 0; i <= j; i += tile) sums += Eigen::Map<const Piece>(&input_[i]).asDiagonal() * column[i / tile];
+    for (int i = 0; i <= j; i += tile)
+      sums += Eigen::Map<const Piece>(&input_[i]).asDiagonal() * column[i / tile];
     const Piece middle = sums.colwise().sum().transpose();
     Eigen::Map<Piece>(&output_[j]).setZero();
-    for (int i = 0; i <= j; i += tile) Eigen::Map<Piece>(&output_[i]) += (column++)->lazyProduct(middle);
+    for (int i = 0; i <= j; i += tile)
+      Eigen::Map<Piece>(&output_[i]) += (column++)->lazyProduct(middle);
   }
   std::copy_n(output_.begin(), size, values.begin());
 }

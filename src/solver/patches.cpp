@@ -13,22 +13,25 @@ namespace {
 constexpr int longest_line = 2048;
 constexpr int largest_plane = 256;
 
-// Joins the vertices of each thin cell that are close to each other, the closest first. Vertices are
-// numbered by `position`.
+// Joins the vertices of each thin cell that are close to each other, the closest first. Vertices
+// are numbered by `position`.
 DisjointSets cluster_vertices(const LocalSystem& system, const std::vector<int>& position) {
   const Mesh& mesh = system.mesh.local;
-  std::vector<std::array<int, 4>> links;  // minus a limit, a class of relative length, and two vertices
+  std::vector<std::array<int, 4>>
+      links;  // minus a limit, a class of relative length, and two vertices
   std::vector<int> vertices;
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
     const double usual = count(mesh.cell_faces[cell]) < 2 * mesh.dim ? mesh.dim : 1;
     const bool anisotropic = anisotropy(system.means[cell], mesh.dim) > 1;
     if (!anisotropic && elongation(mesh, cell) < 1.5 * usual) continue;
-    const Tensor metric = anisotropic ? diffusion_metric(system.means[cell], mesh.dim) : isotropic(1);
+    const Tensor metric =
+        anisotropic ? diffusion_metric(system.means[cell], mesh.dim) : isotropic(1);
     const auto for_each_pair = [&](const auto& visit) {
       for (const int a : vertices) {
         for (const int b : vertices) {
           const Point between = mesh.points[a] - mesh.points[b];
-          if (position[a] < position[b]) visit(position[a], position[b], std::sqrt(dot(between, metric * between)));
+          if (position[a] < position[b])
+            visit(position[a], position[b], std::sqrt(dot(between, metric * between)));
         }
       }
     };
@@ -37,7 +40,8 @@ DisjointSets cluster_vertices(const LocalSystem& system, const std::vector<int>&
     for_each_pair([&](int, int, double length) { longest = std::max(longest, length); });
     const std::size_t first = links.size();
     for_each_pair([&](int a, int b, double length) {
-      if (length < (mesh.dim == 2 ? 0.6 : 0.4) * longest) links.push_back({-longest_line, std::ilogb(length / longest), a, b});
+      if (length < (mesh.dim == 2 ? 0.6 : 0.4) * longest)
+        links.push_back({-longest_line, std::ilogb(length / longest), a, b});
     });
     // Lines of vertices are cheap to factor at any length, but planes are not.
     const bool planar = mesh.dim == 3 && 2 * (links.size() - first) > vertices.size();
@@ -63,7 +67,8 @@ Adjacency find_patches(const LocalSystem& system, Smoothing smoothing) {
   int complete = 0;
   for (int cell = 0; cell < count(local.cells); ++cell) {
     for (const int face : local.cell_faces[cell]) {
-      for (const int v : local.face_vertices[face]) position[v] = position[v] < 0 ? next++ : position[v];
+      for (const int v : local.face_vertices[face])
+        position[v] = position[v] < 0 ? next++ : position[v];
     }
     if (cell < mesh.owned_cells) complete = next;
   }
@@ -72,13 +77,14 @@ Adjacency find_patches(const LocalSystem& system, Smoothing smoothing) {
   if (smoothing == Smoothing::faces) {
     for (int face = 0; face < count(local.faces); ++face) {
       const Loop loop = local.face_vertices[face];
-      if (std::any_of(loop.begin(), loop.end(), [&](int v) { return position[v] < complete; })) groups.add_row({mesh.faces.slot[face]});
+      if (std::any_of(loop.begin(), loop.end(), [&](int v) { return position[v] < complete; }))
+        groups.add_row({mesh.faces.slot[face]});
     }
     return groups;
   }
 
-  // A hinge is an edge, or in 2D a vertex. Hinges between the same two clusters make one patch. Each
-  // is filed under its later end, as the earlier end, whether it joins clusters, and a face.
+  // A hinge is an edge, or in 2D a vertex. Hinges between the same two clusters make one patch.
+  // Each is filed under its later end, as the earlier end, whether it joins clusters, and a face.
   DisjointSets clusters = cluster_vertices(system, position);
   auto hinges = Rows<std::array<int, 3>>::group(next, [&](const auto& emit) {
     for (int face = 0; face < count(local.faces); ++face) {
@@ -97,7 +103,8 @@ Adjacency find_patches(const LocalSystem& system, Smoothing smoothing) {
     std::sort(row.begin(), row.end());
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (i == 0 || row[i] != row[i - 1]) groups.push(row[i][2]);
-      if (i + 1 == row.size() || row[i + 1][0] != row[i][0] || row[i + 1][1] != row[i][1]) groups.end_row();
+      if (i + 1 == row.size() || row[i + 1][0] != row[i][0] || row[i + 1][1] != row[i][1])
+        groups.end_row();
     }
   }
   return groups;

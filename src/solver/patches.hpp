@@ -6,7 +6,8 @@ namespace spdwg {
 
 /// Which faces the smoother relaxes together.
 enum class Smoothing {
-  /// All the faces around an edge; in 2D, around a vertex. Across thin cells, such patches are joined
+  /// All the faces around an edge; in 2D, around a vertex. Across thin cells, such patches are
+  /// joined
   /// into stacks, since errors that are smooth through a stack cost little energy.
   patches,
   faces,  ///< each face alone: cheaper, but enough only for well-shaped cells with many faces

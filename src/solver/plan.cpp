@@ -8,7 +8,8 @@ namespace {
 double number_option(const char* name, double otherwise, double least, double most) {
   PetscReal value = otherwise;
   check(PetscOptionsGetReal(nullptr, nullptr, name, &value, nullptr));
-  if (!(value >= least && value <= most)) refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
+  if (!(value >= least && value <= most))
+    refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
   return value;
 }
 
@@ -21,7 +22,8 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
     return plan;
   }
   const bool split = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit";
-  const std::string dual = find_option("-fieldsplit_dual_pc_type").value_or(preset == Preset::direct ? "cholesky" : "shell");
+  const std::string dual = find_option("-fieldsplit_dual_pc_type")
+                               .value_or(preset == Preset::direct ? "cholesky" : "shell");
   const bool factored = split && (dual == "cholesky" || dual == "lu");
   // With an exact solve of the dual block, more augmentation only saves iterations.
   plan.form.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
@@ -29,16 +31,22 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   plan.storage = split ? Storage::scalars : Storage::whole;
   if (plan.cycle) {
     plan.storage = Storage::symmetric;
-    plan.smoothing = static_cast<Smoothing>(choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
+    plan.smoothing = static_cast<Smoothing>(
+        choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
     // Cells with few faces are stiffer, and a second sweep saves more than it costs.
-    const bool simplices = 2 * reduce_count(posed.mesh.comm, posed.mesh.local.cell_faces.offset(posed.mesh.owned_cells)) < (4 * posed.spaces.dim - 1) * posed.mesh.total_cells;
+    const bool simplices =
+        2 * reduce_count(posed.mesh.comm,
+                         posed.mesh.local.cell_faces.offset(posed.mesh.owned_cells)) <
+        (4 * posed.spaces.dim - 1) * posed.mesh.total_cells;
     plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", simplices ? 2 : 1, 1, 100));
   }
 #ifdef PETSC_HAVE_MUMPS
-  if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type")) plan.storage = Storage::symmetric;
+  if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type"))
+    plan.storage = Storage::symmetric;
 #endif
   // These build the Schur complement's preconditioner from products of the blocks.
-  if (split && find_option("-pc_fieldsplit_schur_precondition").value_or("user") != "user") plan.storage = Storage::scalars;
+  if (split && find_option("-pc_fieldsplit_schur_precondition").value_or("user") != "user")
+    plan.storage = Storage::scalars;
   return plan;
 }
 
@@ -49,7 +57,7 @@ double default_tolerance(const Discretisation& posed) {
   const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
   double error = 1;
   for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
-  return std::clamp(1e-3 * error, 1e-14, 1e-8);
+  return std::clamp(1e-2 * error, 1e-14, 1e-8);
 }
 
 }  // namespace
@@ -65,7 +73,8 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_max_it", "1000");
   // A restart before the residual starts to fall loses everything. Vectors are made only as needed.
-  const double fitting = 0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
+  const double fitting =
+      0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
   options.set("-ksp_gmres_restart", fmt::format("{:.0f}", std::clamp(fitting, 30.0, 200.0)));
   options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
   options.factor("", preset == Preset::lu ? "cholesky" : "fieldsplit");
@@ -82,17 +91,21 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
 }
 
 std::string Plan::describe() const {
-  return preset_names()[static_cast<int>(preset)] + (cycle ? fmt::format(", {} sweep(s)", sweeps) : "");
+  return preset_names()[static_cast<int>(preset)] +
+         (cycle ? fmt::format(", {} sweep(s)", sweeps) : "");
 }
 
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   if (preset != Preset::automatic) return {plan_for(posed, preset)};
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
-  const bool affordable = estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
+  const bool affordable =
+      estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
   const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4);
   // The cycle is made for the balanced stabilizer and the simplified element.
-  const bool unsuited = posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
-  if (small || (unsuited && affordable && posed.spaces.dim == 2)) return {plan_for(posed, Preset::direct)};
+  const bool unsuited =
+      posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
+  if (small || (unsuited && affordable && posed.spaces.dim == 2))
+    return {plan_for(posed, Preset::direct)};
 
   std::vector<Plan> plans{plan_for(posed, Preset::iterative)};
   // Whoever picks a preconditioner or a limit wants to see how that one does.
@@ -114,9 +127,11 @@ double estimate_bytes(const Discretisation& posed, Preset preset) {
   const double block = 8.0 * n.nf * n.nf;
   const double row = 4 * faces / cells - 1;  // blocks of A for each face
   const double stored = faces * (block * row + 16.0 * (n.n0 + 3 * n.ns) * n.nf + 500);
-  if (preset == Preset::iterative) return stored + 8.0 * 80 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 4;
+  if (preset == Preset::iterative)
+    return stored + 8.0 * 80 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 4;
   // Nested dissection's fill.
-  return stored + block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));
+  return stored +
+         block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));
 }
 
 }  // namespace spdwg

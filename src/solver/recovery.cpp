@@ -9,19 +9,28 @@ namespace {
 class Recovery {
  public:
   Recovery(const LocalSystem& system, Fields& fields, Balance& balance)
-      : system_(system), mesh_(system.mesh), n_(system.posed.spaces), fields_(fields), balance_(balance),
+      : system_(system),
+        mesh_(system.mesh),
+        n_(system.posed.spaces),
+        fields_(fields),
+        balance_(balance),
         kernel_(CellKernel::create(mesh_, n_, system.posed.problem, system.posed.assignment)),
-        condenser_(Condenser::create(n_)), unknowns_(system.rank) {}
+        condenser_(Condenser::create(n_)),
+        unknowns_(system.rank) {}
 
-  void add_cell(int cell, std::span<const double> cell_values, std::span<const double> face_values) {
+  void add_cell(int cell, double kappa, std::span<const double> cell_values,
+                std::span<const double> face_values) {
     const auto faces = mesh_.local.cell_faces[cell];
     kernel_->compute(cell, plain_);
     auto rho = rho_.resize(count(faces) * n_.nf, 1);
-    for (int i = 0; i < count(faces); ++i) block_of(rho, i, n_.nf) = block_of(face_values, mesh_.faces.slot[faces[i]], n_.nf);
+    for (int i = 0; i < count(faces); ++i)
+      block_of(rho, i, n_.nf) = block_of(face_values, mesh_.faces.slot[faces[i]], n_.nf);
     unknowns_.tail(system_.cell_size) =
-        block_of(cell_values, cell, system_.cell_size).cwiseProduct(block_of(system_.cell_scale, cell, system_.cell_size));
+        block_of(cell_values, cell, system_.cell_size)
+            .cwiseProduct(block_of(system_.cell_scale, cell, system_.cell_size));
     if (system_.form.condensed) {
       condensed_ = plain_;
+      condensed_.cell_load[n_.n0] += kappa * mesh_.local.cells[cell].measure;
       condensed_.constrain();
       condenser_->condense(condensed_, system_.beta(cell));
       condenser_->expand(condensed_, rho.data(), unknowns_);
@@ -30,15 +39,18 @@ class Recovery {
       auto part = block_of(rho, constraint.position, n_.nf);
       part = (constraint.expansion.lazyProduct(part) + constraint.lift).eval();
     }
-    for (int i = 0; i < count(faces); ++i) block_of(fields_.rho_faces, faces[i], n_.nf) = block_of(rho, i, n_.nf);
+    for (int i = 0; i < count(faces); ++i)
+      block_of(fields_.rho_faces, faces[i], n_.nf) = block_of(rho, i, n_.nf);
 
     fields_.frames[cell] = plain_.frame;
     block_of(fields_.rho_0, cell, n_.n0) = plain_.in_monomials.lazyProduct(unknowns_.head(n_.n0));
-    block_of(fields_.u, cell, n_.ns) = plain_.in_monomials.topLeftCorner(n_.ns, n_.ns).lazyProduct(unknowns_.tail(n_.ns));
+    block_of(fields_.u, cell, n_.ns) =
+        plain_.in_monomials.topLeftCorner(n_.ns, n_.ns).lazyProduct(unknowns_.tail(n_.ns));
     fields_.means[cell] = unknowns_[fields_.backward ? 0 : n_.n0];
     // The stabilizer's face terms, as they stand in the face equations: weights times jumps.
     jumps_.resize(static_cast<int>(rho.size()), 1) =
-        plain_.diagonal.view().cwiseProduct(rho) + plain_.coupling.view().topRows(n_.n0).transpose().lazyProduct(unknowns_.head(n_.n0));
+        plain_.diagonal.view().cwiseProduct(rho) +
+        plain_.coupling.view().topRows(n_.n0).transpose().lazyProduct(unknowns_.head(n_.n0));
     fields_.indicators[cell] = indicator(cell);
     add_to_balance(cell);
   }
@@ -58,14 +70,20 @@ class Recovery {
       const double value = block_of(jumps, i, n_.nf).head(n_.nb).squaredNorm();
       const double slope = block_of(jumps, i, n_.nf).tail(n_.nf - n_.nb).squaredNorm();
       if (fields_.backward) {
-        const auto weights = plain_.diagonal.view().segment(static_cast<Eigen::Index>(i) * n_.nf, n_.nf);
-        sum += measure * length * (value / std::pow(weights[0], 2) + length * length * slope / std::pow(weights[n_.nb], 2));
+        const auto weights =
+            plain_.diagonal.view().segment(static_cast<Eigen::Index>(i) * n_.nf, n_.nf);
+        sum += measure * length *
+               (value / std::pow(weights[0], 2) +
+                length * length * slope / std::pow(weights[n_.nb], 2));
       } else {
         sum += length * (length * length * value + slope) / measure;
       }
     }
     if (fields_.backward) return std::sqrt(sum);
-    const double inside = (plain_.cell_load.head(n_.n0) - plain_.interior.topRightCorner(n_.n0, n_.ns).lazyProduct(unknowns_.tail(n_.ns))).squaredNorm();
+    const double inside =
+        (plain_.cell_load.head(n_.n0) -
+         plain_.interior.topRightCorner(n_.n0, n_.ns).lazyProduct(unknowns_.tail(n_.ns)))
+            .squaredNorm();
     sum += std::pow(length, 4) * inside / geometry.measure;
     return std::sqrt(sum) / plain_.means.alpha;
   }
@@ -75,7 +93,8 @@ class Recovery {
     const auto faces = mesh_.local.cell_faces[cell];
     const auto rho = rho_.view();
     balance_.source += plain_.source;
-    balance_.peclet = std::max(balance_.peclet, norm(plain_.means.drift) * geometry.diameter / (2 * n_.k * plain_.means.alpha));
+    balance_.peclet = std::max(balance_.peclet, norm(plain_.means.drift) * geometry.diameter /
+                                                    (2 * n_.k * plain_.means.alpha));
     balance_.dual_squares[0] += geometry.measure * unknowns_.head(n_.n0).squaredNorm();
     for (int i = 0; i < count(faces); ++i) {
       const double weight = geometry.diameter * mesh_.local.faces[faces[i]].measure;
@@ -83,15 +102,19 @@ class Recovery {
       balance_.dual_squares[1] += weight * block_of(rho, i, n_.nf).head(n_.nb).squaredNorm();
       for (int j = 0; j < n_.nn; ++j) {
         double normal_slope = n_.directions == 1 ? slopes[j] : 0;
-        for (int c = 0; c < n_.directions && n_.directions > 1; ++c) normal_slope += mesh_.local.faces[faces[i]].normal[c] * slopes[c * n_.nn + j];
+        for (int c = 0; c < n_.directions && n_.directions > 1; ++c)
+          normal_slope += mesh_.local.faces[faces[i]].normal[c] * slopes[c * n_.nn + j];
         balance_.dual_squares[2] += weight * normal_slope * normal_slope;
       }
     }
     // The flux through a Dirichlet face is what its equation for sigma_b = 1 would need.
     for (const FaceConstraint& constraint : plain_.constraints) {
       const int row = constraint.position * n_.nf;
-      const double needed = jumps_.view()[row] + plain_.coupling.view().col(row).tail(n_.ns).dot(unknowns_.tail(n_.ns));
-      balance_.fluxes.emplace_back(faces[constraint.position], constraint.type == BoundaryType::dirichlet ? needed : constraint.given_flux);
+      const double needed = jumps_.view()[row] +
+                            plain_.coupling.view().col(row).tail(n_.ns).dot(unknowns_.tail(n_.ns));
+      balance_.fluxes.emplace_back(
+          faces[constraint.position],
+          constraint.type == BoundaryType::dirichlet ? needed : constraint.given_flux);
     }
   }
 
@@ -111,7 +134,8 @@ class Recovery {
 
 // From monomial coefficients, of any degree, to the leading ones in the cell's orthonormal basis.
 template <class Result>
-void to_orthonormal(std::span<const double> monomial, const Matrix<any, any>& in_monomials, Result&& result) {
+void to_orthonormal(std::span<const double> monomial, const Matrix<any, any>& in_monomials,
+                    Result&& result) {
   const auto n = std::min<Eigen::Index>(count(monomial), in_monomials.rows());
   Vector<any> full = Vector<any>::Zero(in_monomials.rows());
   full.head(n) = Eigen::Map<const Vector<any>>(monomial.data(), n);
@@ -124,7 +148,7 @@ void to_orthonormal(std::span<const double> monomial, const Matrix<any, any>& in
 
 }  // namespace
 
-void recover(const LocalSystem& system, Vec x, Fields& fields, Balance& balance) {
+void recover(const LocalSystem& system, Vec x, double kappa, Fields& fields, Balance& balance) {
   const DistributedMesh& mesh = system.mesh;
   const Spaces& n = system.posed.spaces;
   const Entries<const double> entries(x);
@@ -142,7 +166,8 @@ void recover(const LocalSystem& system, Vec x, Fields& fields, Balance& balance)
     fields.means.resize(cells);
     fields.indicators.resize(cells);
     Recovery recovery(system, fields, balance);
-    for (int cell = 0; cell < mesh.owned_cells; ++cell) recovery.add_cell(cell, entries.subspan(first_cell), face_values);
+    for (int cell = 0; cell < mesh.owned_cells; ++cell)
+      recovery.add_cell(cell, kappa, entries.subspan(first_cell), face_values);
   });
 }
 
@@ -159,9 +184,11 @@ void set_guess(const LocalSystem& system, const Fields& guess, Vec x) {
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       kernel->compute(cell, local);
       auto unknowns = block_of(cells, cell, system.cell_size);
-      to_orthonormal(std::span(block_of(guess.u, cell, guess.spaces.ns).data(), guess.spaces.ns), local.in_monomials, unknowns.tail(n.ns));
+      to_orthonormal(std::span(block_of(guess.u, cell, guess.spaces.ns).data(), guess.spaces.ns),
+                     local.in_monomials, unknowns.tail(n.ns));
       if (same && !system.form.condensed) {
-        to_orthonormal(std::span(block_of(guess.rho_0, cell, n.n0).data(), n.n0), local.in_monomials, unknowns.head(n.n0));
+        to_orthonormal(std::span(block_of(guess.rho_0, cell, n.n0).data(), n.n0),
+                       local.in_monomials, unknowns.head(n.n0));
       }
       unknowns.array() /= block_of(system.cell_scale, cell, system.cell_size).array();
     }

@@ -7,8 +7,9 @@
 namespace spdwg {
 
 /// Finds rho_0, the fluxes and the error indicators from the solver's vector. The cell systems are
-/// computed again, which takes less time than a few iterations and saves storing them. Collective.
-void recover(const LocalSystem& system, Vec x, Fields& fields, Balance& balance);
+/// computed again, which takes less time than a few iterations and saves storing them.
+/// `kappa` is MassConstraint's multiplier, or 0. Collective.
+void recover(const LocalSystem& system, Vec x, double kappa, Fields& fields, Balance& balance);
 
 /// Sets the solver's vector from fields on the same mesh. Where their degrees differ from the
 /// system's, only u is used. Collective.

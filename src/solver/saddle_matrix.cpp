@@ -15,7 +15,8 @@ Rows<PetscInt> face_pattern(const DistributedMesh& mesh, int rows, const Cells& 
     columns.clear();
     for (const int cell : cells(row)) {
       if (cell >= count(mesh.local.cells)) continue;
-      for (const int face : mesh.local.cell_faces[cell]) columns.push_back(static_cast<PetscInt>(mesh.faces.global[face]));
+      for (const int face : mesh.local.cell_faces[cell])
+        columns.push_back(static_cast<PetscInt>(mesh.faces.global[face]));
     }
     sort_unique(columns);
     pattern.add_row(columns);
@@ -25,7 +26,8 @@ Rows<PetscInt> face_pattern(const DistributedMesh& mesh, int rows, const Cells& 
 
 // Calls `fill(row, columns, values)` for each block row. `values` is the row's transpose, zeroed.
 template <class Fill>
-void fill_rows(Mat matrix, const Rows<PetscInt>& pattern, const BlockLayout& layout, const Fill& fill) {
+void fill_rows(Mat matrix, const Rows<PetscInt>& pattern, const BlockLayout& layout,
+               const Fill& fill) {
   Table<any> table;
   for (int row = 0; row < count(pattern); ++row) {
     auto values = table.resize(count(pattern[row]) * layout.column_block, layout.row_block);
@@ -41,10 +43,12 @@ OwnedMat dual_block(const LocalSystem& system, MatType type, bool pinned) {
   const DistributedMesh& mesh = system.mesh;
   const int nf = system.nf;
   const BlockLayout layout{nf, nf, mesh.faces.owned, mesh.faces.first};
-  const auto pattern = face_pattern(mesh, mesh.faces.owned, [&](int slot) { return system.sides[slot]; });
+  const auto pattern =
+      face_pattern(mesh, mesh.faces.owned, [&](int slot) { return system.sides[slot]; });
   OwnedMat matrix = preallocate(mesh.comm, pattern, layout, type, "dual_");
   PetscBool upper = PETSC_FALSE;
-  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(static_cast<Mat>(matrix)), &upper, MATSEQSBAIJ, MATMPISBAIJ, ""));
+  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(static_cast<Mat>(matrix)), &upper,
+                                  MATSEQSBAIJ, MATMPISBAIJ, ""));
   if (upper == PETSC_TRUE) check(MatSetOption(matrix, MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE));
   fill_rows(matrix, pattern, layout, [&](int slot, auto columns, auto& values) {
     const GlobalIndex row = mesh.faces.first + slot;
@@ -58,7 +62,8 @@ OwnedMat dual_block(const LocalSystem& system, MatType type, bool pinned) {
       if (cell == count(mesh.local.cells)) continue;
       for (const int face : mesh.local.cell_faces[cell]) {
         if (upper == PETSC_TRUE && mesh.faces.global[face] < row) continue;
-        system.add_product<S>(mesh.faces.slot[face], system.side_of(cell, face), slot, side, block(mesh.faces.global[face]));
+        system.add_product<S>(mesh.faces.slot[face], system.side_of(cell, face), slot, side,
+                              block(mesh.faces.global[face]));
       }
     }
   });
@@ -82,14 +87,17 @@ OwnedMat coupling_block(const LocalSystem& system) {
   const DistributedMesh& mesh = system.mesh;
   const int size = system.cell_size;
   const BlockLayout layout{size, system.nf, mesh.faces.owned, mesh.faces.first};
-  const auto pattern = face_pattern(mesh, mesh.owned_cells, [](int cell) { return std::array{cell}; });
+  const auto pattern =
+      face_pattern(mesh, mesh.owned_cells, [](int cell) { return std::array{cell}; });
   OwnedMat matrix = preallocate(mesh.comm, pattern, layout);
   fill_rows(matrix, pattern, layout, [&](int cell, auto columns, auto& values) {
     for (const int face : mesh.local.cell_faces[cell]) {
-      auto block = values.middleRows(find_sorted(columns, mesh.faces.global[face]) * system.nf, system.nf);
+      auto block =
+          values.middleRows(find_sorted(columns, mesh.faces.global[face]) * system.nf, system.nf);
       const auto u = system.columns(mesh.faces.slot[face], system.side_of(cell, face));
       if (system.form.condensed) {
-        const Eigen::Map<const Matrix<any, any>> mixing(block_of(system.mixing, cell, size * system.rank).data(), size, system.rank);
+        const Eigen::Map<const Matrix<any, any>> mixing(
+            block_of(system.mixing, cell, size * system.rank).data(), size, system.rank);
         block.noalias() = u.transpose() * mixing.transpose();
       } else {
         block = u.transpose() * block_of(system.cell_scale, cell, size).asDiagonal();
@@ -104,7 +112,8 @@ OwnedMat cell_block(const LocalSystem& system) {
   const int size = system.cell_size;
   const BlockLayout layout{size, size, mesh.owned_cells, sum_below(mesh.comm, mesh.owned_cells)};
   Rows<PetscInt> pattern;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) pattern.add_row({static_cast<PetscInt>(layout.first_column + cell)});
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    pattern.add_row({static_cast<PetscInt>(layout.first_column + cell)});
   OwnedMat matrix = preallocate(mesh.comm, pattern, layout);
   fill_rows(matrix, pattern, layout, [&](int cell, auto, auto& values) {
     values.reshaped() = block_of(system.interior, cell, size * size);
@@ -117,7 +126,9 @@ OwnedMat cell_block(const LocalSystem& system) {
 OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned) {
   const MatType type = storage == Storage::symmetric ? MATSBAIJ : MATAIJ;
   const OwnedMat dual = !system.form.condensed ? diagonal_block(system, pinned)
-                                               : with_sizes(system.posed.spaces, [&]<class S>(S) { return dual_block<S>(system, type, pinned); });
+                                               : with_sizes(system.posed.spaces, [&]<class S>(S) {
+                                                   return dual_block<S>(system, type, pinned);
+                                                 });
   const OwnedMat coupling = coupling_block(system);
   const OwnedMat cells = cell_block(system);
   OwnedMat transposed;

@@ -13,8 +13,8 @@ enum class Storage {
 
 /// Assembles [A B'; B -C]. Each rank has its faces' unknowns and then its cells'. Collective.
 ///
-/// With no Dirichlet face, constants are in the kernel of A and B. `pinned` then adds 1 to A's first
-/// entry, which picks the solution whose first unknown is 0 and lets A be factored.
+/// With no Dirichlet face, constants are in the kernel of A and B. `pinned` then adds 1 to A's
+/// first entry, which picks the solution whose first unknown is 0 and lets A be factored.
 OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned);
 
 }  // namespace spdwg

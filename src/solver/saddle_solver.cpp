@@ -10,8 +10,11 @@ namespace {
 void require_solvable(const Discretisation& posed, const Loads& loads) {
   const std::string place = prefix(posed.problem.origin);
   if (!posed.assignment.absorbs && std::abs(loads.imbalance) > 1e-3 * loads.size) {
-    refuse("{}the source cannot balance: with no absorbing boundary, its integral must equal the given "
-           "outward flux, but it differs by {:.6g}", place, loads.imbalance);
+    refuse(
+        "{}the source cannot balance: with no absorbing boundary, its integral must equal the "
+        "given "
+        "outward flux, but it differs by {:.6g}",
+        place, loads.imbalance);
   }
   if (posed.problem.type == ProblemType::committor && !loads.any_lift) {
     refuse("{}a committor needs a target: give one absorbing boundary value = 1", place);
@@ -20,13 +23,16 @@ void require_solvable(const Discretisation& posed, const Loads& loads) {
 
 std::string advice(const Plan& plan, const Outcome& outcome) {
   if (outcome.reason == "DIVERGED_PC_FAILED") {
-    return "The preconditioner could not be built: a factorisation may have run out of memory, or met a zero "
+    return "The preconditioner could not be built: a factorisation may have run out of memory, or "
+           "met a zero "
            "pivot. Try -solver iterative, or see -ksp_view";
   }
   if (plan.preset == Preset::iterative) {
-    return "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct; -ksp_monitor shows the progress";
+    return "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct; -ksp_monitor shows "
+           "the progress";
   }
-  return "Try a larger -ksp_max_it or -ksp_rtol, or another -solver; -ksp_monitor shows the progress";
+  return "Try a larger -ksp_max_it or -ksp_rtol, or another -solver; -ksp_monitor shows the "
+         "progress";
 }
 
 }  // namespace
@@ -34,7 +40,8 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
 void check_coefficients(const Discretisation& posed) {
   Loads loads;
   on_each_rank(posed.mesh.comm, [&] {
-    const auto kernel = CellKernel::create(posed.mesh, posed.spaces, posed.problem, posed.assignment);
+    const auto kernel =
+        CellKernel::create(posed.mesh, posed.spaces, posed.problem, posed.assignment);
     CellSystem system;
     for (int cell = 0; cell < posed.mesh.owned_cells; ++cell) {
       kernel->compute(cell, system);
@@ -63,19 +70,24 @@ struct SaddleSolver::State {
     matrix.reset();
     system.reset();
     {
-      reporter.progress(fmt::format("assembling {} unknowns ({} once condensed)", posed.dual_unknowns() + posed.primal_unknowns(), posed.condensed_unknowns()));
+      reporter.progress(fmt::format("assembling {} unknowns ({} once condensed)",
+                                    posed.dual_unknowns() + posed.primal_unknowns(),
+                                    posed.condensed_unknowns()));
       const PhaseTimer timer(comm, Phase::assembly, seconds);
       system = std::make_unique<LocalSystem>(posed, plan.form);
       require_solvable(posed, system->loads);
       matrix = assemble_matrix(*system, plan.storage, !posed.assignment.absorbs && !plan.cycle);
-      if (!posed.assignment.absorbs) constraint = std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
+      if (!posed.assignment.absorbs)
+        constraint =
+            std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
       system->mixing = std::vector<double>();
       system->interior = std::vector<double>();
       if (!plan.cycle) system->coupling = std::vector<double>();
     }
     reporter.progress("setting up the solver: " + plan.describe());
     const PhaseTimer timer(comm, Phase::setup, seconds);
-    krylov = std::make_unique<Krylov>(*system, plan, constraint ? constraint->bordered() : matrix, matrix, reporter);
+    krylov = std::make_unique<Krylov>(*system, plan, constraint ? constraint->bordered() : matrix,
+                                      matrix, reporter);
   }
 
   Outcome solve(Fields& fields, Balance& balance, const Fields* guess) const {
@@ -86,17 +98,20 @@ struct SaddleSolver::State {
     {
       const Entries<double> entries(b);
       const Loads& loads = system->loads;
-      std::copy(loads.cells.begin(), loads.cells.end(), std::copy(loads.faces.begin(), loads.faces.end(), entries.begin()));
+      std::copy(loads.cells.begin(), loads.cells.end(),
+                std::copy(loads.faces.begin(), loads.faces.end(), entries.begin()));
     }
     if (constraint) constraint->adjust(b, posed.problem.type == ProblemType::stationary ? 1 : 0);
     if (guess != nullptr) set_guess(*system, *guess, x);
     Outcome outcome = krylov->solve(b, x, guess != nullptr, plans.size() > 1);
-    if (outcome.converged) recover(*system, x, fields, balance);
+    if (outcome.converged)
+      recover(*system, x, constraint ? constraint->finish(x) : 0, fields, balance);
     return outcome;
   }
 };
 
-SaddleSolver::SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter, PhaseSeconds& seconds)
+SaddleSolver::SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter,
+                           PhaseSeconds& seconds)
     : state_(new State{posed, reporter, seconds, make_plans(posed, preset)}) {
   state_->set_up();
 }
@@ -107,11 +122,17 @@ SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* 
   std::vector<Plan>& plans = state_->plans;
   for (;; state_->set_up()) {
     const Outcome outcome = state_->solve(fields, balance, guess);
-    SolveReport report{preset_names()[static_cast<int>(plans[0].preset)], outcome.converged, outcome.iterations,
-                       outcome.residual, outcome.tolerance, {}};
+    SolveReport report{preset_names()[static_cast<int>(plans[0].preset)],
+                       outcome.converged,
+                       outcome.iterations,
+                       outcome.residual,
+                       outcome.tolerance,
+                       {}};
     if (outcome.converged) return report;
-    const std::string failure = fmt::format("the solver ({}) did not converge: {} after {} iterations, at a relative residual of {:.1e}",
-                                            plans[0].describe(), outcome.reason, outcome.iterations, outcome.residual);
+    const std::string failure = fmt::format(
+        "the solver ({}) did not converge: {} after {} iterations, at a relative residual of "
+        "{:.1e}",
+        plans[0].describe(), outcome.reason, outcome.iterations, outcome.residual);
     if (plans.size() == 1) {
       report.failure = failure + ". " + advice(plans[0], outcome);
       return report;
@@ -127,8 +148,12 @@ void SaddleSolver::reload() {
   require_solvable(state_->posed, state_->system->loads);
 }
 
-Mat SaddleSolver::matrix() const { return state_->matrix; }
+Mat SaddleSolver::matrix() const {
+  return state_->matrix;
+}
 
-KSP SaddleSolver::ksp() const { return state_->krylov->ksp(); }
+KSP SaddleSolver::ksp() const {
+  return state_->krylov->ksp();
+}
 
 }  // namespace spdwg

@@ -25,7 +25,8 @@ void check_coefficients(const Discretisation& posed);
 class SaddleSolver {
  public:
   /// Assembles and sets up. Keeps references to its arguments, and adds to `seconds` as it works.
-  SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter, PhaseSeconds& seconds);
+  SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter,
+               PhaseSeconds& seconds);
   ~SaddleSolver();
 
   /// Solves, from `guess` if there is one; `fields` and `balance` are set if it converges.

@@ -74,7 +74,8 @@ class SizedSmoother final : public Smoother {
   }
   auto cell(int slot, int side) { return block_of<S::cell>(z_, system_.sides[slot][side], rank_); }
   [[nodiscard]] auto both_sides(int slot) const {
-    return Eigen::Map<const Matrix<S::two_cells, S::nf>>(system_.columns(slot, 0).data(), 2 * rank_, nf_);
+    return Eigen::Map<const Matrix<S::two_cells, S::nf>>(system_.columns(slot, 0).data(), 2 * rank_,
+                                                         nf_);
   }
 
   // Sets step_ to the face's part of b - A x.
@@ -116,7 +117,8 @@ class SizedSmoother final : public Smoother {
   // Calls `visit(i, j, add)` for each pair i <= j of a group's faces that a cell joins, where
   // `add(block)` adds that cell's share of A to the block for them.
   template <class Visit>
-  void for_each_block(std::span<const int> slots, std::vector<int>& place, const Visit& visit) const {
+  void for_each_block(std::span<const int> slots, std::vector<int>& place,
+                      const Visit& visit) const {
     const DistributedMesh& mesh = system_.mesh;
     for (int j = 0; j < count(slots); ++j) {
       place[slots[j]] = j;
@@ -127,7 +129,9 @@ class SizedSmoother final : public Smoother {
         for (const int other : mesh.local.cell_faces[shared]) {
           const int slot = mesh.faces.slot[other];
           if (place[slot] < 0) continue;
-          visit(place[slot], j, [&](auto&& block) { system_.add_product<S>(slot, system_.side_of(shared, other), slots[j], side, block); });
+          visit(place[slot], j, [&](auto&& block) {
+            system_.add_product<S>(slot, system_.side_of(shared, other), slots[j], side, block);
+          });
         }
       }
     }

@@ -7,10 +7,10 @@ namespace spdwg {
 
 /// Multiplicative Schwarz relaxation of A x = b, for the condensed dual block A.
 ///
-/// It works on A's factored form, keeping z_T = J U_T x_T up to date for each cell. A face's residual
-/// then takes the columns of U of that face alone: several times less memory traffic than its row of
-/// A. Ranks relax into their ghost layers and afterwards take the owners' values, as in restricted
-/// additive Schwarz. All calls are collective, and all arrays are for the owned faces.
+/// It works on A's factored form, keeping z_T = J U_T x_T up to date for each cell. A face's
+/// residual then takes the columns of U of that face alone: several times less memory traffic than
+/// its row of A. Ranks relax into their ghost layers and afterwards take the owners' values, as in
+/// restricted additive Schwarz. All calls are collective, and all arrays are for the owned faces.
 class Smoother {
  public:
   static std::unique_ptr<Smoother> create(const LocalSystem& system, Smoothing smoothing);

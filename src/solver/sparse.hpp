@@ -27,7 +27,9 @@ void finish_assembly(Mat matrix);
 /// Collects the rows of a small scalar matrix, summing entries in the same column.
 class RowCollector {
  public:
-  void add(GlobalIndex column, double value) { pending_.emplace_back(static_cast<PetscInt>(column), value); }
+  void add(GlobalIndex column, double value) {
+    pending_.emplace_back(static_cast<PetscInt>(column), value);
+  }
   void end_row();
   /// Collective.
   [[nodiscard]] OwnedMat build(MPI_Comm comm, int owned_columns, GlobalIndex first_column) const;

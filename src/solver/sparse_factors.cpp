@@ -19,7 +19,8 @@ SparseFactors::~SparseFactors() = default;
 
 void SparseFactors::add(int row, int column, int size, const double* block) {
   for (int j = 0; j < size; ++j) {
-    for (int i = 0; i < size && row + i <= column + j; ++i) state_->entries.emplace_back(row + i, column + j, block[j * size + i]);
+    for (int i = 0; i < size && row + i <= column + j; ++i)
+      state_->entries.emplace_back(row + i, column + j, block[j * size + i]);
   }
 }
 
@@ -28,7 +29,8 @@ void SparseFactors::factor(int index, int size) {
   matrix.setFromTriplets(state_->entries.begin(), state_->entries.end());
   state_->entries.clear();
   auto& factor = state_->factors[index];
-  for (double shift = 1e-14; factor.setShift(shift).compute(matrix).info() != Eigen::Success; shift *= 1e2) {
+  for (double shift = 1e-14; factor.setShift(shift).compute(matrix).info() != Eigen::Success;
+       shift *= 1e2) {
     if (shift > 1) throw Error("a block of the smoother is not positive definite");
   }
 }

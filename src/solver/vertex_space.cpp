@@ -20,7 +20,8 @@ Rows<Point> linear_fits(const Mesh& mesh) {
     const double share = 1.0 / count(mesh.face_vertices[face]);
     xi.clear();
     Point mean;
-    for (const int v : mesh.face_vertices[face]) mean += share * xi.emplace_back(frame.coordinates(mesh.points[v]));
+    for (const int v : mesh.face_vertices[face])
+      mean += share * xi.emplace_back(frame.coordinates(mesh.points[v]));
     double xx = 0;
     double xy = 0;
     double yy = mesh.dim == 2 ? 1 : 0;
@@ -51,8 +52,10 @@ Rows<Corner> cell_corners(const Mesh& mesh, const Rows<Point>& fits) {
   std::vector<int> vertices;
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
     for (const int face : mesh.cell_faces[cell]) {
-      const Point area = mesh.sign(cell, face) * mesh.faces[face].measure / mesh.cells[cell].measure * mesh.faces[face].normal;
-      for (int i = 0; i < count(fits[face]); ++i) gradients[mesh.face_vertices[face][i]] += fits[face][i].x * area;
+      const Point area = mesh.sign(cell, face) * mesh.faces[face].measure /
+                         mesh.cells[cell].measure * mesh.faces[face].normal;
+      for (int i = 0; i < count(fits[face]); ++i)
+        gradients[mesh.face_vertices[face][i]] += fits[face][i].x * area;
     }
     mesh.cell_vertices(cell, vertices);
     for (const int v : vertices) corners.push({v, std::exchange(gradients[v], {})});
@@ -61,26 +64,43 @@ Rows<Corner> cell_corners(const Mesh& mesh, const Rows<Point>& fits) {
   return corners;
 }
 
+// The diffusion of L on a cell.
+Tensor scaled_diffusion(const LocalSystem& system, int cell) {
+  const CellMeans& means = system.means[cell];
+  const int dim = system.mesh.local.dim;
+  Tensor a = anisotropy(means, dim) > 1 ? stiffened_diffusion(means, dim, system.stiffness(cell))
+                                        : means.diffusion;
+  for (Point& row : a) row = row / (2 * means.alpha);
+  return a;
+}
+
 // One cell's share of L.
 class CellOperator {
  public:
-  void set(const LocalSystem& system, int cell, std::span<const Corner> corners) {
-    const Mesh& mesh = system.mesh.local;
+  CellOperator(const LocalSystem& system, const Rows<Point>& fits) : system_(system), fits_(fits) {
+    for (int cell = 0; cell < count(system.means); ++cell)
+      diffusions_.push_back(scaled_diffusion(system, cell));
+  }
+
+  bool symmetric = true;  // so far
+
+  void set(int cell, std::span<const Corner> corners) {
+    const Mesh& mesh = system_.mesh.local;
     const CellGeometry& geometry = mesh.cells[cell];
-    const CellMeans& means = system.means[cell];
+    const Point drift = system_.means[cell].drift / system_.means[cell].alpha;
     const int n = count(corners);
     Point mean;
     double crossing = 0;  // 2 |mu| / (the cell's length along mu)
     for (const Corner& corner : corners) {
       mean += (mesh.points[corner.vertex] - geometry.centroid) / n;
-      crossing += std::abs(dot(means.drift, corner.gradient));
+      crossing += std::abs(dot(drift, corner.gradient));
     }
-    Tensor a = anisotropy(means, mesh.dim) > 1 ? stiffened_diffusion(means, mesh.dim, system.stiffness(cell)) : means.diffusion;
-    for (Point& row : a) row = 0.5 * row;
+    Tensor a = diffusions_[cell];
     if (crossing > 0) {
-      const double speed = dot(means.drift, means.drift);
-      const double peclet = speed * speed / (crossing * dot(means.drift, a * means.drift));
-      for (int i = 0; i < 3; ++i) a[i] += std::min(1.0, peclet / 3) / crossing * means.drift[i] * means.drift;
+      symmetric = false;
+      const double speed = dot(drift, drift);
+      const double peclet = speed * speed / (crossing * dot(drift, a * drift));
+      for (int i = 0; i < 3; ++i) a[i] += std::min(1.0, peclet / 3) / crossing * drift[i] * drift;
     }
 
     auto matrix = matrix_.resize(n, n);
@@ -89,26 +109,50 @@ class CellOperator {
       const Point flux = a * corners[i].gradient;
       const Point offset = mesh.points[corners[i].vertex] - geometry.centroid - mean;
       for (int j = 0; j < n; ++j) {
-        matrix(i, j) = dot(flux - means.drift / n, corners[j].gradient);
+        matrix(i, j) = dot(flux - drift / n, corners[j].gradient);
         misfit(i, j) = (i == j ? 1 : 0) - 1.0 / n - dot(offset, corners[j].gradient);
       }
     }
     if (n > mesh.dim + 1) stabilise(mesh, cell, corners, symmetric_inverse(a, mesh.dim));
-    if (!system.posed.assignment.absorbs) {
-      static const double sh = getenv("XH") ? atof(getenv("XH")) : 0.1;
-      matrix.diagonal().array() += sh * means.alpha / (n * system.mesh.size() * system.mesh.size());
-    }
-    matrix *= geometry.measure / means.alpha;
+    if (!system_.posed.assignment.absorbs)
+      matrix.diagonal().array() += 0.3 / (n * system_.mesh.size() * system_.mesh.size());
+    matrix *= geometry.measure;
+    add_jumps(mesh, cell, corners);
   }
 
   [[nodiscard]] const Table<any>& matrix() const { return matrix_; }
 
  private:
+  static int find_corner(std::span<const Corner> corners, int vertex) {
+    return static_cast<int>(std::find_if(corners.begin(), corners.end(),
+                                         [&](const Corner& c) { return c.vertex == vertex; }) -
+                            corners.begin());
+  }
+
+  // The dual operator is a : D^2, whose solutions have no kink where a jumps. Integrating it by
+  // parts cell by cell leaves the jump of a n, times the mean gradient, on each face.
+  void add_jumps(const Mesh& mesh, int cell, std::span<const Corner> corners) {
+    for (const int face : mesh.cell_faces[cell]) {
+      const int other = mesh.across(cell, face);
+      if (other < 0) continue;
+      const Point normal = mesh.sign(cell, face) * mesh.faces[face].normal;
+      const Point jump = diffusions_[cell] * normal - diffusions_[other] * normal;
+      if (norm(jump) < 1e-12) continue;
+      symmetric = false;
+      for (int i = 0; i < count(fits_[face]); ++i) {
+        auto row = matrix_.view().row(find_corner(corners, mesh.face_vertices[face][i]));
+        for (int j = 0; j < count(corners); ++j)
+          row[j] -=
+              mesh.faces[face].measure * fits_[face][i].x * dot(jump, corners[j].gradient) / 2;
+      }
+    }
+  }
+
   // Finite differences of the misfit along the edges. Unlike one weight for the whole cell, these
   // follow the cell's shape and the diffusion's, so that thin cells do not lock.
-  void stabilise(const Mesh& mesh, int cell, std::span<const Corner> corners, const Tensor& resistance) {
+  void stabilise(const Mesh& mesh, int cell, std::span<const Corner> corners,
+                 const Tensor& resistance) {
     const int n = count(corners);
-    const auto corner = [&](int v) { return std::find_if(corners.begin(), corners.end(), [&](const Corner& c) { return c.vertex == v; }) - corners.begin(); };
     double largest_face = 0;
     int uses = 0;
     for (const int face : mesh.cell_faces[cell]) {
@@ -120,10 +164,11 @@ class CellOperator {
     const auto misfit = misfit_.view();
     for (const int face : mesh.cell_faces[cell]) {
       for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
-        const Point edge = std::max(1.0, shortest / norm(mesh.points[a] - mesh.points[b])) * (mesh.points[a] - mesh.points[b]);
+        const Point edge = std::max(1.0, shortest / norm(mesh.points[a] - mesh.points[b])) *
+                           (mesh.points[a] - mesh.points[b]);
         const double weight = 0.55 * mesh.dim / (uses * dot(edge, resistance * edge));
-        const auto i = corner(a);
-        const auto j = corner(b);
+        const int i = find_corner(corners, a);
+        const int j = find_corner(corners, b);
         links.row(i) += weight * (misfit.row(i) - misfit.row(j));
         links.row(j) -= weight * (misfit.row(i) - misfit.row(j));
       });
@@ -131,12 +176,16 @@ class CellOperator {
     matrix_.view().noalias() += misfit.transpose() * links;
   }
 
+  const LocalSystem& system_;
+  const Rows<Point>& fits_;
+  std::vector<Tensor> diffusions_;
   Table<any> links_;
   Table<any> matrix_;
   Table<any> misfit_;
 };
 
-OwnedMat assemble_second_order(const LocalSystem& system, const Rows<Corner>& corners) {
+OwnedMat assemble_second_order(const LocalSystem& system, const Rows<Corner>& corners,
+                               CellOperator& local) {
   const Numbering& vertices = system.mesh.vertices;
   // Each owned vertex's row of each of its cells' matrices.
   struct Share {
@@ -145,9 +194,8 @@ OwnedMat assemble_second_order(const LocalSystem& system, const Rows<Corner>& co
   };
   std::vector<double> values;
   std::vector<std::pair<int, Share>> shares;
-  CellOperator local;
   for (int cell = 0; cell < count(corners); ++cell) {
-    local.set(system, cell, corners[cell]);
+    local.set(cell, corners[cell]);
     for (int i = 0; i < count(corners[cell]); ++i) {
       const int slot = vertices.slot[corners[cell][i].vertex];
       if (slot >= vertices.owned) continue;
@@ -161,14 +209,16 @@ OwnedMat assemble_second_order(const LocalSystem& system, const Rows<Corner>& co
   RowCollector rows;
   for (int slot = 0; slot < vertices.owned; ++slot) {
     for (auto [cell, next] : by_vertex[slot]) {
-      for (const Corner& corner : corners[cell]) rows.add(vertices.global[corner.vertex], values[next++]);
+      for (const Corner& corner : corners[cell])
+        rows.add(vertices.global[corner.vertex], values[next++]);
     }
     rows.end_row();
   }
   return rows.build(system.mesh.comm, vertices.owned, vertices.first);
 }
 
-OwnedMat assemble_lift(const LocalSystem& system, const Rows<Point>& fits, const Rows<Corner>& corners) {
+OwnedMat assemble_lift(const LocalSystem& system, const Rows<Point>& fits,
+                       const Rows<Corner>& corners) {
   const DistributedMesh& mesh = system.mesh;
   const Spaces& n = system.posed.spaces;
   RowCollector rows;
@@ -182,14 +232,18 @@ OwnedMat assemble_lift(const LocalSystem& system, const Rows<Point>& fits, const
       const double scale = 1 / block_of(system.face_scale, slot, n.nf)[row];
       if (tied ? row < n.nb : !exposed && row < n.dim) {
         Point part;  // of the fit's three coefficients, in this unknown
-        for (int i = 0; i < n.dim; ++i) part[i] = tied ? reduction->second(row, i) : static_cast<double>(i == row);
-        for (int i = 0; i < count(loop); ++i) rows.add(mesh.vertices.global[loop[i]], scale * dot(part, fits[face][i]));
+        for (int i = 0; i < n.dim; ++i)
+          part[i] = tied ? reduction->second(row, i) : static_cast<double>(i == row);
+        for (int i = 0; i < count(loop); ++i)
+          rows.add(mesh.vertices.global[loop[i]], scale * dot(part, fits[face][i]));
       } else if (!tied && row >= n.nb && (row - n.nb) % n.nn == 0) {
-        const Point direction = n.directions == 1 ? mesh.local.faces[face].normal : isotropic(1)[(row - n.nb) / n.nn];
+        const Point direction =
+            n.directions == 1 ? mesh.local.faces[face].normal : isotropic(1)[(row - n.nb) / n.nn];
         for (const int cell : mesh.local.face_cells[face]) {
           if (cell < 0) continue;
           for (const Corner& corner : corners[cell]) {
-            rows.add(mesh.vertices.global[corner.vertex], (exposed ? 1 : 0.5) * scale * dot(direction, corner.gradient));
+            rows.add(mesh.vertices.global[corner.vertex],
+                     (exposed ? 1 : 0.5) * scale * dot(direction, corner.gradient));
           }
         }
       }
@@ -208,7 +262,8 @@ OwnedMat assemble_spread(const LocalSystem& system, const Rows<Corner>& corners)
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     rules.on_cell(mesh.local, cell, rule);
     const Frame frame = cell_frame(mesh.local.dim, rule);
-    const double scale = -1 / (block_of(system.cell_scale, cell, system.cell_size)[0] * system.means[cell].alpha);
+    const double scale =
+        -1 / (block_of(system.cell_scale, cell, system.cell_size)[0] * system.means[cell].alpha);
     for (int row = 0; row < system.cell_size; ++row) {
       // The moment of x - (the vertex mean) against the basis function 1 or xi_row.
       Point moment;
@@ -216,9 +271,12 @@ OwnedMat assemble_spread(const LocalSystem& system, const Rows<Corner>& corners)
         moment += rule.weights[q] * dot(frame.axes[row - 1], rule.offsets[q]) * rule.offsets[q];
       }
       const double share = row == 0 ? 1.0 / count(corners[cell]) : 0;
-      for (const Corner& corner : corners[cell]) moment += share * (rule.origin - mesh.local.points[corner.vertex]);
+      for (const Corner& corner : corners[cell])
+        moment += share * (rule.origin - mesh.local.points[corner.vertex]);
       for (const Corner& corner : corners[cell]) {
-        if (row <= mesh.local.dim) rows.add(mesh.vertices.global[corner.vertex], scale * (share + dot(corner.gradient, moment)));
+        if (row <= mesh.local.dim)
+          rows.add(mesh.vertices.global[corner.vertex],
+                   scale * (share + dot(corner.gradient, moment)));
       }
       rows.end_row();
     }
@@ -246,24 +304,28 @@ VertexSpace::VertexSpace(const LocalSystem& system) {
   const Rows<Corner> corners = cell_corners(mesh.local, fits);
   lift = assemble_lift(system, fits, corners);
   spread = assemble_spread(system, corners);
-  second_order = assemble_second_order(system, corners);
-  symmetric = !any_rank(mesh.comm, std::any_of(system.means.begin(), system.means.end(), [](const CellMeans& m) { return norm(m.drift) > 0; }));
+  CellOperator local(system, fits);
+  second_order = assemble_second_order(system, corners, local);
+  symmetric = !any_rank(mesh.comm, !local.symmetric);
 
   const std::vector<double> marks = dirichlet_marks(system);
   std::vector<PetscInt> fixed;
   for (int slot = 0; slot < mesh.vertices.owned; ++slot) {
     if (marks[slot] > 0) fixed.push_back(static_cast<PetscInt>(mesh.vertices.first + slot));
   }
-  check(MatZeroRowsColumns(second_order, count(fixed), fixed.data(), std::pow(mesh.h, mesh.local.dim - 2), nullptr, nullptr));
+  check(MatZeroRowsColumns(second_order, count(fixed), fixed.data(),
+                           std::pow(mesh.h, mesh.local.dim - 2), nullptr, nullptr));
 
   check(MatCreateVecs(second_order, weights.out(), free.out()));
-  std::transform(marks.begin(), marks.begin() + mesh.vertices.owned, Entries<double>(free).begin(), [](double mark) { return mark > 0 ? 0.0 : 1.0; });
+  std::transform(marks.begin(), marks.begin() + mesh.vertices.owned, Entries<double>(free).begin(),
+                 [](double mark) { return mark > 0 ? 0.0 : 1.0; });
   const Entries<double> mass(weights);
   for (int cell = 0; cell < count(corners); ++cell) {
     for (const Corner& corner : corners[cell]) {
       const int slot = mesh.vertices.slot[corner.vertex];
       if (slot >= mesh.vertices.owned || marks[slot] > 0) continue;
-      mass[slot] += mesh.local.cells[cell].measure / (count(corners[cell]) * system.stiffness(cell));
+      mass[slot] +=
+          mesh.local.cells[cell].measure / (count(corners[cell]) * system.stiffness(cell));
     }
   }
 }

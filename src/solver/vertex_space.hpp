@@ -11,10 +11,10 @@ struct VertexSpace {
   /// Collective.
   explicit VertexSpace(const LocalSystem& system);
 
-  /// L = -(1/2 div(a grad) + mu . grad) / alpha_T, with streamline diffusion. Vertices on Dirichlet
+  /// L = -(1/2 a : D^2 + mu . grad) / alpha_T, with streamline diffusion. Vertices on Dirichlet
   /// faces have identity rows and columns. With none, L is shifted to be regular.
   OwnedMat second_order;
-  bool symmetric = true;  ///< there is no drift
+  bool symmetric = true;  ///< there is no drift, and a / alpha_T is constant
   /// W: the lumped mass over LocalSystem::stiffness; zero on Dirichlet vertices.
   OwnedVec weights;
   OwnedVec free;  ///< 0 on Dirichlet vertices, and 1 on the others

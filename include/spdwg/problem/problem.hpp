@@ -29,7 +29,9 @@ class Field {
   requires std::is_invocable_r_v<T, F, const Point&> Field(F function)
       : function_([function](const Point& x, CellData) -> T { return function(x); }) {}
 
-  T operator()(const Point& x, CellData data = {}) const { return function_ ? function_(x, data) : constant_; }
+  T operator()(const Point& x, CellData data = {}) const {
+    return function_ ? function_(x, data) : constant_;
+  }
   [[nodiscard]] bool is_constant() const { return !function_; }
 
   /// Where it was defined, such as "case.toml:12". Messages about it start with this.
@@ -41,7 +43,9 @@ class Field {
 };
 
 /// `value` times the identity.
-inline Tensor isotropic(double value) { return {{{value, 0, 0}, {0, value, 0}, {0, 0, value}}}; }
+inline Tensor isotropic(double value) {
+  return {{{value, 0, 0}, {0, value, 0}, {0, 0, value}}};
+}
 
 /// Picks cells or boundary faces. What is given must all hold; with nothing given, it picks all.
 struct Selector {

@@ -6,7 +6,8 @@
 namespace spdwg {
 namespace {
 
-Scope read_constants(const std::optional<Value>& table, std::map<std::string, std::string> overrides) {
+Scope read_constants(const std::optional<Value>& table,
+                     std::map<std::string, std::string> overrides) {
   Scope scope;
   std::vector<std::string> names;
   const std::vector<Value> entries = table ? table->entries() : std::vector<Value>();
@@ -16,14 +17,16 @@ Scope read_constants(const std::optional<Value>& table, std::map<std::string, st
     auto given = overrides.find(entry.key());
     if (given == overrides.end()) {
       given = std::find_if(overrides.begin(), overrides.end(), [&](const auto& other) {
-        return lower_case(other.first) == lower_case(entry.key()) && std::count(names.begin(), names.end(), other.first) == 0;
+        return lower_case(other.first) == lower_case(entry.key()) &&
+               std::count(names.begin(), names.end(), other.first) == 0;
       });
     }
     if (given == overrides.end()) {
       scope.constants[entry.key()] = entry.number(scope);
       continue;
     }
-    const double value = at_place("-set " + given->first, [&] { return compile(given->second, scope)({}); });
+    const double value =
+        at_place("-set " + given->first, [&] { return compile(given->second, scope)({}); });
     if (!std::isfinite(value)) refuse("-set {}: the value is NaN or infinite", given->first);
     scope.constants[entry.key()] = value;
     overrides.erase(given);
@@ -35,7 +38,8 @@ Scope read_constants(const std::optional<Value>& table, std::map<std::string, st
   return scope;
 }
 
-MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope, const std::filesystem::path& case_path) {
+MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
+                     const std::filesystem::path& case_path) {
   const Section section(table, {"file", "generate", "cells", "lower", "upper", "refine"});
   MeshSource source;
   source.origin = table ? table->place() : case_path.string();
@@ -46,7 +50,8 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope, cons
     source.file = case_path.parent_path() / name;
   }
   if (const auto generate = section["generate"]) {
-    source.generator = at_place(generate->place(), [name = generate->text()] { return generator_named(name); });
+    source.generator =
+        at_place(generate->place(), [name = generate->text()] { return generator_named(name); });
   }
   if (const auto cells = section["cells"]) {
     for (const Value& item : cells->items()) source.cells.push_back(item.integer(scope));
@@ -56,10 +61,12 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope, cons
   if (const auto upper = section["upper"]) source.upper = upper->numbers(scope);
   if (const auto refine = section["refine"]) {
     source.refine = refine->integer(scope);
-    if (source.refine < 0 || source.refine > most_refinements) refine->fail("must be from 0 to {}, not {}", most_refinements, source.refine);
+    if (source.refine < 0 || source.refine > most_refinements)
+      refine->fail("must be from 0 to {}, not {}", most_refinements, source.refine);
   }
   for (const char* key : {"cells", "lower", "upper"}) {
-    if (section["file"] && section[key]) section[key]->fail("is for a generated mesh, but this one is a file");
+    if (section["file"] && section[key])
+      section[key]->fail("is for a generated mesh, but this one is a file");
   }
   return source;
 }
@@ -81,9 +88,12 @@ Scheme read_scheme(const std::optional<Value>& table, const Scope& scope) {
   };
   read("k", [&](const Value& value) { scheme.k = value.integer(scope); });
   read("s", [&](const Value& value) { scheme.s = value.integer(scope); });
-  read("element", [&](const Value& value) { scheme.element = read_name<Element>(value, "element"); });
-  read("stabilizer", [&](const Value& value) { scheme.stabilizer = read_name<Stabilizer>(value, "stabilizer"); });
-  read("quadrature_order", [&](const Value& value) { scheme.quadrature_order = value.integer(scope); });
+  read("element",
+       [&](const Value& value) { scheme.element = read_name<Element>(value, "element"); });
+  read("stabilizer",
+       [&](const Value& value) { scheme.stabilizer = read_name<Stabilizer>(value, "stabilizer"); });
+  read("quadrature_order",
+       [&](const Value& value) { scheme.quadrature_order = value.integer(scope); });
   read("gamma", [&](const Value& value) {
     const std::vector<double> gamma = value.numbers(scope);
     if (gamma.size() != 3) value.fail("needs three numbers, not {}", gamma.size());
@@ -94,9 +104,11 @@ Scheme read_scheme(const std::optional<Value>& table, const Scope& scope) {
 
 using Entry = std::pair<std::string, Section>;  // with its place
 
-std::vector<Entry> read_entries(const std::optional<Value>& list, const std::vector<std::string>& keys) {
+std::vector<Entry> read_entries(const std::optional<Value>& list,
+                                const std::vector<std::string>& keys) {
   std::vector<Entry> entries;
-  for (const Value& item : list ? list->items() : std::vector<Value>()) entries.emplace_back(item.place(), Section(item, keys));
+  for (const Value& item : list ? list->items() : std::vector<Value>())
+    entries.emplace_back(item.place(), Section(item, keys));
   return entries;
 }
 
@@ -120,7 +132,8 @@ Region read_region(const Entry& entry, int dim, const Scope& scope) {
   const auto noise = section["noise"];
   if (diffusion && noise) noise->fail("and diffusion exclude each other");
   if (!diffusion && !noise) refuse("{}: the region needs diffusion or noise", entry.first);
-  region.diffusion = diffusion ? read_diffusion(*diffusion, dim, scope) : read_noise(*noise, dim, scope);
+  region.diffusion =
+      diffusion ? read_diffusion(*diffusion, dim, scope) : read_noise(*noise, dim, scope);
   if (const auto drift = section["drift"]) region.drift = read_drift(*drift, dim, scope);
   if (const auto source = section["source"]) region.source = source->field(scope);
   if (const auto exact = section["exact"]) region.exact = exact->field(scope);
@@ -132,7 +145,8 @@ Boundary read_boundary(const Entry& entry, const Scope& scope) {
   Boundary boundary{.faces = read_selector(entry, scope)};
   if (const auto type = section["type"]) {
     const int choice = at_place(type->place(), [name = type->text()] {
-      return choose("boundary type", name, {"dirichlet", "absorbing", "no-flux", "reflecting", "flux"});
+      return choose("boundary type", name,
+                    {"dirichlet", "absorbing", "no-flux", "reflecting", "flux"});
     });
     boundary.type = static_cast<BoundaryType>(choice / 2);
   }
@@ -147,29 +161,37 @@ struct CaseFile::Parsed {
   std::string path;
   std::string text;
   toml::table document = parse_toml(text, path);
-  Section top{Value(document, "the case", path), {"constants", "mesh", "scheme", "region", "boundary", "problem", "output"}};
-  std::vector<Entry> regions = read_entries(top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact"});
-  std::vector<Entry> boundaries = read_entries(top["boundary"], {"where", "tag", "name", "type", "value"});
+  Section top{Value(document, "the case", path),
+              {"constants", "mesh", "scheme", "region", "boundary", "problem", "output"}};
+  std::vector<Entry> regions = read_entries(
+      top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact"});
+  std::vector<Entry> boundaries =
+      read_entries(top["boundary"], {"where", "tag", "name", "type", "value"});
   Section problem{top["problem"], {"type"}};
   Section output{top["output"], {"probes", "integrals", "vertex_values"}};
   Scope constants = {};
   ProblemType type = ProblemType::source;
 };
 
-CaseFile::CaseFile(const std::string& path, std::string text, const std::map<std::string, std::string>& overrides)
+CaseFile::CaseFile(const std::string& path, std::string text,
+                   const std::map<std::string, std::string>& overrides)
     : parsed_(new Parsed{path, std::move(text)}) {
   Parsed& parsed = *parsed_;
   parsed.constants = read_constants(parsed.top["constants"], overrides);
   mesh = read_mesh(parsed.top["mesh"], parsed.constants, path);
   scheme = read_scheme(parsed.top["scheme"], parsed.constants);
-  if (const auto type = parsed.problem["type"]) parsed.type = read_name<ProblemType>(*type, "problem type");
+  if (const auto type = parsed.problem["type"])
+    parsed.type = read_name<ProblemType>(*type, "problem type");
   if (const auto wanted = parsed.output["vertex_values"]) vertex_values = wanted->flag();
-  if (parsed.regions.empty()) refuse("{}: the case has no [[region]]; it needs at least one, with a diffusion", path);
+  if (parsed.regions.empty())
+    refuse("{}: the case has no [[region]]; it needs at least one, with a diffusion", path);
 }
 
 CaseFile::~CaseFile() = default;
 
-const std::string& CaseFile::text() const { return parsed_->text; }
+const std::string& CaseFile::text() const {
+  return parsed_->text;
+}
 
 Task CaseFile::task(int dim, const std::vector<std::string>& arrays) const {
   const Parsed& parsed = *parsed_;
@@ -177,20 +199,24 @@ Task CaseFile::task(int dim, const std::vector<std::string>& arrays) const {
   Task task;
   task.problem.type = parsed.type;
   task.problem.origin = parsed.path;
-  for (const Entry& entry : parsed.regions) task.problem.regions.push_back(read_region(entry, dim, scope));
-  for (const Entry& entry : parsed.boundaries) task.problem.boundaries.push_back(read_boundary(entry, scope));
+  for (const Entry& entry : parsed.regions)
+    task.problem.regions.push_back(read_region(entry, dim, scope));
+  for (const Entry& entry : parsed.boundaries)
+    task.problem.boundaries.push_back(read_boundary(entry, scope));
   if (const auto probes = parsed.output["probes"]) {
     task.probes_origin = probes->place() + ": probes";
     std::vector<Value> points = probes->items();
     if (!points.empty() && !points[0].is_list()) points = {*probes};
     for (const Value& point : points) {
       const std::vector<double> xyz = point.numbers(scope);
-      if (count(xyz) != dim) point.fail("has a point with {} coordinates, but the mesh is {}D", xyz.size(), dim);
+      if (count(xyz) != dim)
+        point.fail("has a point with {} coordinates, but the mesh is {}D", xyz.size(), dim);
       task.probes.push_back({xyz[0], xyz[1], dim == 3 ? xyz[2] : 0});
     }
   }
   if (const auto integrals = parsed.output["integrals"]) {
-    for (const Value& entry : integrals->entries()) task.integrals.emplace_back(entry.key(), entry.field(scope));
+    for (const Value& entry : integrals->entries())
+      task.integrals.emplace_back(entry.key(), entry.field(scope));
   }
   return task;
 }

@@ -21,7 +21,8 @@ struct Task {
 class CaseFile {
  public:
   /// `text` is the file's decoded content. `overrides` replace constants that it defines.
-  CaseFile(const std::string& path, std::string text, const std::map<std::string, std::string>& overrides = {});
+  CaseFile(const std::string& path, std::string text,
+           const std::map<std::string, std::string>& overrides = {});
   ~CaseFile();
 
   MeshSource mesh;

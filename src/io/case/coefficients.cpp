@@ -19,7 +19,8 @@ Field<T> combine(const Value& value, const Columns& parts, Function function) {
   const bool constant = std::all_of(parts.begin(), parts.end(), [](const auto& column) {
     return column[0].is_constant() && column[1].is_constant() && column[2].is_constant();
   });
-  Field<T> field = constant ? Field<T>(function(Point{}, CellData{})) : Field<T>(std::move(function));
+  Field<T> field =
+      constant ? Field<T>(function(Point{}, CellData{})) : Field<T>(std::move(function));
   field.origin = value.place();
   return field;
 }
@@ -27,12 +28,14 @@ Field<T> combine(const Value& value, const Columns& parts, Function function) {
 Columns read_matrix(const Value& value, int dim, const Scope& scope, bool square) {
   const std::vector<Value> rows = value.items();
   const bool full = !rows.empty() && rows[0].is_list();
-  if (count(rows) != dim) value.fail("has {} {}, but the mesh is {}D", rows.size(), full ? "rows" : "entries", dim);
+  if (count(rows) != dim)
+    value.fail("has {} {}, but the mesh is {}D", rows.size(), full ? "rows" : "entries", dim);
   Columns columns(full && !square ? rows[0].items().size() : dim);
   for (int i = 0; i < dim; ++i) {
     const std::vector<Value> row = rows[i].items();
     if (rows[i].is_list() != full) rows[i].fail("mixes rows with single entries");
-    if (full && row.size() != columns.size()) rows[i].fail("has {} entries in row {}, but needs {}", row.size(), i + 1, columns.size());
+    if (full && row.size() != columns.size())
+      rows[i].fail("has {} entries in row {}, but needs {}", row.size(), i + 1, columns.size());
     for (int j = 0; j < count(row); ++j) columns[full ? j : i][i] = row[j].field(scope);
   }
   return columns;
@@ -58,7 +61,9 @@ Field<Point> read_drift(const Value& value, int dim, const Scope& scope) {
     value.fail("has {} entries, but the mesh is {}D", items.size(), dim);
   }
   for (int i = 0; i < count(items); ++i) column[i] = items[i].field(scope);
-  return combine<Point>(value, {column}, [column](const Point& x, CellData data) { return evaluate(column, x, data); });
+  return combine<Point>(value, {column}, [column](const Point& x, CellData data) {
+    return evaluate(column, x, data);
+  });
 }
 
 Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
@@ -77,8 +82,11 @@ Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope) {
   if (!value.is_list()) return read_isotropic(value, scope, true);
   const Columns columns = read_matrix(value, dim, scope, false);
   if (count(columns) < dim) {
-    value.fail("is degenerate: {} Wiener process(es) cannot move in all {} directions, so a = sigma sigma' is not "
-               "positive definite. That is outside the method's theory", columns.size(), dim);
+    value.fail(
+        "is degenerate: {} Wiener process(es) cannot move in all {} directions, so a = sigma "
+        "sigma' is not "
+        "positive definite. That is outside the method's theory",
+        columns.size(), dim);
   }
   return combine<Tensor>(value, columns, [columns](const Point& x, CellData data) {
     Tensor a{};

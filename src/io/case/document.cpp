@@ -27,7 +27,8 @@ std::string hint_for(std::string_view line) {
   if (has("“") || has("”") || has("‘")) return "; use straight quotes";
   if (has("\\")) return "; write a path with / or in single quotes";
   if (has("\"") || !has("=")) return "";
-  return has(",") && !has("[") ? "; write decimals with a point, and lists in [ ]" : "; formulas and names go in quotes, and numbers look like 0.5";
+  return has(",") && !has("[") ? "; write decimals with a point, and lists in [ ]"
+                               : "; formulas and names go in quotes, and numbers look like 0.5";
 }
 
 }  // namespace
@@ -35,10 +36,13 @@ std::string hint_for(std::string_view line) {
 toml::table parse_toml(std::string& text, const std::string& path) {
   while (text.ends_with('\x1a')) text.pop_back();
   std::vector<std::string> lines;
-  for (std::size_t at = 0; at <= text.size(); at += lines.back().size() + 1) lines.push_back(text.substr(at, text.find('\n', at) - at));
+  for (std::size_t at = 0; at <= text.size(); at += lines.back().size() + 1)
+    lines.push_back(text.substr(at, text.find('\n', at) - at));
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    if (valid_utf8(lines[i]) < comment_start(lines[i])) refuse("{}:{}: this is not UTF-8 text; save the file as UTF-8", path, i + 1);
-    if (std::count(lines[i].begin(), lines[i].end(), '.') > 2000) refuse("{}:{}: the line has over 2000 dots; break it up", path, i + 1);
+    if (valid_utf8(lines[i]) < comment_start(lines[i]))
+      refuse("{}:{}: this is not UTF-8 text; save the file as UTF-8", path, i + 1);
+    if (std::count(lines[i].begin(), lines[i].end(), '.') > 2000)
+      refuse("{}:{}: the line has over 2000 dots; break it up", path, i + 1);
     lines[i] = to_utf8(lines[i]);
     while (lines[i].ends_with('\r')) lines[i].pop_back();
   }
@@ -47,11 +51,14 @@ toml::table parse_toml(std::string& text, const std::string& path) {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    refuse("{}:{}: this is not valid TOML: {}{}", path, line, error.description(), hint_for(lines[line - 1]));
+    refuse("{}:{}: this is not valid TOML: {}{}", path, line, error.description(),
+           hint_for(lines[line - 1]));
   }
 }
 
-std::string Value::place() const { return fmt::format("{}:{}", *path_, node_->source().begin.line); }
+std::string Value::place() const {
+  return fmt::format("{}:{}", *path_, node_->source().begin.line);
+}
 
 std::string Value::text() const {
   if (!node_->is_string()) fail("must be text in quotes");
@@ -87,7 +94,9 @@ Field<double> Value::field(const Scope& scope) const {
   return result;
 }
 
-double Value::number(const Scope& scope) const { return field({scope.constants, false, {}})({}); }
+double Value::number(const Scope& scope) const {
+  return field({scope.constants, false, {}})({});
+}
 
 int Value::integer(const Scope& scope) const {
   const double value = number(scope);
@@ -112,17 +121,23 @@ std::vector<double> Value::numbers(const Scope& scope) const {
 std::vector<Value> Value::entries() const {
   if (!node_->is_table()) fail("must be a table of keys and values");
   std::vector<Value> entries;
-  for (const auto& [name, node] : *node_->as_table()) entries.emplace_back(node, std::string(name.str()), *path_);
-  std::stable_sort(entries.begin(), entries.end(), [](const Value& a, const Value& b) { return a.node_->source().begin < b.node_->source().begin; });
+  for (const auto& [name, node] : *node_->as_table())
+    entries.emplace_back(node, std::string(name.str()), *path_);
+  std::stable_sort(entries.begin(), entries.end(), [](const Value& a, const Value& b) {
+    return a.node_->source().begin < b.node_->source().begin;
+  });
   return entries;
 }
 
 Section::Section(const std::optional<Value>& table, const std::vector<std::string>& valid) {
   if (!table) return;
   for (const Value& entry : table->entries()) {
-    const std::string& key = valid[at_place(entry.place(), [&] { return choose("key", entry.key(), valid); })];
+    const std::string& key =
+        valid[at_place(entry.place(), [&] { return choose("key", entry.key(), valid); })];
     const auto [first, is_new] = values_.emplace(key, entry);
-    if (!is_new) entry.fail("repeats {} at {}; spell them alike, or remove one", first->second.key(), first->second.place());
+    if (!is_new)
+      entry.fail("repeats {} at {}; spell them alike, or remove one", first->second.key(),
+                 first->second.place());
   }
 }
 

@@ -10,13 +10,16 @@
 
 namespace spdwg {
 
-/// Parses a file's decoded text. Bytes that are not UTF-8 are allowed in comments, and mended there.
+/// Parses a file's decoded text. Bytes that are not UTF-8 are allowed in comments, and mended
+/// there.
 toml::table parse_toml(std::string& text, const std::string& path);
 
-/// One value of a document, which must outlive it. Its refusals name the file, the line and the key.
+/// One value of a document, which must outlive it. Its refusals name the file, the line and the
+/// key.
 class Value {
  public:
-  Value(const toml::node& node, std::string key, const std::string& path) : node_(&node), key_(std::move(key)), path_(&path) {}
+  Value(const toml::node& node, std::string key, const std::string& path)
+      : node_(&node), key_(std::move(key)), path_(&path) {}
 
   /// "case.toml:12".
   [[nodiscard]] std::string place() const;

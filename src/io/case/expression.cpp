@@ -17,17 +17,27 @@ using Binary = double (*)(double, double);
 
 const std::map<std::string, Unary>& unary_functions() {
   static const std::map<std::string, Unary> functions = {
-      {"sin", std::sin}, {"cos", std::cos}, {"tan", std::tan}, {"asin", std::asin}, {"acos", std::acos}, {"atan", std::atan},
-      {"sinh", std::sinh}, {"cosh", std::cosh}, {"tanh", std::tanh}, {"asinh", std::asinh}, {"acosh", std::acosh}, {"atanh", std::atanh},
-      {"exp", std::exp}, {"log", std::log}, {"ln", std::log}, {"log2", std::log2}, {"log10", std::log10}, {"sqrt", std::sqrt},
-      {"cbrt", std::cbrt}, {"abs", std::fabs}, {"floor", std::floor}, {"ceil", std::ceil}, {"round", std::round}, {"erf", std::erf},
-      {"erfc", std::erfc}, {"sign", [](double x) { return x > 0 ? 1 : (x < 0 ? -1 : x); }}};
+      {"sin", std::sin},     {"cos", std::cos},
+      {"tan", std::tan},     {"asin", std::asin},
+      {"acos", std::acos},   {"atan", std::atan},
+      {"sinh", std::sinh},   {"cosh", std::cosh},
+      {"tanh", std::tanh},   {"asinh", std::asinh},
+      {"acosh", std::acosh}, {"atanh", std::atanh},
+      {"exp", std::exp},     {"log", std::log},
+      {"ln", std::log},      {"log2", std::log2},
+      {"log10", std::log10}, {"sqrt", std::sqrt},
+      {"cbrt", std::cbrt},   {"abs", std::fabs},
+      {"floor", std::floor}, {"ceil", std::ceil},
+      {"round", std::round}, {"erf", std::erf},
+      {"erfc", std::erfc},   {"sign", [](double x) { return x > 0 ? 1 : (x < 0 ? -1 : x); }}};
   return functions;
 }
 
 const std::map<std::string, Binary>& binary_functions() {
   static const std::map<std::string, Binary> functions = {
-      {"pow", std::pow}, {"atan2", std::atan2}, {"hypot", std::hypot},
+      {"pow", std::pow},
+      {"atan2", std::atan2},
+      {"hypot", std::hypot},
       {"mod", [](double x, double y) { return x - y * std::floor(x / y); }}};
   return functions;
 }
@@ -49,12 +59,17 @@ std::vector<std::string> function_names() {
   return names;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_name_part(char c) { return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+bool is_name_part(char c) {
+  return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
 
 // How an array is written in an expression.
 std::string as_name(std::string name) {
-  std::replace_if(name.begin(), name.end(), [](char c) { return !is_name_part(c); }, '_');
+  std::replace_if(
+      name.begin(), name.end(), [](char c) { return !is_name_part(c); }, '_');
   if (name.empty() || is_digit(name[0])) name.insert(name.begin(), '_');
   return name;
 }
@@ -64,7 +79,8 @@ std::string as_name(std::string name) {
 class Translator {
  public:
   Translator(std::string_view formula, const Scope& scope) : rest_(formula), scope_(scope) {
-    if (formula.size() > longest_expression) refuse("it has {} characters; the limit is {}", formula.size(), longest_expression);
+    if (formula.size() > longest_expression)
+      refuse("it has {} characters; the limit is {}", formula.size(), longest_expression);
     if (trim(formula).empty()) refuse("it is empty");
     while (!(rest_ = trim(rest_)).empty()) {
       if (is_digit(rest_[0]) || rest_[0] == '.') {
@@ -89,7 +105,9 @@ class Translator {
     bool compared = false;
   };
 
-  std::string_view take(std::size_t length) { return std::exchange(rest_, rest_.substr(length)).substr(0, length); }
+  std::string_view take(std::size_t length) {
+    return std::exchange(rest_, rest_.substr(length)).substr(0, length);
+  }
 
   void operand(std::string_view written, std::string_view translated) {
     if (after_operand_) refuse("an operator such as * is missing before {}", excerpt(written));
@@ -101,7 +119,8 @@ class Translator {
     std::size_t end = std::min(rest_.find_first_not_of("0123456789."), rest_.size());
     if (end + 1 < rest_.size() && (rest_[end] == 'e' || rest_[end] == 'E')) {
       const std::size_t digits = end + (rest_[end + 1] == '+' || rest_[end + 1] == '-' ? 2 : 1);
-      if (digits < rest_.size() && is_digit(rest_[digits])) end = std::min(rest_.find_first_not_of("0123456789", digits), rest_.size());
+      if (digits < rest_.size() && is_digit(rest_[digits]))
+        end = std::min(rest_.find_first_not_of("0123456789", digits), rest_.size());
     }
     const std::string_view written = take(end);
     operand(written, written);
@@ -111,14 +130,18 @@ class Translator {
   static int match(const std::string& word, const std::vector<std::string>& names) {
     const auto exact = std::find(names.begin(), names.end(), word);
     if (exact != names.end()) return static_cast<int>(exact - names.begin());
-    const auto alike = [&](const std::string& name) { return lower_case(name) == lower_case(word); };
+    const auto alike = [&](const std::string& name) {
+      return lower_case(name) == lower_case(word);
+    };
     if (std::count_if(names.begin(), names.end(), alike) != 1) return -1;
     return static_cast<int>(std::find_if(names.begin(), names.end(), alike) - names.begin());
   }
 
   void name() {
-    const std::string word(take(std::find_if_not(rest_.begin(), rest_.end(), is_name_part) - rest_.begin()));
-    if (after_operand_ && (word == "and" || word == "or")) return infix(word == "and" ? "&&" : "||");
+    const std::string word(
+        take(std::find_if_not(rest_.begin(), rest_.end(), is_name_part) - rest_.begin()));
+    if (after_operand_ && (word == "and" || word == "or"))
+      return infix(word == "and" ? "&&" : "||");
     std::vector<std::string> names;
     for (const auto& entry : scope_.constants) names.push_back(entry.first);
     if (scope_.has_position) names.insert(names.end(), {"x", "y", "z"});
@@ -133,13 +156,15 @@ class Translator {
     if (trim(rest_).starts_with('(')) {
       const std::vector<std::string> functions = function_names();
       const int function = match(word, functions);
-      if (function < 0 && found >= 0) refuse("an operator such as * is missing after {}", excerpt(word));
+      if (function < 0 && found >= 0)
+        refuse("an operator such as * is missing after {}", excerpt(word));
       if (function < 0) refuse("unknown function {}; {}", excerpt(word), suggest(word, functions));
       operand(word, functions[function]);
       after_operand_ = false;
       calling_ = true;
     } else if (found < 0) {
-      if (match(word, function_names()) >= 0) refuse("the function {} needs its argument in parentheses", word);
+      if (match(word, function_names()) >= 0)
+        refuse("the function {} needs its argument in parentheses", word);
       refuse("unknown variable {}; {}", excerpt(word), suggest(word, names));
     } else if (found < count(scope_.constants) || found >= first_builtin) {
       const std::string alias = fmt::format("c{}", found);
@@ -155,16 +180,19 @@ class Translator {
 
   void infix(std::string_view op) {
     const bool compares = op[0] == '<' || op[0] == '>';
-    if (compares && levels_.back().compared) refuse("comparisons cannot be chained; write a < x && x < b");
-    if (compares || op.find_first_of("&|?:,=") != std::string_view::npos) levels_.back().compared = compares;
+    if (compares && levels_.back().compared)
+      refuse("comparisons cannot be chained; write a < x && x < b");
+    if (compares || op.find_first_of("&|?:,=") != std::string_view::npos)
+      levels_.back().compared = compares;
     text += op;
     after_operand_ = false;
   }
 
   void symbol() {
     using Pair = std::pair<std::string_view, std::string_view>;
-    for (const auto& [written, meant] : {Pair{"**", "^"}, Pair{"&&", "&&"}, Pair{"||", "||"}, Pair{"<=", "<="}, Pair{">=", ">="},
-                                         Pair{"==", "=="}, Pair{"!=", "!="}, Pair{"−", "-"}, Pair{" ", ""}}) {
+    for (const auto& [written, meant] :
+         {Pair{"**", "^"}, Pair{"&&", "&&"}, Pair{"||", "||"}, Pair{"<=", "<="}, Pair{">=", ">="},
+          Pair{"==", "=="}, Pair{"!=", "!="}, Pair{"−", "-"}, Pair{" ", ""}}) {
       if (!rest_.starts_with(written)) continue;
       take(written.size());
       if (!meant.empty()) infix(meant);
@@ -174,12 +202,14 @@ class Translator {
     if (c == '(') {
       operand(rest_, "");
       levels_.push_back({std::exchange(calling_, false)});
-      if (count(levels_) > deepest_nesting + 1) refuse("its parentheses nest more than {} deep", deepest_nesting);
+      if (count(levels_) > deepest_nesting + 1)
+        refuse("its parentheses nest more than {} deep", deepest_nesting);
     } else if (c == ')') {
       if (levels_.size() == 1) refuse("it has a \")\" too many");
       levels_.pop_back();
     } else if (c == ',' && !levels_.back().is_call) {
-      refuse("a comma only separates a function's arguments; write decimals with a point, as in 1.5");
+      refuse(
+          "a comma only separates a function's arguments; write decimals with a point, as in 1.5");
     } else if (c == '=') {
       refuse("\"=\" is no operator; compare with ==, <= or >=");
     } else if (std::string_view("+-*/^<>?:!,").find(c) == std::string_view::npos) {
@@ -213,6 +243,8 @@ struct Compiled {
     for (const auto& [name, value] : formula.constants) parser.DefineConst(name, value);
     for (int i = 0; i < 3; ++i) parser.DefineVar(std::string(1, "xyz"[i]), &position[i]);
     for (int i = 0; i < count(data); ++i) parser.DefineVar(fmt::format("a{}", i), &data[i]);
+    // muParser's optimiser rounds the constant operands of && and || to integers.
+    parser.EnableOptimizer(formula.text.find_first_of("&|") == std::string::npos);
     parser.SetExpr(formula.text);
   }
 };
@@ -228,7 +260,8 @@ Field<double> compile(const std::string& formula, const Scope& scope) {
       if (!translated.varies) return value;
       return [compiled](const Point& x, CellData data) {
         compiled->position = x;
-        for (int i = 0; i < count(compiled->arrays); ++i) compiled->data[i] = data[compiled->arrays[i]];
+        for (int i = 0; i < count(compiled->arrays); ++i)
+          compiled->data[i] = data[compiled->arrays[i]];
         return compiled->parser.Eval();
       };
     } catch (const mu::ParserError& error) {
@@ -239,8 +272,10 @@ Field<double> compile(const std::string& formula, const Scope& scope) {
 }
 
 void require_free_name(const std::string& name) {
-  if (as_name(name) != name) refuse("{} is no name for a constant; use letters, digits and _", excerpt(name));
-  if (name == "x" || name == "y" || name == "z" || name == "pi") refuse("{} is built in, and cannot be a constant", name);
+  if (as_name(name) != name)
+    refuse("{} is no name for a constant; use letters, digits and _", excerpt(name));
+  if (name == "x" || name == "y" || name == "z" || name == "pi")
+    refuse("{} is built in, and cannot be a constant", name);
 }
 
 }  // namespace spdwg

@@ -1,4 +1,5 @@
-// One reader for each mesh format. Each takes a file's decoded bytes and refuses what it cannot read.
+// One reader for each mesh format. Each takes a file's decoded bytes and refuses what it cannot
+// read.
 #pragma once
 
 #include <filesystem>
@@ -8,7 +9,8 @@
 
 namespace spdwg {
 
-inline constexpr const char* high_order_notice = "high-order cells are taken by their corners, with straight edges";
+inline constexpr const char* high_order_notice =
+    "high-order cells are taken by their corners, with straight edges";
 
 /// Gmsh 2.2 and 4.1, ASCII or binary.
 Draft read_gmsh(std::string_view bytes);

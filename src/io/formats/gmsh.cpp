@@ -15,7 +15,9 @@ struct Element {
   int groups;  // a set of physical numbers
   Shape shape;
 
-  [[nodiscard]] Loop loop() const { return {corners.begin(), std::find(corners.begin(), corners.end(), -1)}; }
+  [[nodiscard]] Loop loop() const {
+    return {corners.begin(), std::find(corners.begin(), corners.end(), -1)};
+  }
 };
 
 class GmshReader {
@@ -25,13 +27,15 @@ class GmshReader {
   Draft read() {
     while (!in_.at_end()) {
       const std::string section(in_.word("a section"));
-      if (!section.starts_with('$')) in_.fail("expected a section such as $Nodes, but found {}", excerpt(section));
+      if (!section.starts_with('$'))
+        in_.fail("expected a section such as $Nodes, but found {}", excerpt(section));
       in_.line();
       const std::string end = fmt::format("$End{}", section.substr(1));
       if (!read_section(section)) {
         in_.skip_past(end);
       } else if (const auto word = in_.word(end.c_str()); word != end) {
-        in_.fail("expected {}, but found {}; the section is longer than its count says", end, excerpt(word));
+        in_.fail("expected {}, but found {}; the section is longer than its count says", end,
+                 excerpt(word));
       }
     }
     return finish();
@@ -58,9 +62,15 @@ class GmshReader {
     return true;
   }
 
-  long long integer(const char* what) { return binary_ ? in_.raw<std::int32_t>(order_, what) : in_.integer(what); }
-  long long size(const char* what) { return binary_ && wide_ ? in_.raw<std::int64_t>(order_, what) : integer(what); }
-  int counted(const char* what, std::size_t bytes_each) { return in_.fitting(size(what), bytes_each, what); }
+  long long integer(const char* what) {
+    return binary_ ? in_.raw<std::int32_t>(order_, what) : in_.integer(what);
+  }
+  long long size(const char* what) {
+    return binary_ && wide_ ? in_.raw<std::int64_t>(order_, what) : integer(what);
+  }
+  int counted(const char* what, std::size_t bytes_each) {
+    return in_.fitting(size(what), bytes_each, what);
+  }
   double real(const char* what) { return binary_ ? in_.raw<double>(order_, what) : in_.real(what); }
   Point point() { return {real("a coordinate"), real("a coordinate"), real("a coordinate")}; }
   void skip_reals(long long number) {
@@ -71,14 +81,18 @@ class GmshReader {
     const double version = in_.real("the format's version");
     modern_ = version == 4.1;
     if (!modern_ && !(version >= 2 && version < 3)) {
-      in_.fail("Gmsh's format {} is not read, only 2.2 and 4.1. To convert it: gmsh FILE -0 -format msh41 -o mesh.msh", version);
+      in_.fail(
+          "Gmsh's format {} is not read, only 2.2 and 4.1. To convert it: gmsh FILE -0 -format "
+          "msh41 -o mesh.msh",
+          version);
     }
     binary_ = in_.integer_in(0, 1, "the file type") == 1;
     wide_ = in_.integer("the data size") == 8 && modern_;
     if (!binary_) return;
     in_.line();
     const auto one = in_.raw<std::int32_t>(std::endian::little, "the byte-order mark");
-    if (one != 1 && one != 0x1000000) in_.fail("the byte-order mark is damaged; was this binary file copied as text?");
+    if (one != 1 && one != 0x1000000)
+      in_.fail("the byte-order mark is damaged; was this binary file copied as text?");
     order_ = one == 1 ? std::endian::little : std::endian::big;
   }
 
@@ -87,17 +101,21 @@ class GmshReader {
       const int dim = in_.integer_in(0, 3, "a group's dimension");
       const long long number = in_.integer("a group's number");
       std::string_view name = in_.line();
-      if (name.size() >= 2 && name.front() == '"' && name.back() == '"') name = name.substr(1, name.size() - 2);
+      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
       names_[{dim, number}] = to_utf8(name);
     }
   }
 
-  static Tag group(long long number) { return {std::abs(std::max(number, Tag::no_number + 1)), {}}; }
+  static Tag group(long long number) {
+    return {std::abs(std::max(number, Tag::no_number + 1)), {}};
+  }
 
   void read_entities(bool partitioned) {
     if (partitioned) {
       size("the number of partitions");
-      for (long long left = 2LL * counted("the number of ghost entities", 4); left > 0; --left) integer("a ghost entity");
+      for (long long left = 2LL * counted("the number of ghost entities", 4); left > 0; --left)
+        integer("a ghost entity");
     }
     std::array<int, 4> numbers{};
     for (int& number : numbers) number = counted("the number of entities", 8);
@@ -107,13 +125,17 @@ class GmshReader {
         const bool inherits = !partitioned || integer("a parent's dimension") == dim;
         if (partitioned) {
           integer("a parent's number");
-          for (int left = counted("the number of partitions", 2); left > 0; --left) integer("a partition");
+          for (int left = counted("the number of partitions", 2); left > 0; --left)
+            integer("a partition");
         }
         skip_reals(dim == 0 ? 3 : 6);
         std::vector<Tag> groups;
-        for (int left = counted("the number of physical groups", 2); left > 0; --left) groups.push_back(group(integer("a physical group")));
+        for (int left = counted("the number of physical groups", 2); left > 0; --left)
+          groups.push_back(group(integer("a physical group")));
         entities_[{dim, entity}] = inherits ? groups_.add(groups) : 0;
-        for (int left = dim == 0 ? 0 : counted("the number of bounding entities", 2); left > 0; --left) integer("a bounding entity");
+        for (int left = dim == 0 ? 0 : counted("the number of bounding entities", 2); left > 0;
+             --left)
+          integer("a bounding entity");
       }
     }
   }
@@ -158,7 +180,8 @@ class GmshReader {
   }
 
   [[nodiscard]] int find_node(long long label, long long element) const {
-    const bool in_place = label > 0 && label <= count(sorted_labels_) && sorted_labels_[label - 1] == label;
+    const bool in_place =
+        label > 0 && label <= count(sorted_labels_) && sorted_labels_[label - 1] == label;
     const int at = in_place ? static_cast<int>(label - 1) : find_sorted(sorted_labels_, label);
     if (at < 0) in_.fail("element {} uses node {}, which is not among the nodes", element, label);
     return node_order_[at];
@@ -167,7 +190,8 @@ class GmshReader {
   GmshElementType element_type() {
     const long long number = integer("an element type");
     const auto type = gmsh_element_type(number);
-    if (!type) in_.fail("element type {} is unknown; save the mesh with first-order elements", number);
+    if (!type)
+      in_.fail("element type {} is unknown; save the mesh with first-order elements", number);
     return *type;
   }
 
@@ -212,7 +236,8 @@ class GmshReader {
       const auto entity = entities_.find({dim, integer("an entity's number")});
       const GmshElementType type = element_type();
       for (int left = counted("the number of elements in a block", 4); left > 0; --left) {
-        read_element(type, size("an element's number"), entity == entities_.end() ? 0 : entity->second);
+        read_element(type, size("an element's number"),
+                     entity == entities_.end() ? 0 : entity->second);
       }
     }
   }
@@ -225,7 +250,8 @@ class GmshReader {
     int kept = -1;
     for (const int cell : sorting_order(keys)) {
       if (kept >= 0 && keys[cell] == keys[kept] && cells[cell].groups != cells[kept].groups) {
-        cells[kept].groups = groups_.unite(cells[kept].groups, std::exchange(cells[cell].groups, -1));
+        cells[kept].groups =
+            groups_.unite(cells[kept].groups, std::exchange(cells[cell].groups, -1));
       } else {
         kept = cell;
       }
@@ -250,17 +276,22 @@ class GmshReader {
   Draft finish() {
     const int dim = draft_.dim = elements_[3].empty() ? 2 : 3;
     if (elements_[dim].empty()) {
-      refuse("there are no 2D or 3D cells. Where there are physical groups Gmsh saves only their elements, so put the "
-             "surfaces or volumes in one too");
+      refuse(
+          "there are no 2D or 3D cells. Where there are physical groups Gmsh saves only their "
+          "elements, so put the "
+          "surfaces or volumes in one too");
     }
     if (!modern_ && groups_.size() > 2) merge_repeats(elements_[dim]);
     add_elements(dim, draft_.legend.cell_tags, [&](const Element& cell, int tags) {
       draft_.add_cell(cell.shape, cell.loop(), tags);
       draft_.cell_labels.push_back(cell.label);
     });
-    add_elements(dim - 1, draft_.legend.face_tags, [&](const Element& face, int tags) { draft_.tag_face(face.loop(), tags); });
+    add_elements(dim - 1, draft_.legend.face_tags,
+                 [&](const Element& face, int tags) { draft_.tag_face(face.loop(), tags); });
     if (high_order_) draft_.notices.emplace_back(high_order_notice);
-    if (periodic_) draft_.notices.emplace_back("the $Periodic section is ignored: periodic faces are ordinary boundaries here");
+    if (periodic_)
+      draft_.notices.emplace_back(
+          "the $Periodic section is ignored: periodic faces are ordinary boundaries here");
     return std::move(draft_);
   }
 
@@ -284,6 +315,8 @@ class GmshReader {
 
 }  // namespace
 
-Draft read_gmsh(std::string_view bytes) { return GmshReader(bytes).read(); }
+Draft read_gmsh(std::string_view bytes) {
+  return GmshReader(bytes).read();
+}
 
 }  // namespace spdwg

@@ -13,7 +13,9 @@ std::string unescape(std::string_view word) {
   std::string name;
   for (std::size_t i = 0; i < word.size(); ++i) {
     unsigned code = 0;
-    const bool escaped = word[i] == '%' && i + 2 < word.size() && std::from_chars(&word[i + 1], &word[i + 2] + 1, code, 16).ptr == &word[i + 2] + 1;
+    const bool escaped =
+        word[i] == '%' && i + 2 < word.size() &&
+        std::from_chars(&word[i + 1], &word[i + 2] + 1, code, 16).ptr == &word[i + 2] + 1;
     name += escaped ? static_cast<char>(code) : word[i];
     i += escaped ? 2 : 0;
   }
@@ -29,12 +31,14 @@ class LegacyReader {
     in_.line();
     in_.line();  // the title
     const std::string encoding = keyword();
-    if (encoding != "ascii" && encoding != "binary") in_.fail("expected ASCII or BINARY, but found {}", excerpt(encoding));
+    if (encoding != "ascii" && encoding != "binary")
+      in_.fail("expected ASCII or BINARY, but found {}", excerpt(encoding));
     binary_ = encoding == "binary";
     while (!in_.at_end()) {
       const std::string word = keyword();
       if (!read_geometry(word) && !read_structure(word) && !read_attribute(word)) {
-        in_.fail("expected a keyword, but found {}; is the count before it too small?", excerpt(word));
+        in_.fail("expected a keyword, but found {}; is the count before it too small?",
+                 excerpt(word));
       }
     }
     if (dimensions_[0] > 0) add_structured_cells();
@@ -45,24 +49,37 @@ class LegacyReader {
   std::string keyword() { return lower_case(in_.word("a keyword")); }
 
   NumberType number_type() {
-    static const std::map<std::string, NumberType> types = {
-        {"char", {1}}, {"signed_char", {1}}, {"short", {2}}, {"int", {4}}, {"long", {8}}, {"vtkidtype", {4}},
-        {"vtktypeint8", {1}}, {"vtktypeint16", {2}}, {"vtktypeint32", {4}}, {"vtktypeint64", {8}},
-        {"float", {4, true}}, {"double", {8, true}}, {"vtktypefloat32", {4, true}}, {"vtktypefloat64", {8, true}}};
+    static const std::map<std::string, NumberType> types = {{"char", {1}},
+                                                            {"signed_char", {1}},
+                                                            {"short", {2}},
+                                                            {"int", {4}},
+                                                            {"long", {8}},
+                                                            {"vtkidtype", {4}},
+                                                            {"vtktypeint8", {1}},
+                                                            {"vtktypeint16", {2}},
+                                                            {"vtktypeint32", {4}},
+                                                            {"vtktypeint64", {8}},
+                                                            {"float", {4, true}},
+                                                            {"double", {8, true}},
+                                                            {"vtktypefloat32", {4, true}},
+                                                            {"vtktypefloat64", {8, true}}};
     const std::string written = keyword();
     std::string name = written;
     if (name.starts_with("unsigned_")) name.erase(0, 9);
     if (name.starts_with("vtktypeu")) name.erase(7, 1);
     const auto found = types.find(name);
-    if (found == types.end()) in_.fail("the data type {} is not read; save the file as .vtu in ParaView", excerpt(written));
+    if (found == types.end())
+      in_.fail("the data type {} is not read; save the file as .vtu in ParaView", excerpt(written));
     return {found->second.bytes, found->second.is_real, name == written};
   }
 
   // The values that follow the present line.
   std::vector<double> values(long long number, const NumberType& type) {
     if (binary_) in_.line();
-    std::vector<double> result(in_.fitting(number, binary_ ? type.bytes : 2, "the number of values"));
-    for (double& value : result) value = binary_ ? type.read(in_, std::endian::big, "a number") : in_.real("a number");
+    std::vector<double> result(
+        in_.fitting(number, binary_ ? type.bytes : 2, "the number of values"));
+    for (double& value : result)
+      value = binary_ ? type.read(in_, std::endian::big, "a number") : in_.real("a number");
     skip_metadata();
     return result;
   }
@@ -72,7 +89,8 @@ class LegacyReader {
     in_.line();
     for (auto line = in_.line(); !line.empty(); line = in_.line()) {
       // A component without a name has an empty line, which does not end the block.
-      for (int i = 0; line == "COMPONENT_NAMES" && i < components_ && in_.remaining() > 0; ++i) in_.line();
+      for (int i = 0; line == "COMPONENT_NAMES" && i < components_ && in_.remaining() > 0; ++i)
+        in_.line();
     }
   }
 
@@ -81,7 +99,8 @@ class LegacyReader {
     const long long first = in_.count_of("the number of cells", 1);
     const long long second = in_.count_of("the size of the list of cells", 1);
     const auto add = [&](const std::vector<double>& list, int from, int to) {
-      for (int i = from; i < to; ++i) grid_.cells.push(to_index(list[i], std::numeric_limits<int>::max(), "a point of a cell"));
+      for (int i = from; i < to; ++i)
+        grid_.cells.push(to_index(list[i], std::numeric_limits<int>::max(), "a point of a cell"));
       grid_.cells.end_row();
     };
     if (Scanner ahead = in_; lower_case(ahead.peek().substr(0, 8)) == "offsets") {
@@ -90,8 +109,10 @@ class LegacyReader {
       if (keyword() != "connectivity") in_.fail("expected CONNECTIVITY");
       const std::vector<double> list = values(second, number_type());
       for (std::size_t i = 1; i < offsets.size(); ++i) {
-        if (offsets[i] < offsets[i - 1]) in_.fail("the offsets of the cells decrease at cell {}", i - 1);
-        add(list, to_index(offsets[i - 1], list.size() + 1, "an offset"), to_index(offsets[i], list.size() + 1, "an offset"));
+        if (offsets[i] < offsets[i - 1])
+          in_.fail("the offsets of the cells decrease at cell {}", i - 1);
+        add(list, to_index(offsets[i - 1], list.size() + 1, "an offset"),
+            to_index(offsets[i], list.size() + 1, "an offset"));
       }
       return;
     }
@@ -107,19 +128,22 @@ class LegacyReader {
   }
 
   bool read_geometry(const std::string& word) {
-    static const std::map<std::string, int> polydata = {{"vertices", 2}, {"lines", 4}, {"polygons", vtk_polygon}, {"triangle_strips", 6}};
+    static const std::map<std::string, int> polydata = {
+        {"vertices", 2}, {"lines", 4}, {"polygons", vtk_polygon}, {"triangle_strips", 6}};
     if (word == "dataset") {
       keyword();
     } else if (word == "points") {
       const long long points = in_.count_of("the number of points", 3);
       components_ = 3;
       const std::vector<double> xyz = values(3 * points, number_type());
-      for (std::size_t at = 0; at < xyz.size(); at += 3) grid_.points.push_back({xyz[at], xyz[at + 1], xyz[at + 2]});
+      for (std::size_t at = 0; at < xyz.size(); at += 3)
+        grid_.points.push_back({xyz[at], xyz[at + 1], xyz[at + 2]});
     } else if (word == "cells" || polydata.contains(word)) {
       read_cells();
       if (word != "cells") grid_.types.resize(grid_.cells.size(), polydata.at(word));
     } else if (word == "cell_types") {
-      for (const double type : values(in_.integer("the number of cell types"), {4})) grid_.types.push_back(to_index(type, 256, "a cell type"));
+      for (const double type : values(in_.integer("the number of cell types"), {4}))
+        grid_.types.push_back(to_index(type, 256, "a cell type"));
     } else {
       return false;
     }
@@ -129,11 +153,15 @@ class LegacyReader {
   bool read_structure(const std::string& word) {
     if (word == "dimensions") {
       double points = 1;
-      for (int& n : dimensions_) points *= n = in_.integer_in(1, std::numeric_limits<int>::max(), "a dimension");
+      for (int& n : dimensions_)
+        points *= n = in_.integer_in(1, std::numeric_limits<int>::max(), "a dimension");
       // These sizes need no data behind them, so they are bounded by what would have any.
-      if (points > 1e5 + 8 * static_cast<double>(file_size_) || points > 1e8) in_.fail("a grid of {:g} points is too large for this file; use the hexahedra generator", points);
+      if (points > 1e5 + 8 * static_cast<double>(file_size_) || points > 1e8)
+        in_.fail("a grid of {:g} points is too large for this file; use the hexahedra generator",
+                 points);
     } else if (word == "origin" || word == "spacing" || word == "aspect_ratio") {
-      for (int i = 0; i < 3; ++i) (word == "origin" ? origin_ : spacing_)[i] = in_.real("a coordinate");
+      for (int i = 0; i < 3; ++i)
+        (word == "origin" ? origin_ : spacing_)[i] = in_.real("a coordinate");
     } else if (word == "x_coordinates" || word == "y_coordinates" || word == "z_coordinates") {
       const long long number = in_.integer("the number of coordinates");
       axes_[word[0] - 'x'] = values(number, number_type());
@@ -149,11 +177,14 @@ class LegacyReader {
     for (int point = 0; point < nx * ny * nz; ++point) {
       const std::array at{point % nx, point / nx % ny, point / nx / ny};
       for (int i = 0; i < 3 && !listed; ++i) {
-        if (!axes_[i].empty() && count(axes_[i]) != dimensions_[i]) refuse("the coordinates do not fit the DIMENSIONS");
-        (i == 0 ? grid_.points.emplace_back() : grid_.points.back())[i] = axes_[i].empty() ? origin_[i] + at[i] * spacing_[i] : axes_[i][at[i]];
+        if (!axes_[i].empty() && count(axes_[i]) != dimensions_[i])
+          refuse("the coordinates do not fit the DIMENSIONS");
+        (i == 0 ? grid_.points.emplace_back() : grid_.points.back())[i] =
+            axes_[i].empty() ? origin_[i] + at[i] * spacing_[i] : axes_[i][at[i]];
       }
       if (at[0] + 1 == nx || at[1] + 1 == ny || (at[2] + 1 == nz && nz > 1)) continue;
-      for (int corner = 0; corner < (nz > 1 ? 8 : 4); ++corner) grid_.cells.push(point + corner % 2 + nx * (corner / 2 % 2 + ny * (corner / 4)));
+      for (int corner = 0; corner < (nz > 1 ? 8 : 4); ++corner)
+        grid_.cells.push(point + corner % 2 + nx * (corner / 2 % 2 + ny * (corner / 4)));
       grid_.cells.end_row();
       grid_.types.push_back(nz > 1 ? 11 : 8);  // a voxel or a pixel
     }
@@ -162,7 +193,8 @@ class LegacyReader {
   void keep(std::string name, int components, long long tuples, const NumberType& type) {
     components_ = components;
     std::vector<double> data = values(tuples * components, type);
-    if (on_cells_) grid_.arrays.push_back({std::move(name), components, !type.is_real, std::move(data)});
+    if (on_cells_)
+      grid_.arrays.push_back({std::move(name), components, !type.is_real, std::move(data)});
   }
 
   void read_field() {
@@ -173,7 +205,8 @@ class LegacyReader {
       const int components = in_.integer_in(1, 1 << 20, "the number of components");
       const long long tuples = in_.count_of("the number of tuples", 1);
       if (!binary_ && lower_case(in_.peek()).ends_with("string")) {  // a line for each
-        for (long long line = 0; line <= tuples * components && in_.remaining() > 0; ++line) in_.line();
+        for (long long line = 0; line <= tuples * components && in_.remaining() > 0; ++line)
+          in_.line();
         skip_metadata();
       } else {
         keep(std::move(name), components, tuples, number_type());
@@ -182,8 +215,9 @@ class LegacyReader {
   }
 
   bool read_attribute(const std::string& word) {
-    static const std::map<std::string, int> widths = {{"vectors", 3}, {"normals", 3}, {"tensors", 9}, {"tensors6", 6},
-                                                      {"global_ids", 1}, {"pedigree_ids", 1}, {"edge_flags", 1}};
+    static const std::map<std::string, int> widths = {
+        {"vectors", 3},    {"normals", 3},      {"tensors", 9},   {"tensors6", 6},
+        {"global_ids", 1}, {"pedigree_ids", 1}, {"edge_flags", 1}};
     const NumberType colour{1, false, false};
     if (word == "cell_data" || word == "point_data") {
       on_cells_ = word == "cell_data";
@@ -193,7 +227,8 @@ class LegacyReader {
     } else if (word == "scalars") {
       std::string name = unescape(in_.word("an array's name"));
       const NumberType type = number_type();
-      const int components = in_.at_line_end() ? 1 : in_.integer_in(1, 1 << 20, "the number of components");
+      const int components =
+          in_.at_line_end() ? 1 : in_.integer_in(1, 1 << 20, "the number of components");
       if (Scanner ahead = in_; lower_case(ahead.peek().substr(0, 13)) == "lookup_table") {
         keyword();
         in_.word("a table's name");
@@ -205,7 +240,8 @@ class LegacyReader {
     } else if (word == "texture_coordinates" || word == "color_scalars" || word == "lookup_table") {
       in_.word("an array's name");
       const long long size = in_.integer_in(0, 1 << 24, "a size");
-      values(size * (word == "lookup_table" ? 4 : tuples_), word[0] == 't' ? number_type() : colour);
+      values(size * (word == "lookup_table" ? 4 : tuples_),
+             word[0] == 't' ? number_type() : colour);
     } else {
       return false;
     }
@@ -227,6 +263,8 @@ class LegacyReader {
 
 }  // namespace
 
-Draft read_legacy_vtk(std::string_view bytes) { return LegacyReader(bytes).read(); }
+Draft read_legacy_vtk(std::string_view bytes) {
+  return LegacyReader(bytes).read();
+}
 
 }  // namespace spdwg

@@ -13,9 +13,12 @@ inline Point read_point(Scanner& in, int dim) {
 }
 
 /// Reads `n i_1 ... i_n`, each index being one of `range` numbers from `first`, as indices from 0.
-inline void read_indices(Scanner& in, long long first, std::size_t range, const char* what, std::vector<int>& indices) {
+inline void read_indices(Scanner& in, long long first, std::size_t range, const char* what,
+                         std::vector<int>& indices) {
   indices.resize(in.integer_in(1, most_sides, "the length of a list"));
-  for (int& index : indices) index = static_cast<int>(in.integer_in(first, first + static_cast<long long>(range) - 1, what) - first);
+  for (int& index : indices)
+    index = static_cast<int>(in.integer_in(first, first + static_cast<long long>(range) - 1, what) -
+                             first);
 }
 
 }  // namespace spdwg

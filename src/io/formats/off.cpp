@@ -6,8 +6,11 @@ namespace spdwg {
 Draft read_off(std::string_view bytes) {
   Scanner in(bytes, true);
   const std::string header(in.word("OFF"));
-  if (!lower_case(header).ends_with("off") || header.find('4') != std::string::npos || lower_case(in.peek()) == "binary") {
-    in.fail("only ASCII OFF with ordinary coordinates is read; to convert it: meshio convert FILE mesh.vtu");
+  if (!lower_case(header).ends_with("off") || header.find('4') != std::string::npos ||
+      lower_case(in.peek()) == "binary") {
+    in.fail(
+        "only ASCII OFF with ordinary coordinates is read; to convert it: meshio convert FILE "
+        "mesh.vtu");
   }
   int dim = header.ends_with("nOFF") ? in.integer_in(2, 3, "the dimension") : 0;
   const int vertices = in.count_of("the number of vertices", 4);
@@ -33,7 +36,8 @@ Draft read_off(std::string_view bytes) {
     draft.add_cell(Shape::polygon, loop);
     draft.cell_labels.push_back(i);
   }
-  if (!in.at_end() && is_integer(in.word("more"))) in.fail("more follows the {} faces that the header counts", cells);
+  if (!in.at_end() && is_integer(in.word("more")))
+    in.fail("more follows the {} faces that the header counts", cells);
   return draft;
 }
 

@@ -5,7 +5,9 @@ namespace spdwg {
 namespace {
 
 [[noreturn]] void refuse_tetgen(const Scanner& in) {
-  in.fail("this is a TetGen or Triangle mesh, not an RF one. To convert it: meshio convert FILE.ele mesh.vtu");
+  in.fail(
+      "this is a TetGen or Triangle mesh, not an RF one. To convert it: meshio convert FILE.ele "
+      "mesh.vtu");
 }
 
 }  // namespace
@@ -31,7 +33,8 @@ Draft read_rf_nodes(std::string_view bytes, long long& first_id) {
   std::vector<bool> seen(nodes);
   for (int i = 0; i < nodes; ++i) {
     const long long index = ids[i] - first_id;
-    if (index == nodes || seen[index]) refuse("node {} is listed twice, or the numbers have a gap", ids[i]);
+    if (index == nodes || seen[index])
+      refuse("node {} is listed twice, or the numbers have a gap", ids[i]);
     seen[index] = true;
     draft.points[index] = listed[i];
   }

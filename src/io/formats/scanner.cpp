@@ -8,7 +8,9 @@ namespace spdwg {
 namespace {
 
 // Control-Z ends files from DOS.
-bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == '\x1a'; }
+bool is_space(char c) {
+  return c == ' ' || (c >= '\t' && c <= '\r') || c == '\x1a';
+}
 
 template <class T>
 bool parse(std::string_view word, T& value) {
@@ -36,7 +38,9 @@ void Scanner::skip_space() {
   }
 }
 
-bool Scanner::at_end() { return peek().empty(); }
+bool Scanner::at_end() {
+  return peek().empty();
+}
 
 std::string_view Scanner::peek() {
   skip_space();
@@ -68,7 +72,8 @@ bool Scanner::at_line_end() {
 
 void Scanner::skip_past(std::string_view text) {
   const std::size_t found = bytes_.find(text, at_);
-  if (found == std::string_view::npos) fail("the file ends before {}; is it cut off?", excerpt(text));
+  if (found == std::string_view::npos)
+    fail("the file ends before {}; is it cut off?", excerpt(text));
   at_ = found + text.size();
 }
 
@@ -84,36 +89,45 @@ double Scanner::real(const char* what) {
   double value = 0;
   if (parse(text, value)) return value;
   std::string mended(text);
-  std::replace_if(mended.begin(), mended.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
+  std::replace_if(
+      mended.begin(), mended.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
   if (!parse(mended, value)) fail_on(text, what);
   return value;
 }
 
 int Scanner::integer_in(long long least, long long most, const char* what) {
   const long long value = integer(what);
-  if (value < least || value > most) fail("{} is {}, but must be from {} to {}", what, value, least, most);
+  if (value < least || value > most)
+    fail("{} is {}, but must be from {} to {}", what, value, least, most);
   return static_cast<int>(value);
 }
 
 int Scanner::fitting(long long number, std::size_t bytes_each, const char* what) const {
   if (number < 0) fail("{} is negative: {}", what, number);
   if (static_cast<std::size_t>(number) > (remaining() + 1) / bytes_each) {
-    fail("{} is {}, more than the {} bytes that follow can hold; is the file cut off?", what, number, remaining());
+    fail("{} is {}, more than the {} bytes that follow can hold; is the file cut off?", what,
+         number, remaining());
   }
-  if (number > std::numeric_limits<int>::max()) fail("{} is {}, more than one rank can number", what, number);
+  if (number > std::numeric_limits<int>::max())
+    fail("{} is {}, more than one rank can number", what, number);
   return static_cast<int>(number);
 }
 
 std::string Scanner::place() const {
   if (binary_) return fmt::format("byte {}", mark_);
-  return fmt::format("line {}", first_line_() + std::count(bytes_.begin(), bytes_.begin() + mark_, '\n'));
+  return fmt::format("line {}",
+                     first_line_() + std::count(bytes_.begin(), bytes_.begin() + mark_, '\n'));
 }
 
-void Scanner::fail_at_end(const char* what) const { fail("the data end where {} should follow; is the file cut off?", what); }
+void Scanner::fail_at_end(const char* what) const {
+  fail("the data end where {} should follow; is the file cut off?", what);
+}
 
 void Scanner::fail_on(std::string_view found, const char* what) const {
   fail("expected {}, but found {}{}", what, excerpt(found),
-       found.find(',') != std::string_view::npos ? "; numbers take a decimal point, and blanks between them" : "");
+       found.find(',') != std::string_view::npos
+           ? "; numbers take a decimal point, and blanks between them"
+           : "");
 }
 
 }  // namespace spdwg

@@ -15,7 +15,8 @@ namespace spdwg {
 class Scanner {
  public:
   /// With `comments`, everything from a # to the end of its line is skipped.
-  explicit Scanner(std::string_view bytes, bool comments = false) : bytes_(bytes), comments_(comments) {}
+  explicit Scanner(std::string_view bytes, bool comments = false)
+      : bytes_(bytes), comments_(comments) {}
 
   /// Whether only white space is left.
   bool at_end();
@@ -37,7 +38,9 @@ class Scanner {
   /// Checks that the rest of the file can hold this many things of `bytes_each`, and that they can
   /// be numbered, before anything is allocated for them.
   [[nodiscard]] int fitting(long long number, std::size_t bytes_each, const char* what) const;
-  int count_of(const char* what, std::size_t bytes_each) { return fitting(integer(what), bytes_each, what); }
+  int count_of(const char* what, std::size_t bytes_each) {
+    return fitting(integer(what), bytes_each, what);
+  }
 
   template <class T>
   T raw(std::endian order, const char* what) {
@@ -52,7 +55,8 @@ class Scanner {
   }
 
   [[nodiscard]] std::size_t remaining() const { return bytes_.size() - at_; }
-  /// For bytes that are a part of a file: finds the line that they start on, should a refusal need it.
+  /// For bytes that are a part of a file: finds the line that they start on, should a refusal need
+  /// it.
   void set_first_line(std::function<std::size_t()> find) { first_line_ = std::move(find); }
 
   /// Refuses the file, at the place of what was read last.

@@ -7,7 +7,16 @@
 namespace spdwg {
 namespace {
 
-enum Special { line = 3, polyline = 4, strip = 6, pixel = 8, voxel = 11, pentagonal_prism = 15, hexagonal_prism = 16, curved_polygon = 36 };
+enum Special {
+  line = 3,
+  polyline = 4,
+  strip = 6,
+  pixel = 8,
+  voxel = 11,
+  pentagonal_prism = 15,
+  hexagonal_prism = 16,
+  curved_polygon = 36
+};
 
 struct CellType {
   int dim = 0;
@@ -19,7 +28,8 @@ struct CellType {
 CellType cell_type(int number, int cell) {
   static const auto types = [] {
     std::map<int, CellType> table;
-    const auto add = [&](CellType type, std::initializer_list<int> linear, std::initializer_list<int> curved) {
+    const auto add = [&](CellType type, std::initializer_list<int> linear,
+                         std::initializer_list<int> curved) {
       for (const int key : linear) table[key] = type;
       type.high_order = true;
       for (const int key : curved) table[key] = type;
@@ -39,7 +49,11 @@ CellType cell_type(int number, int cell) {
     return table;
   }();
   const auto found = types.find(number);
-  if (found == types.end()) refuse("cell {} has the VTK type {}, which is not read; ParaView's Tetrahedralize filter can replace it", cell, number);
+  if (found == types.end())
+    refuse(
+        "cell {} has the VTK type {}, which is not read; ParaView's Tetrahedralize filter can "
+        "replace it",
+        cell, number);
   return found->second;
 }
 
@@ -51,8 +65,10 @@ bool is_bookkeeping(const std::string& name) {
 
 bool names_materials(const std::string& name) {
   const std::string lowered = lower_case(name);
-  const auto words = {"physical", "material", "mat_id", "attribute", "region", "domain", "entityid", "tag", "marker", ":ref"};
-  return std::any_of(words.begin(), words.end(), [&](const char* word) { return lowered.find(word) != std::string::npos; });
+  const auto words = {"physical", "material", "mat_id", "attribute", "region",
+                      "domain",   "entityid", "tag",    "marker",    ":ref"};
+  return std::any_of(words.begin(), words.end(),
+                     [&](const char* word) { return lowered.find(word) != std::string::npos; });
 }
 
 // Each value v of an integer array A is a tag named "A=v". A bare number means the array that names
@@ -60,9 +76,12 @@ bool names_materials(const std::string& name) {
 std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, TagSets& result) {
   std::vector<const CellArray*> arrays;
   for (const CellArray& array : grid.arrays) {
-    if (array.is_integer && array.components == 1 && !is_bookkeeping(array.name)) arrays.push_back(&array);
+    if (array.is_integer && array.components == 1 && !is_bookkeeping(array.name))
+      arrays.push_back(&array);
   }
-  const bool one_leads = std::stable_partition(arrays.begin(), arrays.end(), [](auto* a) { return names_materials(a->name); }) != arrays.begin();
+  const bool one_leads = std::stable_partition(arrays.begin(), arrays.end(), [](auto* a) {
+                           return names_materials(a->name);
+                         }) != arrays.begin();
   arrays.resize(std::min<std::size_t>(arrays.size(), 16));
   constexpr std::size_t most_sets = 10000;
   std::vector<int> tags(cells.size(), 0);
@@ -76,7 +95,8 @@ std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, T
       const auto [entry, is_new] = known.emplace(std::pair(tags[i], value), 0);
       if (is_new) {
         std::vector<Tag> set = result[tags[i]];
-        set.push_back({one_leads && array != arrays[0] ? Tag::no_number : value, fmt::format("{}={}", array->name, value)});
+        set.push_back({one_leads && array != arrays[0] ? Tag::no_number : value,
+                       fmt::format("{}={}", array->name, value)});
         entry->second = sets.add(std::move(set));
       }
       extended.push_back(entry->second);
@@ -91,7 +111,8 @@ std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, T
 void add_polyhedron(Loop stream, int cell, Draft& draft) {
   std::size_t at = 1;
   for (int left = stream.empty() ? 0 : stream[0]; left > 0; --left) {
-    if (at >= stream.size() || static_cast<std::size_t>(stream[at]) > stream.size() - at - 1) refuse("the faces of cell {} are cut short", cell);
+    if (at >= stream.size() || static_cast<std::size_t>(stream[at]) > stream.size() - at - 1)
+      refuse("the faces of cell {} are cut short", cell);
     const Loop face = stream.subspan(at + 1, stream[at]);
     for (const int v : face) to_index(v, draft.points.size(), "a point of a face");
     draft.add_face(face);
@@ -103,17 +124,22 @@ void add_long_prism(Loop corners, Draft& draft) {
   const std::size_t n = corners.size() / 2;
   draft.add_face(corners.first(n));
   draft.add_face(corners.last(n));
-  for (std::size_t i = 0; i < n; ++i) draft.add_face(std::array{corners[i], corners[(i + 1) % n], corners[n + (i + 1) % n], corners[n + i]});
+  for (std::size_t i = 0; i < n; ++i)
+    draft.add_face(
+        std::array{corners[i], corners[(i + 1) % n], corners[n + (i + 1) % n], corners[n + i]});
 }
 
 // Calls `visit` with the corners, in our order, of each piece of a cell that is no polyhedron.
 template <class Visit>
-void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vector<int>& corners, const Visit& visit) {
+void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vector<int>& corners,
+                    const Visit& visit) {
   const int number = grid.types[cell];
   const CellType type = cell_type(number, cell);
   const Loop listed = grid.cells[cell];
-  if (count(listed) < type.corners || (count(listed) > type.corners && type.corners > 2 && !type.high_order)) {
-    refuse("cell {} has {} points, but its VTK type {} has {}", cell, listed.size(), number, type.corners);
+  if (count(listed) < type.corners ||
+      (count(listed) > type.corners && type.corners > 2 && !type.high_order)) {
+    refuse("cell {} has {} points, but its VTK type {} has {}", cell, listed.size(), number,
+           type.corners);
   }
   for (const int v : listed) to_index(v, points, "a point of a cell");
   if (number == polyline || number == strip) {
@@ -122,7 +148,8 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
     return;
   }
   corners.assign(listed.begin(), listed.end());
-  if (number != vtk_polygon) corners.resize(number == curved_polygon ? listed.size() / 2 : type.corners);
+  if (number != vtk_polygon)
+    corners.resize(number == curved_polygon ? listed.size() / 2 : type.corners);
   if (number == pixel || number == voxel) std::swap(corners[2], corners[3]);
   if (number == voxel) std::swap(corners[6], corners[7]);
   visit(Loop(corners));
@@ -131,9 +158,12 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
 void name_arrays(const VtkGrid& grid, Legend& legend) {
   for (const CellArray& array : grid.arrays) {
     if (array.values.size() != grid.types.size() * array.components) {
-      refuse("the cell array {} has {} values, not {} for each of {} cells", excerpt(array.name), array.values.size(), array.components, grid.types.size());
+      refuse("the cell array {} has {} values, not {} for each of {} cells", excerpt(array.name),
+             array.values.size(), array.components, grid.types.size());
     }
-    for (int c = 0; c < array.components; ++c) legend.arrays.push_back(array.components == 1 ? array.name : fmt::format("{}_{}", array.name, c));
+    for (int c = 0; c < array.components; ++c)
+      legend.arrays.push_back(array.components == 1 ? array.name
+                                                    : fmt::format("{}_{}", array.name, c));
   }
 }
 
@@ -143,20 +173,24 @@ double NumberType::read(Scanner& in, std::endian order, const char* what) const 
   if (is_real) return bytes == 4 ? in.raw<float>(order, what) : in.raw<double>(order, what);
   const auto either = [&]<class T>(T) {
     const T value = in.raw<T>(order, what);
-    return is_signed ? static_cast<double>(value) : static_cast<double>(static_cast<std::make_unsigned_t<T>>(value));
+    return is_signed ? static_cast<double>(value)
+                     : static_cast<double>(static_cast<std::make_unsigned_t<T>>(value));
   };
   if (bytes <= 2) return bytes == 1 ? either(std::int8_t{}) : either(std::int16_t{});
   return bytes == 4 ? either(std::int32_t{}) : either(std::int64_t{});
 }
 
 int to_index(double value, std::size_t range, const char* what) {
-  const auto limit = static_cast<double>(std::min<std::size_t>(range, std::numeric_limits<int>::max()));
-  if (!(value >= 0 && value < limit) || value != std::floor(value)) refuse("{} is {}, but must be from 0 to {}", what, value, limit - 1);
+  const auto limit =
+      static_cast<double>(std::min<std::size_t>(range, std::numeric_limits<int>::max()));
+  if (!(value >= 0 && value < limit) || value != std::floor(value))
+    refuse("{} is {}, but must be from 0 to {}", what, value, limit - 1);
   return static_cast<int>(value);
 }
 
 Draft to_draft(VtkGrid grid) {
-  if (grid.types.size() != grid.cells.size()) refuse("there are {} cells but {} cell types", grid.cells.size(), grid.types.size());
+  if (grid.types.size() != grid.cells.size())
+    refuse("there are {} cells but {} cell types", grid.cells.size(), grid.types.size());
   if (grid.types.empty()) refuse("there are no cells");
   Draft draft;
   draft.points = std::move(grid.points);
@@ -198,7 +232,8 @@ Draft to_draft(VtkGrid grid) {
   const std::vector<int>& faces = by_dimension[draft.dim - 1];
   const std::vector<int> face_tags = tag_cells(grid, faces, draft.legend.face_tags);
   for (int i = 0; i < count(faces); ++i) {
-    for_each_piece(grid, faces[i], draft.points.size(), corners, [&](Loop piece) { draft.tag_face(piece, face_tags[i]); });
+    for_each_piece(grid, faces[i], draft.points.size(), corners,
+                   [&](Loop piece) { draft.tag_face(piece, face_tags[i]); });
   }
   return draft;
 }

@@ -52,11 +52,14 @@ class PieceReader {
  private:
   void require_count(const char* attribute, std::size_t found) const {
     const unsigned long long stated = piece_.attribute(attribute).as_ullong(found);
-    if (stated != found) refuse("{}: {} is {}, but the data hold {}", file_.place(piece_), attribute, stated, found);
+    if (stated != found)
+      refuse("{}: {} is {}, but the data hold {}", file_.place(piece_), attribute, stated, found);
   }
 
   [[nodiscard]] pugi::xml_node find(const char* name) const {
-    return piece_.child("Cells").find_child([&](const pugi::xml_node& node) { return lower_case(node.attribute("Name").value()) == name; });
+    return piece_.child("Cells").find_child([&](const pugi::xml_node& node) {
+      return lower_case(node.attribute("Name").value()) == name;
+    });
   }
 
   [[nodiscard]] std::vector<double> cell_array(const char* name) const {
@@ -76,7 +79,8 @@ class PieceReader {
 
   void read_faces() {
     if (!find("polyhedron_to_faces").empty()) {  // since VTK 9.4
-      polyhedra_ = {cell_array("polyhedron_to_faces"), cell_array("polyhedron_offsets"), "polyhedron_offsets"};
+      polyhedra_ = {cell_array("polyhedron_to_faces"), cell_array("polyhedron_offsets"),
+                    "polyhedron_offsets"};
       faces_ = {cell_array("face_connectivity"), cell_array("face_offsets"), "face_offsets"};
       face_uses_.resize(faces_.ends.size());
     } else {
@@ -87,7 +91,9 @@ class PieceReader {
   }
 
   void add_points(Values points) {
-    for (const double v : points) grid_.cells.push(first_point_ + to_index(v, grid_.points.size() - first_point_, "a point of a cell"));
+    for (const double v : points)
+      grid_.cells.push(first_point_ +
+                       to_index(v, grid_.points.size() - first_point_, "a point of a cell"));
   }
 
   void add_face(Values points) {
@@ -101,8 +107,10 @@ class PieceReader {
     if (!faces_.ends.empty()) {
       grid_.cells.push(count(listed));
       for (const double number : listed) {  // -1 - f is face f turned over
-        const int face = to_index(number < 0 ? -1 - number : number, faces_.ends.size(), "a face of a polyhedron");
-        if (++face_uses_[face] > 2) refuse("face {} has three cells; the third is cell {}", face, cell);
+        const int face = to_index(number < 0 ? -1 - number : number, faces_.ends.size(),
+                                  "a face of a polyhedron");
+        if (++face_uses_[face] > 2)
+          refuse("face {} has three cells; the third is cell {}", face, cell);
         add_face(faces_.row(face));
       }
       return;
@@ -124,8 +132,13 @@ class PieceReader {
       const auto type = VtuFile::number_type(node);
       if (!type) continue;
       const std::string name = to_utf8(node.attribute("Name").value());
-      if (is_first) grid_.arrays.push_back({name, std::max(1, node.attribute("NumberOfComponents").as_int(1)), !type->is_real, {}});
-      if (index >= grid_.arrays.size() || grid_.arrays[index].name != name) refuse("{}: the pieces have different cell arrays", file_.place(node));
+      if (is_first)
+        grid_.arrays.push_back({name,
+                                std::max(1, node.attribute("NumberOfComponents").as_int(1)),
+                                !type->is_real,
+                                {}});
+      if (index >= grid_.arrays.size() || grid_.arrays[index].name != name)
+        refuse("{}: the pieces have different cell arrays", file_.place(node));
       const std::vector<double> values = file_.values(node);
       std::vector<double>& all = grid_.arrays[index++].values;
       all.insert(all.end(), values.begin(), values.end());
@@ -147,11 +160,15 @@ Draft read_vtu(std::string_view bytes) {
   const VtuFile file(bytes);
   const pugi::xml_node dataset = file.root().child("UnstructuredGrid");
   if (!dataset) {
-    refuse("this VTK file holds {}, not an UnstructuredGrid. To convert it: open it in ParaView, apply Merge Blocks or "
-           "Append Datasets, and save it as .vtu", excerpt(file.root().attribute("type").value()));
+    refuse(
+        "this VTK file holds {}, not an UnstructuredGrid. To convert it: open it in ParaView, "
+        "apply Merge Blocks or "
+        "Append Datasets, and save it as .vtu",
+        excerpt(file.root().attribute("type").value()));
   }
   VtkGrid grid;
-  for (const pugi::xml_node& piece : dataset.children("Piece")) PieceReader(file, piece, grid).read();
+  for (const pugi::xml_node& piece : dataset.children("Piece"))
+    PieceReader(file, piece, grid).read();
   return to_draft(std::move(grid));
 }
 

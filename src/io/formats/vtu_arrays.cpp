@@ -42,7 +42,9 @@ class ByteStream {
   }
 
  private:
-  [[noreturn]] static void refuse_short() { refuse("it is shorter than its header says; is the file cut off?"); }
+  [[noreturn]] static void refuse_short() {
+    refuse("it is shorter than its header says; is the file cut off?");
+  }
 
   std::string_view data_;
   bool base64_;
@@ -57,15 +59,23 @@ VtuFile::VtuFile(std::string_view bytes) : bytes_(bytes) {
   std::string xml;
   if (const std::size_t tag = bytes.find("<AppendedData"); tag != std::string_view::npos) {
     const std::size_t mark = bytes.find('_', bytes.find('>', tag));
-    if (mark == std::string_view::npos) refuse("line {}: the appended data are missing; is the file cut off?", line_at(static_cast<std::ptrdiff_t>(tag)));
+    if (mark == std::string_view::npos)
+      refuse("line {}: the appended data are missing; is the file cut off?",
+             line_at(static_cast<std::ptrdiff_t>(tag)));
     appended_ = bytes.substr(mark + 1);
     xml = fmt::format("{}</AppendedData></VTKFile>", bytes.substr(0, mark));
     bytes = xml;
   }
-  const auto parsed = document_.load_buffer(bytes.data(), bytes.size(), pugi::parse_default & ~pugi::parse_eol, pugi::encoding_utf8);
-  if (!parsed) refuse("line {}: the XML is malformed or cut off: {}", line_at(parsed.offset), parsed.description());
-  const auto attribute = [&](const char* name) { return std::string_view(root().attribute(name).value()); };
-  appended_base64_ = std::string_view(root().child("AppendedData").attribute("encoding").value()) == "base64";
+  const auto parsed = document_.load_buffer(
+      bytes.data(), bytes.size(), pugi::parse_default & ~pugi::parse_eol, pugi::encoding_utf8);
+  if (!parsed)
+    refuse("line {}: the XML is malformed or cut off: {}", line_at(parsed.offset),
+           parsed.description());
+  const auto attribute = [&](const char* name) {
+    return std::string_view(root().attribute(name).value());
+  };
+  appended_base64_ =
+      std::string_view(root().child("AppendedData").attribute("encoding").value()) == "base64";
   if (attribute("byte_order") == "BigEndian") order_ = std::endian::big;
   if (attribute("header_type").ends_with("64")) header_.bytes = 8;
   compressed_ = !attribute("compressor").empty();
@@ -76,13 +86,16 @@ std::size_t VtuFile::line_at(std::ptrdiff_t offset) const {
   return 1 + std::count(before.begin(), before.end(), '\n');
 }
 
-std::string VtuFile::place(const pugi::xml_node& node) const { return fmt::format("line {}", line_at(node.offset_debug())); }
+std::string VtuFile::place(const pugi::xml_node& node) const {
+  return fmt::format("line {}", line_at(node.offset_debug()));
+}
 
 std::optional<NumberType> VtuFile::number_type(const pugi::xml_node& array) {
   const std::string name = lower_case(array.attribute("type").value());
   for (const int bytes : {1, 2, 4, 8}) {
     const std::string bits = std::to_string(8 * bytes);
-    if (name == "int" + bits || name == "uint" + bits) return NumberType{bytes, false, name[0] == 'i'};
+    if (name == "int" + bits || name == "uint" + bits)
+      return NumberType{bytes, false, name[0] == 'i'};
     if (name == "float" + bits && bytes >= 4) return NumberType{bytes, true, true};
   }
   return std::nullopt;
@@ -96,8 +109,12 @@ std::string VtuFile::unpack(std::string_view data, bool base64) const {
     return header_.read(in, order_, "a header");
   };
   if (!compressed_) return stream.take(header());
-  if (const std::string_view name = root().attribute("compressor").value(); name != "vtkZLibDataCompressor") {
-    refuse("only zlib compression is read, not {}; save the file again in ParaView with the compressor ZLib", excerpt(name));
+  if (const std::string_view name = root().attribute("compressor").value();
+      name != "vtkZLibDataCompressor") {
+    refuse(
+        "only zlib compression is read, not {}; save the file again in ParaView with the "
+        "compressor ZLib",
+        excerpt(name));
   }
   const double blocks = header();
   const double block_size = header();
@@ -109,11 +126,14 @@ std::string VtuFile::unpack(std::string_view data, bool base64) const {
     const std::string packed = stream.take(packed_sizes[block]);
     const double size = block + 1 == packed_sizes.size() && last_size != 0 ? last_size : block_size;
     constexpr double best_ratio = 1032;  // of deflate
-    if (size > best_ratio * packed_sizes[block]) refuse("a compressed block of {} bytes cannot hold the {} that its header says", packed.size(), size);
+    if (size > best_ratio * packed_sizes[block])
+      refuse("a compressed block of {} bytes cannot hold the {} that its header says",
+             packed.size(), size);
     auto length = static_cast<uLongf>(size);
     const std::size_t first = bytes.size();
     bytes.resize(first + length);
-    const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data() + first), &length, reinterpret_cast<const Bytef*>(packed.data()), packed.size());
+    const int status = uncompress(reinterpret_cast<Bytef*>(bytes.data() + first), &length,
+                                  reinterpret_cast<const Bytef*>(packed.data()), packed.size());
     if (status != Z_OK || first + length != bytes.size()) refuse("its compressed data are damaged");
   }
   return bytes;
@@ -133,14 +153,19 @@ std::vector<double> VtuFile::values(const pugi::xml_node& array) const {
   try {
     const auto type = number_type(array);
     if (!type) refuse("its type {} is not a number", excerpt(array.attribute("type").value()));
-    if (format != "binary" && format != "appended") refuse("its format {} is unknown", excerpt(format));
-    const std::size_t offset = std::min<std::size_t>(array.attribute("offset").as_ullong(), appended_.size());
-    const std::string bytes = format == "binary" ? unpack(array.text().get(), true) : unpack(appended_.substr(offset), appended_base64_);
+    if (format != "binary" && format != "appended")
+      refuse("its format {} is unknown", excerpt(format));
+    const std::size_t offset =
+        std::min<std::size_t>(array.attribute("offset").as_ullong(), appended_.size());
+    const std::string bytes = format == "binary"
+                                  ? unpack(array.text().get(), true)
+                                  : unpack(appended_.substr(offset), appended_base64_);
     Scanner in(bytes);
     values.resize(bytes.size() / type->bytes);
     for (double& value : values) value = type->read(in, order_, "a number");
   } catch (const InputError& error) {
-    refuse("{}: the array {}: {}", place(array), excerpt(array.attribute("Name").value()), error.what());
+    refuse("{}: the array {}: {}", place(array), excerpt(array.attribute("Name").value()),
+           error.what());
   }
   return values;
 }

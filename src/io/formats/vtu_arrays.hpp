@@ -7,8 +7,8 @@
 
 namespace spdwg {
 
-/// A VTK XML file, whose data arrays it decodes: ASCII, base64 or appended; plain or compressed with
-/// zlib; with 32- or 64-bit headers; in either byte order. It keeps a view of the bytes.
+/// A VTK XML file, whose data arrays it decodes: ASCII, base64 or appended; plain or compressed
+/// with zlib; with 32- or 64-bit headers; in either byte order. It keeps a view of the bytes.
 class VtuFile {
  public:
   explicit VtuFile(std::string_view bytes);

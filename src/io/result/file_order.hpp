@@ -55,18 +55,21 @@ class FileOrder {
     const Rows<T> block = collect<T>(fill);
     const GlobalIndex before = sum_below(comm_, static_cast<GlobalIndex>(block.values().size()));
     std::vector<GlobalIndex> offsets;
-    for (int i = rank_of(comm_) == 0 ? 0 : 1; i <= count(block); ++i) offsets.push_back(before + static_cast<GlobalIndex>(block.offset(i)));
+    for (int i = rank_of(comm_) == 0 ? 0 : 1; i <= count(block); ++i)
+      offsets.push_back(before + static_cast<GlobalIndex>(block.offset(i)));
     file.write(name + "_offsets", offsets);
     return file.write(name, block.values());
   }
 
   /// This rank's block of a dataset with a row for each id.
   template <class T>
-  [[nodiscard]] Rows<T> read_block(const Hdf5File& file, const std::string& name, int columns) const {
+  [[nodiscard]] Rows<T> read_block(const Hdf5File& file, const std::string& name,
+                                   int columns) const {
     const std::vector<T> values = file.read<T>(name, first(), size(), columns);
     const std::size_t width = std::max(columns, 1);
     Rows<T> block;
-    for (std::size_t at = 0; at < values.size(); at += width) block.add_row(std::span(values).subspan(at, width));
+    for (std::size_t at = 0; at < values.size(); at += width)
+      block.add_row(std::span(values).subspan(at, width));
     return block;
   }
 
@@ -75,9 +78,12 @@ class FileOrder {
   [[nodiscard]] Rows<T> read_ragged_block(const Hdf5File& file, const std::string& name) const {
     const auto offsets = file.read<GlobalIndex>(name + "_offsets", first(), size() + 1);
     const bool ordered = offsets[0] >= 0 && std::is_sorted(offsets.begin(), offsets.end());
-    const std::vector<T> values = file.read<T>(name, offsets[0], ordered ? offsets.back() - offsets[0] : -1);
+    const std::vector<T> values =
+        file.read<T>(name, offsets[0], ordered ? offsets.back() - offsets[0] : -1);
     Rows<T> block;
-    for (int i = 0; i < size(); ++i) block.add_row(std::span(values).subspan(offsets[i] - offsets[0], offsets[i + 1] - offsets[i]));
+    for (int i = 0; i < size(); ++i)
+      block.add_row(
+          std::span(values).subspan(offsets[i] - offsets[0], offsets[i + 1] - offsets[i]));
     return block;
   }
 
@@ -88,13 +94,16 @@ class FileOrder {
     std::vector<T> row;
     const auto answer = [&](const Rows<GlobalIndex>& heard, std::vector<Message>& replies) {
       for (int rank = 0; rank < count(heard); ++rank) {
-        for (const GlobalIndex id : heard[rank]) replies[rank].put_list(block[static_cast<int>(id - first())]);
+        for (const GlobalIndex id : heard[rank])
+          replies[rank].put_list(block[static_cast<int>(id - first())]);
       }
     };
-    ask(comm_, ids_, [&](GlobalIndex id) { return blocks_.owner(id); }, answer, [&](int, Message& reply) {
-      reply.take_list(row);
-      mine.add_row(row);
-    });
+    ask(
+        comm_, ids_, [&](GlobalIndex id) { return blocks_.owner(id); }, answer,
+        [&](int, Message& reply) {
+          reply.take_list(row);
+          mine.add_row(row);
+        });
     return mine;
   }
 

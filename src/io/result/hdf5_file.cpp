@@ -61,7 +61,9 @@ Id select_rows(hid_t space, GlobalIndex first, GlobalIndex number, int columns) 
 std::array<GlobalIndex, 2> shape_of(hid_t space) {
   std::array<hsize_t, 2> size{};
   const int dimensions = H5Sget_simple_extent_ndims(space);
-  if (dimensions < 1 || dimensions > 2 || H5Sget_simple_extent_dims(space, size.data(), nullptr) < 0) return {-1, 0};
+  if (dimensions < 1 || dimensions > 2 ||
+      H5Sget_simple_extent_dims(space, size.data(), nullptr) < 0)
+    return {-1, 0};
   return {static_cast<GlobalIndex>(size[0]), static_cast<GlobalIndex>(size[1])};
 }
 
@@ -74,7 +76,8 @@ bool can_hold(hid_t file, double bytes) {
 // Reads one string of fixed length with `read(type, buffer)`.
 template <class Read>
 bool read_string(hid_t file, const Id& type, const Id& space, std::string& text, const Read& read) {
-  if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0 || H5Sget_simple_extent_npoints(space) != 1 ||
+  if (H5Tget_class(type) != H5T_STRING || H5Tis_variable_str(type) != 0 ||
+      H5Sget_simple_extent_npoints(space) != 1 ||
       !can_hold(file, 1032 * static_cast<double>(H5Tget_size(type)))) {
     return false;
   }
@@ -86,7 +89,8 @@ bool read_string(hid_t file, const Id& type, const Id& space, std::string& text,
 
 }  // namespace
 
-Hdf5File::Hdf5File(MPI_Comm comm, const std::filesystem::path& path, Mode mode) : comm_(comm), mode_(mode) {
+Hdf5File::Hdf5File(MPI_Comm comm, const std::filesystem::path& path, Mode mode)
+    : comm_(comm), mode_(mode) {
   H5Eget_auto2(H5E_DEFAULT, &error_printer_, &error_context_);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Id access(H5Pcreate(H5P_FILE_ACCESS));
@@ -96,7 +100,8 @@ Hdf5File::Hdf5File(MPI_Comm comm, const std::filesystem::path& path, Mode mode) 
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   H5Pset_file_locking(access, false, true);
 #endif
-  file_ = mode == Mode::read ? H5Fopen(name.c_str(), H5F_ACC_RDONLY, access) : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  file_ = mode == Mode::read ? H5Fopen(name.c_str(), H5F_ACC_RDONLY, access)
+                             : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   if (any_rank(comm, file_ < 0)) {
     if (file_ >= 0 && mode == Mode::read) H5Fclose(file_);
     H5Eset_auto2(H5E_DEFAULT, error_printer_, error_context_);
@@ -109,7 +114,9 @@ Hdf5File::~Hdf5File() {
   H5Eset_auto2(H5E_DEFAULT, error_printer_, error_context_);
 }
 
-void Hdf5File::close() { require(H5Fclose(std::exchange(file_, H5I_INVALID_HID)) >= 0, "the end of the file"); }
+void Hdf5File::close() {
+  require(H5Fclose(std::exchange(file_, H5I_INVALID_HID)) >= 0, "the end of the file");
+}
 
 void Hdf5File::require(bool succeeded, const std::string& name) const {
   if (!any_rank(comm_, !succeeded)) return;
@@ -130,7 +137,9 @@ GlobalIndex Hdf5File::write(const std::string& name, const std::vector<T>& value
   const Id transfer(H5Pcreate(H5P_DATASET_XFER));
   if (size_of(comm_) > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
   const T nothing{};
-  require(H5Dwrite(dataset, type_of<T>(), memory, space, transfer, values.empty() ? &nothing : values.data()) >= 0, name);
+  require(H5Dwrite(dataset, type_of<T>(), memory, space, transfer,
+                   values.empty() ? &nothing : values.data()) >= 0,
+          name);
   return total;
 }
 
@@ -139,66 +148,88 @@ void Hdf5File::write_text(const std::string& name, const std::string& text) {
   broadcast(comm_, same);
   const Id type = text_type(same.size());
   const Id dataset = create_dataset(file_, name, type, Id(H5Screate(H5S_SCALAR)));
-  require(dataset >= 0 && (rank_of(comm_) != 0 || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, same.c_str()) >= 0), name);
+  require(dataset >= 0 && (rank_of(comm_) != 0 || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL,
+                                                           H5P_DEFAULT, same.c_str()) >= 0),
+          name);
 }
 
 void Hdf5File::set_attribute(const std::string& name, hid_t type, const void* value) {
-  const Id attribute(H5Acreate2(file_, name.c_str(), type, Id(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT));
+  const Id attribute(
+      H5Acreate2(file_, name.c_str(), type, Id(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT));
   require(H5Awrite(attribute, type, value) >= 0, name);
 }
 
-void Hdf5File::set_attribute(const std::string& name, GlobalIndex value) { set_attribute(name, H5T_NATIVE_INT64, &value); }
+void Hdf5File::set_attribute(const std::string& name, GlobalIndex value) {
+  set_attribute(name, H5T_NATIVE_INT64, &value);
+}
 
-void Hdf5File::set_attribute(const std::string& name, const std::string& value) { set_attribute(name, text_type(value.size()), value.c_str()); }
+void Hdf5File::set_attribute(const std::string& name, const std::string& value) {
+  set_attribute(name, text_type(value.size()), value.c_str());
+}
 
-bool Hdf5File::has(const std::string& name) const { return !any_rank(comm_, Id(H5Oopen(file_, name.c_str(), H5P_DEFAULT)) < 0); }
+bool Hdf5File::has(const std::string& name) const {
+  return !any_rank(comm_, Id(H5Oopen(file_, name.c_str(), H5P_DEFAULT)) < 0);
+}
 
 GlobalIndex Hdf5File::rows(const std::string& name) const {
   const auto shape = shape_of(Id(H5Dget_space(Id(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)))));
-  require(shape[0] >= 0 && can_hold(file_, 8 * static_cast<double>(shape[0]) * std::max(1.0, static_cast<double>(shape[1]))), name);
+  require(shape[0] >= 0 && can_hold(file_, 8 * static_cast<double>(shape[0]) *
+                                               std::max(1.0, static_cast<double>(shape[1]))),
+          name);
   return shape[0];
 }
 
 template <class T>
-std::vector<T> Hdf5File::read(const std::string& name, GlobalIndex first, GlobalIndex number, int columns) const {
+std::vector<T> Hdf5File::read(const std::string& name, GlobalIndex first, GlobalIndex number,
+                              int columns) const {
   const GlobalIndex total = rows(name);
   const Id dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
   const Id space(H5Dget_space(dataset));
-  require(shape_of(space)[1] == columns && first >= 0 && number >= 0 && first <= total && number <= total - first, name);
+  require(shape_of(space)[1] == columns && first >= 0 && number >= 0 && first <= total &&
+              number <= total - first,
+          name);
   std::vector<T> values;
   on_each_rank(comm_, [&] { values.resize(number * std::max(columns, 1)); });
   const Id memory = select_rows(space, first, number, columns);
-  require(number == 0 || H5Dread(dataset, type_of<T>(), memory, space, H5P_DEFAULT, values.data()) >= 0, name);
+  require(
+      number == 0 || H5Dread(dataset, type_of<T>(), memory, space, H5P_DEFAULT, values.data()) >= 0,
+      name);
   return values;
 }
 
 template GlobalIndex Hdf5File::write(const std::string&, const std::vector<double>&, int);
 template GlobalIndex Hdf5File::write(const std::string&, const std::vector<GlobalIndex>&, int);
-template std::vector<double> Hdf5File::read(const std::string&, GlobalIndex, GlobalIndex, int) const;
-template std::vector<GlobalIndex> Hdf5File::read(const std::string&, GlobalIndex, GlobalIndex, int) const;
+template std::vector<double> Hdf5File::read(const std::string&, GlobalIndex, GlobalIndex,
+                                            int) const;
+template std::vector<GlobalIndex> Hdf5File::read(const std::string&, GlobalIndex, GlobalIndex,
+                                                 int) const;
 
 std::string Hdf5File::read_text(const std::string& name) const {
   const Id dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
   std::string text;
-  require(read_string(file_, Id(H5Dget_type(dataset)), Id(H5Dget_space(dataset)), text, [&](hid_t type, char* buffer) {
-    return H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer);
-  }), name);
+  require(read_string(file_, Id(H5Dget_type(dataset)), Id(H5Dget_space(dataset)), text,
+                      [&](hid_t type, char* buffer) {
+                        return H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer);
+                      }),
+          name);
   return text;
 }
 
 GlobalIndex Hdf5File::integer_attribute(const std::string& name) const {
   const Id attribute(H5Aopen(file_, name.c_str(), H5P_DEFAULT));
   GlobalIndex value = 0;
-  require(H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))) == 1 && H5Aread(attribute, H5T_NATIVE_INT64, &value) >= 0, "the attribute " + name);
+  require(H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))) == 1 &&
+              H5Aread(attribute, H5T_NATIVE_INT64, &value) >= 0,
+          "the attribute " + name);
   return value;
 }
 
 std::string Hdf5File::text_attribute(const std::string& name) const {
   const Id attribute(H5Aopen(file_, name.c_str(), H5P_DEFAULT));
   std::string text;
-  require(read_string(file_, Id(H5Aget_type(attribute)), Id(H5Aget_space(attribute)), text, [&](hid_t type, char* buffer) {
-    return H5Aread(attribute, type, buffer);
-  }), "the attribute " + name);
+  require(read_string(file_, Id(H5Aget_type(attribute)), Id(H5Aget_space(attribute)), text,
+                      [&](hid_t type, char* buffer) { return H5Aread(attribute, type, buffer); }),
+          "the attribute " + name);
   return text;
 }
 

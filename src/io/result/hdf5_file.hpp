@@ -36,7 +36,8 @@ class Hdf5File {
   [[nodiscard]] GlobalIndex rows(const std::string& name) const;
   /// Reads `number` rows from `first`, of a dataset that must have this many `columns`.
   template <class T>
-  [[nodiscard]] std::vector<T> read(const std::string& name, GlobalIndex first, GlobalIndex number, int columns = 0) const;
+  [[nodiscard]] std::vector<T> read(const std::string& name, GlobalIndex first, GlobalIndex number,
+                                    int columns = 0) const;
   [[nodiscard]] std::string read_text(const std::string& name) const;
   [[nodiscard]] GlobalIndex integer_attribute(const std::string& name) const;
   [[nodiscard]] std::string text_attribute(const std::string& name) const;

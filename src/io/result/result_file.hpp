@@ -18,14 +18,26 @@ struct ResultContent {
   bool vertex_values = false;  ///< give each cell its own vertices, with the answer's values there
 };
 
+/// The faces whose values are stored with a cell: those whose n_F points out of it, and those on
+/// the boundary. They are in the order of their loops, which does not depend on the partition. For
+/// one rank.
+void stored_faces(const Mesh& mesh, int cell, std::vector<int>& faces);
+
 std::filesystem::path xdmf_path(const std::filesystem::path& path);
 
 /// Refuses a path where a result cannot be written.
 void require_writable_result(MPI_Comm comm, const std::filesystem::path& path);
 
-void write_result(const std::filesystem::path& path, const DistributedMesh& mesh, const ResultContent& content);
+void write_result(const std::filesystem::path& path, const DistributedMesh& mesh,
+                  const ResultContent& content);
 
-/// The fields of a result, on a mesh that must be the result's own, however it is partitioned.
-Fields read_fields(const std::filesystem::path& path, const DistributedMesh& mesh);
+struct StoredResult {
+  Fields fields;
+  ProblemType problem = ProblemType::source;
+  std::vector<int> regions = {};
+};
+
+/// A result, on a mesh that must be its own, however that is partitioned.
+StoredResult read_result(const std::filesystem::path& path, const DistributedMesh& mesh);
 
 }  // namespace spdwg

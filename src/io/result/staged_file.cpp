@@ -28,13 +28,19 @@ int with_file(const fs::path& path, int flags, const Work& work) {
 StagedFile::StagedFile(const fs::path& target) : target_(target), temporary_(target) {
   std::error_code ignored;
   const fs::file_status status = fs::status(target, ignored);
-  if (fs::is_directory(status) || !target.has_filename()) refuse("cannot write {}: it is a folder", target.string());
-  if (fs::exists(status) && access(target.c_str(), W_OK) != 0) refuse("cannot write {}: {}", target.string(), std::strerror(errno));
+  if (fs::is_directory(status) || !target.has_filename())
+    refuse("cannot write {}: it is a folder", target.string());
+  if (fs::exists(status) && access(target.c_str(), W_OK) != 0)
+    refuse("cannot write {}: {}", target.string(), std::strerror(errno));
   if (fs::is_other(status) || target.string().starts_with("/dev/std")) return;
   if (fs::is_symlink(target, ignored) && fs::exists(status)) target_ = fs::canonical(target);
-  temporary_ = target_.parent_path() / fmt::format(".{}.{:08x}.partial", target_.filename().string().substr(0, 200), std::random_device()());
-  if (const int error = with_file(temporary_, O_WRONLY | O_CREAT | O_EXCL, [](int) { return true; })) {
-    refuse("cannot write {}: {}", target.string(), error == ENOENT ? "its folder does not exist" : std::strerror(error));
+  temporary_ = target_.parent_path() / fmt::format(".{}.{:08x}.partial",
+                                                   target_.filename().string().substr(0, 200),
+                                                   std::random_device()());
+  if (const int error =
+          with_file(temporary_, O_WRONLY | O_CREAT | O_EXCL, [](int) { return true; })) {
+    refuse("cannot write {}: {}", target.string(),
+           error == ENOENT ? "its folder does not exist" : std::strerror(error));
   }
 }
 
@@ -43,7 +49,8 @@ StagedFile::~StagedFile() {
 }
 
 void StagedFile::fail(int error) const {
-  throw Error(fmt::format("cannot write {}: {}. Any earlier file of that name is unchanged", target_.string(), std::strerror(error)));
+  throw Error(fmt::format("cannot write {}: {}. Any earlier file of that name is unchanged",
+                          target_.string(), std::strerror(error)));
 }
 
 void StagedFile::write(std::string_view text) const {
@@ -73,7 +80,9 @@ void StagedFile::require_space(double bytes) const {
 
 void StagedFile::commit() {
   if (is_stream()) return;
-  if (const int error = with_file(temporary_, O_WRONLY, [](int file) { return fsync(file) == 0 || errno == EINVAL; })) fail(error);
+  if (const int error = with_file(temporary_, O_WRONLY,
+                                  [](int file) { return fsync(file) == 0 || errno == EINVAL; }))
+    fail(error);
   if (rename(temporary_.c_str(), target_.c_str()) != 0) fail(errno);
   committed_ = true;
 }

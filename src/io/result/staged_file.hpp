@@ -5,8 +5,8 @@
 
 namespace spdwg {
 
-/// A file that is written under a temporary name beside its target and renamed once whole, so that a
-/// killed run or a full disk never damages an earlier one. For use on one rank.
+/// A file that is written under a temporary name beside its target and renamed once whole, so that
+/// a killed run or a full disk never damages an earlier one. For use on one rank.
 class StagedFile {
  public:
   /// Creates the temporary file, or refuses a target that cannot be written.

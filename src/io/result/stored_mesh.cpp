@@ -17,12 +17,15 @@ std::string legend_text(const Legend& legend) {
     for (int set = 0; set < count(sets); ++set) {
       all.push_back(json::array());
       for (const Tag& tag : sets[set]) {
-        all.back().push_back({{"number", tag.number == Tag::no_number ? json() : json(tag.number)}, {"name", tag.name}});
+        all.back().push_back({{"number", tag.number == Tag::no_number ? json() : json(tag.number)},
+                              {"name", tag.name}});
       }
     }
     return all;
   };
-  const json text{{"cell_tags", listed(legend.cell_tags)}, {"face_tags", listed(legend.face_tags)}, {"arrays", legend.arrays}};
+  const json text{{"cell_tags", listed(legend.cell_tags)},
+                  {"face_tags", listed(legend.face_tags)},
+                  {"arrays", legend.arrays}};
   return text.dump(-1, ' ', false, json::error_handler_t::replace);
 }
 
@@ -30,11 +33,14 @@ Legend parse_legend(const std::string& text) {
   Legend legend;
   try {
     const json parsed = json::parse(text);
-    for (const auto& [key, sets] : {std::pair("cell_tags", &legend.cell_tags), std::pair("face_tags", &legend.face_tags)}) {
+    for (const auto& [key, sets] :
+         {std::pair("cell_tags", &legend.cell_tags), std::pair("face_tags", &legend.face_tags)}) {
       for (const json& set : parsed.at(key)) {
         std::vector<Tag> tags;
         for (const json& tag : set) {
-          tags.push_back({tag.at("number").is_null() ? Tag::no_number : tag.at("number").get<long long>(), tag.at("name").get<std::string>()});
+          tags.push_back(
+              {tag.at("number").is_null() ? Tag::no_number : tag.at("number").get<long long>(),
+               tag.at("name").get<std::string>()});
         }
         sets->add(std::move(tags));
       }
@@ -57,11 +63,14 @@ void read_cells(const Hdf5File& file, GlobalIndex points, Draft& draft) {
   const auto topology = order.read_ragged_block<GlobalIndex>(file, "/mesh/topology");
   const auto tagged = order.read_ragged_block<GlobalIndex>(file, "/mesh/tagged_faces");
   const auto tags = file.read<GlobalIndex>("/mesh/cell_tags", order.first(), order.size());
-  if (!draft.legend.arrays.empty()) draft.cell_data = file.read<double>("/mesh/cell_data", order.first(), order.size(), count(draft.legend.arrays));
+  if (!draft.legend.arrays.empty())
+    draft.cell_data = file.read<double>("/mesh/cell_data", order.first(), order.size(),
+                                        count(draft.legend.arrays));
   on_each_rank(file.comm(), [&] {
     std::unordered_map<GlobalIndex, int> indices;
     const std::function<int(GlobalIndex)> index = [&](GlobalIndex id) {
-      if (id < 0 || id >= points) refuse("a cell uses point {}, but there are {} points", id, points);
+      if (id < 0 || id >= points)
+        refuse("a cell uses point {}, but there are {} points", id, points);
       const auto [entry, is_new] = indices.emplace(id, count(indices));
       if (is_new) draft.vertex_ids.push_back(id);
       return entry->second;
@@ -82,7 +91,9 @@ void read_cells(const Hdf5File& file, GlobalIndex points, Draft& draft) {
 }  // namespace
 
 FileOrder cell_order(const DistributedMesh& mesh) {
-  return {mesh.comm, {mesh.local.cell_ids.begin(), mesh.local.cell_ids.begin() + mesh.owned_cells}, mesh.total_cells};
+  return {mesh.comm,
+          {mesh.local.cell_ids.begin(), mesh.local.cell_ids.begin() + mesh.owned_cells},
+          mesh.total_cells};
 }
 
 StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
@@ -93,16 +104,20 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
   file.write_text("/mesh/legend", legend_text(local.legend));
 
   std::vector<GlobalIndex> ids(mesh.vertices.owned);
-  for (int slot = 0; slot < count(ids); ++slot) ids[slot] = local.vertex_ids[mesh.vertices.entity[slot]];
-  FileOrder(mesh.comm, std::move(ids), mesh.vertices.total).write<double>(file, "/mesh/points", 3, [&](int slot, auto& row) {
-    const Point& point = local.points[mesh.vertices.entity[slot]];
-    row = {point.x, point.y, point.z};
-  });
+  for (int slot = 0; slot < count(ids); ++slot)
+    ids[slot] = local.vertex_ids[mesh.vertices.entity[slot]];
+  FileOrder(mesh.comm, std::move(ids), mesh.vertices.total)
+      .write<double>(file, "/mesh/points", 3, [&](int slot, auto& row) {
+        const Point& point = local.points[mesh.vertices.entity[slot]];
+        row = {point.x, point.y, point.z};
+      });
 
   const FileOrder order = cell_order(mesh);
   const std::function<GlobalIndex(int)> id = [&](int v) { return local.vertex_ids[v]; };
-  const GlobalIndex topology = order.write_ragged<GlobalIndex>(file, "/mesh/topology", [&](int cell, auto& row) { encode_cell(local, cell, id, row); });
-  order.write<GlobalIndex>(file, "/mesh/cell_tags", 0, [&](int cell, auto& row) { row.push_back(local.cell_tags[cell]); });
+  const GlobalIndex topology = order.write_ragged<GlobalIndex>(
+      file, "/mesh/topology", [&](int cell, auto& row) { encode_cell(local, cell, id, row); });
+  order.write<GlobalIndex>(file, "/mesh/cell_tags", 0,
+                           [&](int cell, auto& row) { row.push_back(local.cell_tags[cell]); });
   order.write_ragged<GlobalIndex>(file, "/mesh/tagged_faces", [&](int cell, auto& row) {
     for (const int face : local.cell_faces[cell]) {
       if (local.face_tags[face] == 0) continue;
@@ -111,16 +126,18 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
     }
   });
   if (!local.legend.arrays.empty()) {
-    order.write<double>(file, "/mesh/cell_data", count(local.legend.arrays), [&](int cell, auto& row) {
-      row.assign(local.data(cell).begin(), local.data(cell).end());
-    });
+    order.write<double>(
+        file, "/mesh/cell_data", count(local.legend.arrays),
+        [&](int cell, auto& row) { row.assign(local.data(cell).begin(), local.data(cell).end()); });
   }
   return {"/mesh", mesh.total_cells, mesh.vertices.total, topology};
 }
 
 void require_known_format(const Hdf5File& file) {
   const GlobalIndex version = file.integer_attribute("format_version");
-  if (version != format_version) refuse("its format is version {}, and this spdwg reads version {}; use a newer spdwg", version, format_version);
+  if (version != format_version)
+    refuse("its format is version {}, and this spdwg reads version {}; use a newer spdwg", version,
+           format_version);
 }
 
 Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path) {
@@ -139,7 +156,8 @@ Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path) {
     const Rows<double> xyz = order.fetch(order.read_block<double>(file, "/mesh/points", 3));
     Mesh slice;
     on_each_rank(comm, [&] {
-      for (int v = 0; v < count(xyz); ++v) draft.points.push_back({xyz[v][0], xyz[v][1], xyz[v][2]});
+      for (int v = 0; v < count(xyz); ++v)
+        draft.points.push_back({xyz[v][0], xyz[v][1], xyz[v][2]});
       if (draft.cell_count() > 0) tidy(draft);
       slice = build_mesh(std::move(draft));
     });

@@ -16,14 +16,17 @@ void turn_prism(Shape shape, std::vector<int>& corners) {
   std::swap(corners[4], corners[5]);
 }
 
-[[noreturn]] void refuse_record() { refuse("the list of a cell's vertices is damaged"); }
+[[noreturn]] void refuse_record() {
+  refuse("the list of a cell's vertices is damaged");
+}
 
 GlobalIndex take(std::span<const GlobalIndex>& record) {
   if (record.empty()) refuse_record();
   return std::exchange(record, record.subspan(1))[0];
 }
 
-void take_points(std::span<const GlobalIndex>& record, GlobalIndex number, const std::function<int(GlobalIndex)>& index, std::vector<int>& points) {
+void take_points(std::span<const GlobalIndex>& record, GlobalIndex number,
+                 const std::function<int(GlobalIndex)>& index, std::vector<int>& points) {
   if (number < 2 || number > count(record)) refuse_record();
   points.resize(number);
   for (int& point : points) point = index(take(record));
@@ -31,11 +34,13 @@ void take_points(std::span<const GlobalIndex>& record, GlobalIndex number, const
 
 }  // namespace
 
-void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int)>& number, std::vector<GlobalIndex>& record) {
+void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int)>& number,
+                 std::vector<GlobalIndex>& record) {
   std::vector<int> vertices;
   const Shape shape = classify(mesh, cell, vertices);
   record.push_back(xdmf_types[static_cast<int>(shape)]);
-  if (shape == Shape::polygon || shape == Shape::polyhedron) record.push_back(count(mesh.cell_faces[cell]));
+  if (shape == Shape::polygon || shape == Shape::polyhedron)
+    record.push_back(count(mesh.cell_faces[cell]));
   if (shape != Shape::polyhedron) {
     turn_prism(shape, vertices);
     for (const int v : vertices) record.push_back(number(v));
@@ -48,13 +53,16 @@ void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int
   }
 }
 
-void take_loop(std::span<const GlobalIndex>& record, const std::function<int(GlobalIndex)>& index, std::vector<int>& loop) {
+void take_loop(std::span<const GlobalIndex>& record, const std::function<int(GlobalIndex)>& index,
+               std::vector<int>& loop) {
   const GlobalIndex number = take(record);
   take_points(record, number, index, loop);
 }
 
-void decode_cell(std::span<const GlobalIndex> record, const std::function<int(GlobalIndex)>& index, int tags, Draft& draft) {
-  const auto kind = std::find(xdmf_types.begin(), xdmf_types.end(), take(record)) - xdmf_types.begin();
+void decode_cell(std::span<const GlobalIndex> record, const std::function<int(GlobalIndex)>& index,
+                 int tags, Draft& draft) {
+  const auto kind =
+      std::find(xdmf_types.begin(), xdmf_types.end(), take(record)) - xdmf_types.begin();
   const auto shape = static_cast<Shape>(kind);
   if (kind == count(xdmf_types) || (shape <= Shape::polygon) != (draft.dim == 2)) refuse_record();
   std::vector<int> vertices;

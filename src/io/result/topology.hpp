@@ -8,13 +8,16 @@
 namespace spdwg {
 
 /// Appends a cell's record, with `number(vertex)` for each of its vertices.
-void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int)>& number, std::vector<GlobalIndex>& record);
+void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int)>& number,
+                 std::vector<GlobalIndex>& record);
 
 /// Adds the cell of a record to `draft`, where `index(number)` is the point that a number means.
 /// Refuses a damaged record.
-void decode_cell(std::span<const GlobalIndex> record, const std::function<int(GlobalIndex)>& index, int tags, Draft& draft);
+void decode_cell(std::span<const GlobalIndex> record, const std::function<int(GlobalIndex)>& index,
+                 int tags, Draft& draft);
 
 /// Takes `n v_1 ... v_n` off the front of a record, as points.
-void take_loop(std::span<const GlobalIndex>& record, const std::function<int(GlobalIndex)>& index, std::vector<int>& loop);
+void take_loop(std::span<const GlobalIndex>& record, const std::function<int(GlobalIndex)>& index,
+               std::vector<int>& loop);
 
 }  // namespace spdwg

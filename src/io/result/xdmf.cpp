@@ -7,25 +7,38 @@
 
 namespace spdwg {
 
-std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid, const std::vector<XdmfAttribute>& attributes) {
+std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid,
+                      const std::vector<XdmfAttribute>& attributes) {
   using Pairs = std::initializer_list<std::pair<const char*, std::string>>;
   const auto add = [](pugi::xml_node parent, const char* name, Pairs pairs) {
     pugi::xml_node node = parent.append_child(name);
     for (const auto& [key, value] : pairs) node.append_attribute(key) = value.c_str();
     return node;
   };
-  const auto add_data = [&](pugi::xml_node parent, const std::string& dataset, const std::string& size, bool is_integer) {
-    add(parent, "DataItem", {{"Dimensions", size}, {"NumberType", is_integer ? "Int" : "Float"}, {"Precision", "8"}, {"Format", "HDF"}})
+  const auto add_data = [&](pugi::xml_node parent, const std::string& dataset,
+                            const std::string& size, bool is_integer) {
+    add(parent, "DataItem",
+        {{"Dimensions", size},
+         {"NumberType", is_integer ? "Int" : "Float"},
+         {"Precision", "8"},
+         {"Format", "HDF"}})
         .text() = fmt::format("{}:{}", hdf5_name, dataset).c_str();
   };
   pugi::xml_document document;
-  const auto node = add(add(add(document, "Xdmf", {{"Version", "3.0"}}), "Domain", {}), "Grid", {{"Name", "spdwg"}, {"GridType", "Uniform"}});
-  add_data(add(node, "Topology", {{"TopologyType", "Mixed"}, {"NumberOfElements", std::to_string(grid.cells)}}),
+  const auto node = add(add(add(document, "Xdmf", {{"Version", "3.0"}}), "Domain", {}), "Grid",
+                        {{"Name", "spdwg"}, {"GridType", "Uniform"}});
+  add_data(add(node, "Topology",
+               {{"TopologyType", "Mixed"}, {"NumberOfElements", std::to_string(grid.cells)}}),
            grid.group + "/topology", std::to_string(grid.topology), true);
-  add_data(add(node, "Geometry", {{"GeometryType", "XYZ"}}), grid.group + "/points", fmt::format("{} 3", grid.points), false);
+  add_data(add(node, "Geometry", {{"GeometryType", "XYZ"}}), grid.group + "/points",
+           fmt::format("{} 3", grid.points), false);
   for (const XdmfAttribute& field : attributes) {
-    add_data(add(node, "Attribute", {{"Name", field.name}, {"AttributeType", "Scalar"}, {"Center", field.on_points ? "Node" : "Cell"}}),
-             field.dataset, std::to_string(field.on_points ? grid.points : grid.cells), field.is_integer);
+    add_data(add(node, "Attribute",
+                 {{"Name", field.name},
+                  {"AttributeType", "Scalar"},
+                  {"Center", field.on_points ? "Node" : "Cell"}}),
+             field.dataset, std::to_string(field.on_points ? grid.points : grid.cells),
+             field.is_integer);
   }
   std::ostringstream text;
   document.save(text, "  ");

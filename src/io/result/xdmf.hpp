@@ -12,6 +12,7 @@ struct XdmfAttribute {
 };
 
 /// The XDMF 3 text that describes a grid and its fields in the HDF5 file of this name beside it.
-std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid, const std::vector<XdmfAttribute>& attributes);
+std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid,
+                      const std::vector<XdmfAttribute>& attributes);
 
 }  // namespace spdwg

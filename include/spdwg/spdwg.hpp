@@ -1,0 +1,150 @@
+// The spdwg library. docs/api.md is its guide.
+//
+// Every function here is collective on its domain's communicator, unless it only returns a stored
+// number. All ranks must give the same arguments, and all get the same result or the same
+// exception.
+#pragma once
+
+#include <petscksp.h>
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "spdwg/core/error.hpp"
+#include "spdwg/core/types.hpp"
+#include "spdwg/element/scheme.hpp"
+#include "spdwg/problem/problem.hpp"
+#include "spdwg/solver/preset.hpp"
+
+namespace spdwg {
+
+/// Starts MPI and PETSc unless they are running, and ends what it started. A program that starts
+/// PETSc itself needs none.
+class Session {
+ public:
+  Session();
+  /// PETSc takes its options from these.
+  Session(int& argc, char**& argv);
+  ~Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+ private:
+  void start(int* argc, char*** argv);
+  bool started_ = false;
+};
+
+/// Replaces what rank 0 of a domain does with a warning, which is to print it on standard error.
+void set_warning_handler(std::function<void(const std::string&)> handler);
+
+/// A mesh in plain arrays. Points are numbered from 0; orientation does not matter.
+struct MeshArrays {
+  int dimension = 2;
+  std::vector<Point> points = {};
+  /// In 2D, the vertices around each polygon. In 3D, the 4, 5, 6 or 8 corners of a tetrahedron,
+  /// pyramid, prism or hexahedron: those around the base, then the apex or those above the base's.
+  std::vector<std::vector<int>> cells = {};
+  /// Further cells in 3D: for each, the vertices around each of its faces.
+  std::vector<std::vector<std::vector<int>>> polyhedra = {};
+  /// None, or a number for each cell and then each polyhedron.
+  std::vector<int> cell_tags = {};
+  /// Named sets of boundary faces, each face given by the vertices around it.
+  std::map<std::string, std::vector<std::vector<int>>> face_tags = {};
+};
+
+/// A mesh, partitioned over a communicator. Copies share it.
+class Domain {
+ public:
+  /// Any format that the program reads.
+  static Domain read(MPI_Comm comm, const std::filesystem::path& file);
+  /// One of the program's generators. The box is by default the unit square or cube.
+  static Domain generate(MPI_Comm comm, const std::string& generator, const std::vector<int>& cells,
+                         const std::vector<double>& lower = {},
+                         const std::vector<double>& upper = {});
+  /// From rank 0's arrays; those of other ranks are ignored.
+  static Domain from_arrays(MPI_Comm comm, const MeshArrays& arrays);
+
+  /// With every edge halved.
+  [[nodiscard]] Domain refined() const;
+
+  [[nodiscard]] int dimension() const;
+  [[nodiscard]] GlobalIndex cells() const;
+  [[nodiscard]] double measure() const;
+  /// The names of the cell arrays, in the order of CellData.
+  [[nodiscard]] const std::vector<std::string>& arrays() const;
+
+  struct State;
+
+ private:
+  explicit Domain(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  std::shared_ptr<const State> state_;
+  friend class Solution;
+  friend class Solver;
+};
+
+/// The answer to a problem: u, or the exit time or committor. Copies share it.
+class Solution {
+ public:
+  /// A stored result with its mesh, on any number of ranks.
+  static Solution load(MPI_Comm comm, const std::filesystem::path& file);
+  /// Writes HDF5 and XDMF; with `vertex_values`, also the values at each cell's own vertices.
+  void save(const std::filesystem::path& file, bool vertex_values = false) const;
+
+  /// The values at points, which must be in the mesh. One call for many is much faster than many
+  /// calls.
+  [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const;
+  [[nodiscard]] double operator()(const Point& point) const { return evaluate({point})[0]; }
+  /// The integral of `weight` times the answer.
+  [[nodiscard]] double integrate(const Field<double>& weight) const;
+
+  [[nodiscard]] const Domain& domain() const;
+  [[nodiscard]] double mass() const;
+  [[nodiscard]] double min() const;
+  [[nodiscard]] double max() const;
+  [[nodiscard]] double error_estimate() const;
+  /// These three are as in the program's summary. A loaded solution has 0, and nothing.
+  [[nodiscard]] int iterations() const;
+  [[nodiscard]] std::map<std::string, double> errors() const;
+  [[nodiscard]] std::map<std::string, double> fluxes() const;
+
+  struct State;
+
+ private:
+  explicit Solution(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  std::shared_ptr<const State> state_;
+  friend class Solver;
+};
+
+/// A problem, assembled and with its solver set up. PETSc's options apply, and win over the preset.
+class Solver {
+ public:
+  Solver(const Domain& domain, Problem problem, const Scheme& scheme = {},
+         Preset preset = Preset::automatic);
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  /// Throws ConvergenceError if the iteration fails.
+  Solution solve();
+  /// Starts from a solution on this domain, or from one loaded from a result on the same mesh.
+  Solution solve(const Solution& guess);
+
+  /// These change the right side of later solves, and keep the matrix and the preconditioner.
+  void set_source(int region, Field<double> source, std::optional<Field<double>> exact = {});
+  void set_boundary_value(int boundary, Field<double> value);
+
+  /// The scaled system's matrix and its KSP. The solver owns them, and replaces them if the
+  /// automatic preset has to go on with another method.
+  [[nodiscard]] Mat matrix() const;
+  [[nodiscard]] KSP ksp() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace spdwg

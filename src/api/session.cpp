@@ -1,0 +1,49 @@
+#include <cstdio>
+
+#include "api/state.hpp"
+#include "core/threads.hpp"
+
+namespace spdwg {
+namespace {
+
+std::function<void(const std::string&)>& warning_handler() {
+  static std::function<void(const std::string&)> handler = [](const std::string& text) {
+    std::fputs(fmt::format("spdwg: warning: {}\n", text).c_str(), stderr);
+  };
+  return handler;
+}
+
+}  // namespace
+
+void set_warning_handler(std::function<void(const std::string&)> handler) {
+  warning_handler() = std::move(handler);
+}
+
+void report_warning(const std::string& text) {
+  if (warning_handler()) warning_handler()(text);
+}
+
+Session::Session() {
+  start(nullptr, nullptr);
+}
+
+Session::Session(int& argc, char**& argv) {
+  start(&argc, &argv);
+}
+
+void Session::start(int* argc, char*** argv) {
+  if (PetscInitializeCalled == PETSC_TRUE) return;
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (ended != 0)
+    throw Error("MPI has ended and cannot start again; keep one Session for the whole program");
+  use_one_thread();
+  check(PetscInitialize(argc, argv, nullptr, nullptr));
+  started_ = true;
+}
+
+Session::~Session() {
+  if (started_) (void)PetscFinalize();
+}
+
+}  // namespace spdwg

@@ -1,0 +1,60 @@
+"""The examples and tutorials give what the manual says."""
+
+import math
+
+import pytest
+from pytest import approx
+
+
+def with_mesh(spdwg, name, *options):
+    spdwg.command("gmsh", "-3", spdwg.root / "examples" / f"{name}.geo", *options, "-o", "mesh.msh")
+    return spdwg.root / "examples" / f"{name}.toml", "-mesh", "mesh.msh"
+
+
+def test_the_papers_coarse_rows_match_the_reference(spdwg):
+    done = spdwg.command(spdwg.root / "scripts" / "paper-tables", "--spdwg", spdwg.path, "--finest", 8, "--check")
+    assert "Table 11 of 11" in done.stdout and "All checks hold" in done.stdout
+
+
+def test_the_interior_maximum_is_below_the_boundarys(spdwg):
+    done = spdwg.command(spdwg.root / "scripts" / "maximum-principle", "--spdwg", spdwg.path, "--check")
+    assert "All checks hold" in done.stdout
+
+
+def test_the_elements_are_compared(spdwg):
+    done = spdwg.command(spdwg.root / "scripts" / "compare-elements", "--spdwg", spdwg.path, "--quick")
+    unknowns = {line.split()[2]: int(line.split()[4]) for line in done.stdout.splitlines() if line.startswith("triangles")}
+    assert unknowns == {"general": 9 * 32 + 7 * 56, "simplified": 9 * 32 + 5 * 56}
+
+
+def test_inclusion(spdwg):
+    summary = spdwg.summary(*with_mesh(spdwg, "inclusion", "-clscale", 2), "-solver", "iterative", ranks=2)
+    assert summary["solution"]["flux"] == approx({"walls": 1})
+    assert summary["solution"]["probes"][0] == approx(0.268, rel=0.05)
+    assert summary["solver"]["iterations"] <= 50
+
+
+def test_double_well(spdwg):
+    summary = spdwg.summary(spdwg.root / "examples" / "double-well.toml", ranks=2)
+    assert summary["errors"]["u"] < 5e-4 and summary["warnings"] == []
+    assert summary["solution"]["integrals"]["right_well"] == approx(0.5, abs=1e-6)
+
+
+def test_layers(spdwg):
+    solution = spdwg.summary(spdwg.root / "examples" / "layers.toml", ranks=2)["solution"]
+    assert solution["probes"] == approx([4.02, 15.92])
+    assert solution["flux"] == approx({"inlet": -1, "outlet": 1, "sides": 0})
+
+
+def test_narrow_escape(spdwg):
+    summary = spdwg.summary(*with_mesh(spdwg, "narrow-escape", "-setnumber", "size", 0.25), ranks=2)
+    radius = 0.15
+    leading = summary["mesh"]["measure"] / (4 * radius)
+    assert leading < summary["solution"]["probes"][0] < leading * (1 + radius / math.pi * math.log(1 / radius))
+
+
+@pytest.mark.parametrize("right, agrees", [(1, True), (1.15, False)])
+def test_a_jumping_tensor_agrees_with_simulated_particles(spdwg, right, agrees):
+    done = spdwg.command(spdwg.root / "scripts" / "monte-carlo", "--spdwg", spdwg.path, "--particles", 10000,
+                         "--step", 4e-4, "--distort", right, status=0 if agrees else 1)
+    assert ("All agree" in done.stdout) == agrees

@@ -1,0 +1,156 @@
+#include "support/support.hpp"
+
+#include <unistd.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "analysis/errors.hpp"
+#include "analysis/probes.hpp"
+#include "io/case/case_file.hpp"
+#include "solver/default_options.hpp"
+
+namespace spdwg::test {
+namespace {
+
+double look_up(const Named<double>& values, const std::string& name) {
+  return std::map<std::string, double>(values.begin(), values.end()).at(name);
+}
+
+std::vector<std::string> split(const std::string& line, char separator) {
+  std::vector<std::string> fields;
+  std::istringstream in(line);
+  for (std::string field; std::getline(in, field, separator);) fields.emplace_back(trim(field));
+  return fields;
+}
+
+// A tensor with a_xx = scale, whose first row is the same multiple of it on both sides of a jump.
+std::string wave_region(int dim, double scale, double other) {
+  const std::string phase = dim == 2 ? "(2*x + y + 0.3)" : "(2*x + y + z + 0.3)";
+  const double xy = 0.25 * scale;
+  const double quadratic = 4 * scale + 4 * xy + other + (dim == 3 ? 0.6 + 1.5 : 0);
+  const std::string diffusion =
+      dim == 2 ? fmt::format("[[{0}, {1}], [{1}, {2}]]", scale, xy, other)
+               : fmt::format("[[{0}, {1}, 0], [{1}, {2}, 0.3], [0, 0.3, 1.5]]", scale, xy, other);
+  return fmt::format(
+      "diffusion = {0}\ndrift = [{1}, -1{2}]\nexact = 'sin{3}/{1}'\nsource = '({4}*cos{3} + "
+      "{5}*sin{3})/{1}'\n",
+      diffusion, scale, dim == 3 ? ", 0" : "", phase, 2 * scale - 1, quadratic / 2);
+}
+
+}  // namespace
+
+std::string refusal(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "nothing was refused";
+}
+
+std::string source_path(const std::string& relative) {
+  return SPDWG_ROOT "/" + relative;
+}
+
+std::string public_mesh(const std::string& relative) {
+  const char* folder = std::getenv("SPDWG_MESHES");
+  return fmt::format("{}/{}", folder != nullptr ? folder : source_path("../shared/meshes"),
+                     relative);
+}
+
+bool have_public_meshes() {
+  return std::filesystem::exists(public_mesh("SOURCES.tsv"));
+}
+
+std::vector<Row> read_table(const std::string& path, char separator) {
+  std::ifstream in(path);
+  std::string line;
+  std::getline(in, line);
+  const std::vector<std::string> names = split(line, separator);
+  std::vector<Row> rows;
+  while (std::getline(in, line)) {
+    const std::vector<std::string> fields = split(line, separator);
+    Row& row = rows.emplace_back();
+    for (std::size_t i = 0; i < fields.size(); ++i) row[names.at(i)] = fields[i];
+  }
+  EXPECT_FALSE(rows.empty()) << path;
+  return rows;
+}
+
+Scratch::Scratch() {
+  std::string name = (std::filesystem::temp_directory_path() / "spdwg-test-XXXXXX").string();
+  on_first_rank(MPI_COMM_WORLD, [&] { ASSERT_NE(mkdtemp(name.data()), nullptr); });
+  broadcast(MPI_COMM_WORLD, name);
+  folder_ = name;
+}
+
+Scratch::~Scratch() {
+  MPI_Barrier(MPI_COMM_WORLD);
+  std::error_code ignored;
+  if (rank_of(MPI_COMM_WORLD) == 0) std::filesystem::remove_all(folder_, ignored);
+}
+
+std::filesystem::path Scratch::write(const std::string& name, const std::string& text) const {
+  on_first_rank(MPI_COMM_WORLD, [&] { std::ofstream(path(name), std::ios::binary) << text; });
+  return path(name);
+}
+
+double Answer::error(const std::string& name) const {
+  return look_up(statistics.errors, name);
+}
+double Answer::flux(const std::string& name) const {
+  return look_up(statistics.fluxes, name);
+}
+
+Answer solve(const std::string& text, const Settings& settings) {
+  Answer answer;
+  const QuietPetscErrors quiet;
+  DefaultOptions options;
+  for (const auto& [name, value] : settings.petsc) options.set(name, value);
+  Reporter reporter;
+  reporter.warning = [&](const std::string& warning) { answer.warnings.push_back(warning); };
+  PhaseSeconds seconds{};
+  const CaseFile file("case.toml", text, settings.constants);
+  const DistributedMesh mesh = load_mesh(settings.comm, file.mesh, reporter, seconds);
+  const Task task = file.task(mesh.local.dim, mesh.local.legend.arrays);
+  const Discretisation posed(mesh, task.problem, file.scheme, reporter);
+  Fields fields(posed.spaces);
+  Balance balance;
+  answer.report = SaddleSolver(posed, settings.preset, reporter, seconds).solve(fields, balance);
+  if (!answer.report.converged) throw ConvergenceError(answer.report.failure);
+  answer.statistics = analyse(posed, fields, balance);
+  warn_of_doubts(posed, answer.statistics, reporter);
+  answer.probes = Probes(mesh, task.probes).evaluate(fields);
+  answer.integrals = integrate(mesh, posed.spaces, &fields, task.integrals);
+  answer.cells = mesh.total_cells;
+  answer.dual_unknowns = posed.dual_unknowns();
+  answer.measure = mesh.measure;
+  return answer;
+}
+
+std::string generated(const std::string& generator, int dim, int cells, int refine) {
+  return fmt::format("[mesh]\ngenerate = '{}'\ncells = [{}]\nrefine = {}\n", generator,
+                     join(std::vector<std::string>(dim, std::to_string(cells))), refine);
+}
+
+std::string from_file(const std::string& path, int refine) {
+  return fmt::format("[mesh]\nfile = '{}'\nrefine = {}\n", path, refine);
+}
+
+std::string wave(int dim, bool jump) {
+  return (jump ? "[[region]]\nwhere = 'x > 0.5'\n" + wave_region(dim, 4, 1) : "") + "[[region]]\n" +
+         wave_region(dim, 1, 2);
+}
+
+std::string linear(int dim) {
+  return fmt::format("[[region]]\ndiffusion = {}\nexact = '1 + 2*x - y + 3*z'\n",
+                     dim == 2 ? "[[3, 1], [1, 2]]" : "[[3, 1, 0.5], [1, 2, 0], [0.5, 0, 1]]");
+}
+
+double order(const Answer& coarse, const Answer& fine, int dim) {
+  return convergence_rate(coarse.error(), fine.error(), static_cast<double>(coarse.cells),
+                          static_cast<double>(fine.cells), dim);
+}
+
+}  // namespace spdwg::test
