@@ -1,0 +1,4 @@
+add_executable(spdwg_bandwidth bandwidth.cpp)
+spdwg_set_options(spdwg_bandwidth)
+target_link_libraries(spdwg_bandwidth PRIVATE spdwg spdwg_private)
+set_target_properties(spdwg_bandwidth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

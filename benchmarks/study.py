@@ -1,0 +1,94 @@
+"""What the benchmarks share: their arguments, their runs, and the table and plot that they write."""
+
+import argparse
+import csv
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import runner
+from matplotlib.figure import Figure
+
+HERE = Path(__file__).resolve().parent
+SMOOTH = HERE / "smooth.toml"
+SMOOTH_2D = HERE / "smooth-2d.toml"
+
+
+def seconds(summary: runner.Summary) -> float:
+    return float(summary["seconds"]["total"])
+
+
+def unknowns(summary: runner.Summary) -> int:
+    return int(summary["unknowns"]["primal"] + summary["unknowns"]["dual"])
+
+
+def figures(summary: runner.Summary) -> dict[str, Any]:
+    """The columns that most tables have."""
+    return {"ranks": summary["ranks"], "cells": summary["mesh"]["cells"], "unknowns": unknowns(summary),
+            "preset": summary["solver"]["preset"], "converged": summary["solver"]["converged"],
+            "iterations": summary["solver"]["iterations"], "seconds": seconds(summary),
+            "GB": summary["peak_bytes"]["sum"] / 1e9}
+
+
+class Study:
+    def __init__(self, name: str, description: str, words: list[str]) -> None:
+        self.name = name
+        self.description = description
+        split = words.index("--") if "--" in words else len(words)
+        self.words, self.options = words[:split], words[split + 1:]
+        self.rows: list[dict[str, Any]] = []
+
+    def parse(self, ranks: str = "2", **defaults: str) -> argparse.Namespace:
+        """Reads the arguments. Each of `defaults` adds one; `cells` is a list of numbers."""
+        parser = runner.parser(self.description, ranks)
+        parser.prog = f"benchmarks/run {self.name}"
+        parser.add_argument("--output", type=Path, default=Path("."), help="the folder for the table and plot")
+        parser.add_argument("--repeat", type=int, default=1, help="take the fastest of this many runs")
+        for name, value in defaults.items():
+            parser.add_argument(f"--{name}", type=runner.integers if name == "cells" else str, default=value,
+                                help="default: %(default)s")
+        self.arguments = parser.parse_args(self.words)
+        self.program = runner.Program.from_arguments(self.arguments)
+        self.arguments.output.mkdir(parents=True, exist_ok=True)
+        return self.arguments
+
+    def run(self, *options: object, ranks: int | None = None) -> runner.Summary:
+        program = self.program.on(ranks or self.program.ranks)
+        return min((program.run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True)
+                    for _ in range(self.arguments.repeat)), key=seconds)
+
+    def tetrahedra(self, size: float, folder: str) -> Path:
+        path = Path(folder) / f"cube-{size}.msh"
+        subprocess.run(["gmsh", "-3", "-v", "1", HERE / "cube.geo", "-clmax", str(size), "-o", path], check=True)
+        return path
+
+    def add(self, **row: Any) -> None:
+        """Prints a row and saves the table, so that a study that is stopped leaves what it has."""
+        self.rows.append({key: float(f"{value:.4g}") if isinstance(value, float) else value for key, value in row.items()})
+        print(", ".join(f"{key} {value}" for key, value in self.rows[-1].items()), flush=True)
+        with open(self.arguments.output / f"{self.name}.csv", "w", newline="") as file:
+            writer = csv.DictWriter(file, list({key: 0 for done in self.rows for key in done}), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(self.rows)
+
+    def plot(self, x: str, *ys: str, by: str | None = None, log: bool = False) -> None:
+        """A panel for each of `ys`: bars where `x` is text, or else a line for each value of `by`."""
+        figure = Figure(figsize=(1.5 + 3.7 * len(ys), 3.6), layout="constrained")
+        for axes, y in zip(figure.subplots(1, len(ys), squeeze=False)[0], ys):
+            if isinstance(self.rows[0][x], str):
+                figure.set_figheight(1 + 0.3 * len(self.rows))
+                axes.barh([row[x] for row in reversed(self.rows)], [row[y] for row in reversed(self.rows)])
+                axes.set(xlabel=y)
+                axes.label_outer()
+                continue
+            for label in {row.get(by or ""): 0 for row in self.rows}:
+                rows = [row for row in self.rows if row.get(by or "") == label]
+                axes.plot([row[x] for row in rows], [row[y] for row in rows], "o-", label=label)
+            axes.set(xlabel=x, ylabel=y, xscale="log", **({"yscale": "log"} if log else {"ylim": (0, None)}))
+            if x == "ranks":
+                axes.set_xticks(self.arguments.ranks, [str(ranks) for ranks in self.arguments.ranks])
+                axes.set_xticks([], minor=True)
+            axes.grid(alpha=0.3)
+            if by:
+                axes.legend(fontsize="small")
+        figure.savefig(self.arguments.output / f"{self.name}.png", dpi=90)

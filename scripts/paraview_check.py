@@ -1,0 +1,59 @@
+"""For pvpython: compares what ParaView reads from each XDMF file with the summary beside it."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from paraview import servermanager, simple
+
+
+def agrees(reader: Any, summary: dict[str, Any]) -> bool:
+    name = "Volume" if summary["mesh"]["dimension"] == 3 else "Area"
+    grid = servermanager.Fetch(simple.CellSize(Input=reader))
+    sizes, means = (grid.GetCellData().GetArray(array) for array in (name, "u_mean"))
+    cells = range(grid.GetNumberOfCells())
+    measure = sum(sizes.GetValue(cell) for cell in cells)
+    mass = sum(sizes.GetValue(cell) * means.GetValue(cell) for cell in cells)
+    print(f"{len(cells)} cells, measure {measure:.10f}, mass {mass:.10f}")
+    return bool(len(cells) == summary["mesh"]["cells"] and abs(measure / summary["mesh"]["measure"] - 1) < 1e-6
+                and abs(mass / summary["solution"]["mass"] - 1) < 1e-6)
+
+
+def draw(reader: Any, path: str) -> None:
+    view = simple.CreateRenderView(ViewSize=[900, 560], OrientationAxesVisibility=0)
+    view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
+    half = simple.Clip(Input=reader, Crinkleclip=1)
+    half.ClipType.Origin, half.ClipType.Normal = [0.5, 0.5, 0.5], [0, -1, 0]
+    shown = simple.Show(half, view, Representation="Surface With Edges", EdgeColor=[0.15, 0.15, 0.2], Ambient=0.45, Diffuse=0.6)
+    simple.ColorBy(shown, ("POINTS", "u"))
+    colours = simple.GetColorTransferFunction("u")
+    colours.ApplyPreset("Viridis (matplotlib)", True)
+    shown.SetScalarBarVisibility(view, True)
+    bar = simple.GetScalarBar(colours, view)
+    bar.TitleColor = bar.LabelColor = [0, 0, 0]
+    bar.RangeLabelFormat, bar.ScalarBarLength = "%.2f", 0.7
+    simple.Render(view)
+    view.CameraPosition, view.CameraFocalPoint, view.CameraViewUp = [1.3, -1.85, 1.15], [0.6, 0.7, 0.46], [0, 0, 1]
+    simple.SaveScreenshot(path, view)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path)
+    parser.add_argument("--picture")
+    arguments = parser.parse_args()
+    for path in arguments.files:
+        reader = simple.Xdmf3ReaderS(FileName=[str(path)])
+        if not agrees(reader, json.loads(path.with_suffix(".json").read_text())):
+            print(f"{path}: ParaView and the summary disagree")
+            return 1
+        if arguments.picture:
+            draw(reader, arguments.picture)
+    print("ParaView agrees.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
