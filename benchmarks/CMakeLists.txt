@@ -2,3 +2,8 @@ add_executable(spdwg_bandwidth bandwidth.cpp)
 spdwg_set_options(spdwg_bandwidth)
 target_link_libraries(spdwg_bandwidth PRIVATE spdwg spdwg_private)
 set_target_properties(spdwg_bandwidth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_library(spdwg_count_messages MODULE count_messages.cpp)
+spdwg_set_options(spdwg_count_messages)
+target_link_libraries(spdwg_count_messages PRIVATE MPI::MPI_CXX)
+set_target_properties(spdwg_count_messages PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

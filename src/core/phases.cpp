@@ -2,6 +2,9 @@
 
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "core/collective.hpp"
 #include "core/petsc.hpp"
@@ -22,6 +25,9 @@ PhaseTimer::PhaseTimer(MPI_Comm comm, Phase phase, PhaseSeconds& seconds)
 PhaseTimer::~PhaseTimer() {
   seconds_ += MPI_Wtime() - start_;
   (void)PetscLogStagePop();
+#ifdef __GLIBC__
+  malloc_trim(0);  // a phase's scratch would otherwise count towards the next one's peak
+#endif
 }
 
 double peak_bytes() {

@@ -5,7 +5,7 @@
 namespace spdwg {
 namespace {
 
-OwnedKSP multigrid(MPI_Comm comm, Mat matrix, int dim) {
+OwnedKSP multigrid(MPI_Comm comm, Mat matrix) {
   DefaultOptions options;
   options.set("-aux_ksp_type", "preonly");
 #ifdef PETSC_HAVE_HYPRE
@@ -13,11 +13,13 @@ OwnedKSP multigrid(MPI_Comm comm, Mat matrix, int dim) {
   options.set("-aux_pc_hypre_boomeramg_coarsen_type", "HMIS");
   options.set("-aux_pc_hypre_boomeramg_interp_type", "ext+i");
   options.set("-aux_pc_hypre_boomeramg_P_max", "4");
-  options.set("-aux_pc_hypre_boomeramg_strong_threshold", dim == 3 ? "0.5" : "0.25");
+  options.set("-aux_pc_hypre_boomeramg_strong_threshold", "0.25");
+  // The coarsest levels have most of the messages and least of the work, so they are gathered.
+  options.set("-aux_pc_hypre_boomeramg_max_coarse_size", "100");
   options.set("-aux_pc_hypre_boomeramg_no_CF", "true");
 #else
   options.factor("aux_", "gamg");
-  options.set("-aux_pc_gamg_threshold", dim == 3 ? "0.01" : "0.02");
+  options.set("-aux_pc_gamg_threshold", "0.01");
   options.set("-aux_pc_mg_cycle_type", "w");
   options.set("-aux_mg_levels_ksp_type", "richardson");
   options.set("-aux_mg_levels_pc_type", "sor");
@@ -29,6 +31,15 @@ OwnedKSP multigrid(MPI_Comm comm, Mat matrix, int dim) {
   check(KSPSetFromOptions(ksp));
   check(KSPSetUp(ksp));
   return ksp;
+}
+
+// KSPSolve spends a global reduction even where it only applies the preconditioner.
+void approximate(KSP ksp, Vec b, Vec x) {
+  KSPType type = nullptr;
+  PC pc = nullptr;
+  check(KSPGetType(ksp, &type));
+  check(KSPGetPC(ksp, &pc));
+  check(std::string_view(type) == KSPPREONLY ? PCApply(pc, b, x) : KSPSolve(ksp, b, x));
 }
 
 // Runs work on behalf of a PETSc callback, which must not throw.
@@ -60,11 +71,11 @@ AuxiliaryCycle::AuxiliaryCycle(const LocalSystem& system, Smoothing smoothing, i
       smoother_(Smoother::create(system, smoothing)),
       space_(system) {
   const DistributedMesh& mesh = system.mesh;
-  forward_ = multigrid(mesh.comm, space_.second_order, mesh.local.dim);
+  forward_ = multigrid(mesh.comm, space_.second_order);
   if (!space_.symmetric) {
     OwnedMat transpose;
     check(MatTranspose(space_.second_order, MAT_INITIAL_MATRIX, transpose.out()));
-    transposed_ = multigrid(mesh.comm, transpose, mesh.local.dim);
+    transposed_ = multigrid(mesh.comm, transpose);
   }
   check(MatCreateVecs(space_.second_order, coarse_.out(), middle_.out()));
   check(PetscLogEventRegister("PatchSmoothing", PC_CLASSID, &smoothing_event_));
@@ -111,9 +122,9 @@ void AuxiliaryCycle::apply(Vec b, Vec x) {
   });
   logged(correction_event_, [&] {
     check(MatMultTranspose(space_.lift, x, coarse_));
-    check(KSPSolve(space_.symmetric ? forward_ : transposed_, coarse_, middle_));
+    approximate(space_.symmetric ? forward_ : transposed_, coarse_, middle_);
     check(VecPointwiseMult(coarse_, middle_, space_.weights));
-    check(KSPSolve(forward_, coarse_, middle_));
+    approximate(forward_, coarse_, middle_);
     if (floating_) {  // a constant has no effect but to cost digits
       double mean = 0;
       check(VecMean(middle_, &mean));

@@ -39,7 +39,7 @@ LocalSystem::LocalSystem(const Discretisation& discretisation, Form chosen)
   on_each_rank(mesh.comm, [&] {
     const std::size_t faces = mesh.local.faces.size();
     const std::size_t cell_values = static_cast<std::size_t>(mesh.owned_cells) * cell_size;
-    coupling.resize(faces * 2 * rank * nf);
+    coupling.resize(faces * 2 * rank * nf + 3);  // the smoother reads whole registers
     diagonal.resize(faces * nf);
     mixing.resize(form.condensed ? cell_values * rank : 0);
     interior.resize(cell_values * cell_size);

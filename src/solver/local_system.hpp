@@ -91,9 +91,15 @@ class LocalSystem {
       block.noalias() += a.bottomRows(rank - n0).transpose() * b.bottomRows(rank - n0);
       block.noalias() -= a.topRows(n0).transpose() * b.topRows(n0);
     } else {
-      Matrix<S::nf, S::cell> left = a.transpose();
+      constexpr int padded = (S::nf + 3) / 4 * 4;  // to fill whole vector registers
+      Matrix<padded, S::cell> left = Matrix<padded, S::cell>::Zero();
+      left.template topRows<S::nf>() = a.transpose();
       left.template leftCols<S::n0>() *= -1;
-      block.noalias() += left.lazyProduct(b);
+      for (int j = 0; j < S::nf; ++j) {
+        Vector<padded> column = b(0, j) * left.col(0);
+        for (int i = 1; i < S::cell; ++i) column += b(i, j) * left.col(i);
+        block.col(j) += column.template head<S::nf>();
+      }
     }
   }
 

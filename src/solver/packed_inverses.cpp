@@ -1,5 +1,7 @@
 #include "solver/packed_inverses.hpp"
 
+#include <array>
+
 #include "spdwg/core/error.hpp"
 
 namespace spdwg {
@@ -25,15 +27,15 @@ Vector<Width> combine_columns(const M& matrix, int row, const double* weights, i
 }  // namespace
 
 void PackedInverses::reserve(const std::vector<int>& sizes) {
-  std::size_t total = 0;
+  std::size_t total = lead;
   for (const int size : sizes) {
     first_tile_.push_back(total);
     const std::size_t across = padded(size) / tile;
     total += across * (across + 1) / 2;
     input_.resize(std::max(input_.size(), across * tile));
   }
-  output_ = input_;
-  tiles_.resize(total);
+  output_ = middle_ = input_;
+  tiles_.resize(total + lead);
 }
 
 // Gram-Schmidt on the unit vectors, in the matrix's inner product: the results are T's columns.
@@ -72,21 +74,30 @@ void PackedInverses::set(int index, const Eigen::Map<Matrix<any, any>>& matrix) 
   }
 }
 
-void PackedInverses::apply(int index, std::span<double> values) {
+void PackedInverses::apply(int index, std::span<double> values, bool ascending) {
   using Piece = Eigen::Matrix<float, tile, 1>;
   const int size = static_cast<int>(values.size());
   Eigen::Map<Piece>(&input_[padded(size) - tile]).setZero();
   for (int i = 0; i < size; ++i) input_[i] = static_cast<float>(values[i]);
-  const Tile* column = &tiles_[first_tile_[index]];
-  for (int j = 0; j < size; j += tile) {
-    // One column of tiles serves both products while it is in the cache.
-    Tile sums = Tile::Zero();
-    for (int i = 0; i <= j; i += tile)
-      sums += Eigen::Map<const Piece>(&input_[i]).asDiagonal() * column[i / tile];
-    const Piece middle = sums.colwise().sum().transpose();
-    Eigen::Map<Piece>(&output_[j]).setZero();
-    for (int i = 0; i <= j; i += tile)
-      Eigen::Map<Piece>(&output_[i]) += (column++)->lazyProduct(middle);
+  const auto piece = [](std::vector<float>& vector, int first) { return Eigen::Map<Piece>(&vector[first]); };
+  const Tile* next = &tiles_[first_tile_[index]];
+  for (int j = 0; j < size; j += tile) {  // T' times the input
+    std::array<Piece, tile> sums;
+    for (Piece& sum : sums) sum.setZero();
+    for (int i = 0; i <= j; i += tile, ++next) {
+      for (int c = 0; c < tile; ++c) sums[c] += next->col(c).cwiseProduct(piece(input_, i));
+    }
+    for (int c = 0; c < tile; ++c) middle_[j + c] = sums[c].sum();
+  }
+  next = &tiles_[first_tile_[index]];
+  for (int j = 0; j < size; j += tile) {  // T times that
+    piece(output_, j).setZero();
+    for (int i = 0; i <= j; i += tile, ++next) {
+      for (int c = 0; c < tile; c += 2) __builtin_prefetch(&next[ascending ? lead : -lead](0, c), 0, 2);
+      Piece sum = middle_[j] * next->col(0);
+      for (int c = 1; c < tile; ++c) sum += middle_[j + c] * next->col(c);
+      piece(output_, i) += sum;
+    }
   }
   std::copy_n(output_.begin(), size, values.begin());
 }

@@ -17,11 +17,13 @@ class PackedInverses {
   void reserve(const std::vector<int>& sizes);
   /// Inverts a matrix with a diagonal of about 1, of which the upper triangle is read.
   void set(int index, const Eigen::Map<Matrix<any, any>>& matrix);
-  /// Multiplies `values` by an inverse.
-  void apply(int index, std::span<double> values);
+  /// Multiplies `values` by an inverse. `ascending` says which way the indices of later calls go, so
+  /// that their memory can be asked for early.
+  void apply(int index, std::span<double> values, bool ascending);
 
  private:
   static constexpr int tile = 8;
+  static constexpr int lead = 32;  // tiles that are fetched ahead; so many pad each end
   using Tile = Eigen::Matrix<float, tile, tile>;
 
   static int padded(int size) { return (size + tile - 1) / tile * tile; }
@@ -33,6 +35,7 @@ class PackedInverses {
   Table<any> transposed_;
   Table<1> column_;
   std::vector<float> input_;
+  std::vector<float> middle_;
   std::vector<float> output_;
 };
 

@@ -16,14 +16,14 @@ class SizedSmoother final : public Smoother {
       invert_groups();
       x_.resize(system.diagonal.size());
       b_ = change_ = x_;
-      z_.resize((system.mesh.local.cells.size() + 1) * rank_);
+      z_.resize((system.mesh.local.cells.size() + 1) * width_);
     });
     large_patches = reduce_count(system.mesh.comm, large_patches);
     patches = reduce_count(system.mesh.comm, patches);
-    signs_.setOnes(rank_);
+    signs_.setZero(width_);
+ signs_.head(rank_).setOnes();
     signs_.head(system.posed.spaces.n0) *= -1;
-    pair_.resize(2 * rank_);
-    step_.resize(nf_);
+    
   }
 
   void start(std::span<const double> b) override {
@@ -35,7 +35,7 @@ class SizedSmoother final : public Smoother {
 
   void sweep(bool forward) override {
     const int groups = count(groups_);
-    for (int i = 0; i < groups; ++i) relax(forward ? i : groups - 1 - i);
+    for (int i = 0; i < groups; ++i) relax(forward ? i : groups - 1 - i, forward);
   }
 
   void synchronise() override {
@@ -43,74 +43,83 @@ class SizedSmoother final : public Smoother {
     std::copy(x_.begin() + first_ghost, x_.end(), change_.begin() + first_ghost);
     system_.halo.update(x_);
     for (int slot = owned_; slot < count(system_.sides); ++slot) {
-      step_ = face(x_, slot) - face(change_, slot);
-      update_cells(slot);
+      face(change_, slot) = face(x_, slot) - face(change_, slot);
+ update_cells(slot, face(change_, slot));
     }
   }
 
   void residual(std::span<double> r) override {
-    for (int slot = 0; slot < owned_; ++slot) {
-      face_residual(slot);
-      face(r, slot) = step_;
-    }
+    for (int slot = 0; slot < owned_; ++slot) face_residual(slot, face(r, slot));
   }
 
   void correct(std::span<const double> change) override {
     std::copy(change.begin(), change.end(), change_.begin());
     system_.halo.update(change_);
     for (int slot = 0; slot < count(system_.sides); ++slot) {
-      step_ = face(change_, slot);
-      face(x_, slot) += step_;
-      update_cells(slot);
+      face(x_, slot) += face(change_, slot);
+ update_cells(slot, face(change_, slot));
     }
   }
 
   void finish(std::span<double> x) const override { std::copy_n(x_.begin(), x.size(), x.begin()); }
 
  private:
-  template <class Values>
+ // A cell's z is padded with zeros to fill whole vector registers.
+ static constexpr int fixed_width = S::cell == any ? any : (S::cell + 3) / 4 * 4;
+
+ template <class Values>
   [[nodiscard]] auto face(Values& values, int slot) const {
     return block_of<S::nf>(values, slot, nf_);
   }
-  auto cell(int slot, int side) { return block_of<S::cell>(z_, system_.sides[slot][side], rank_); }
-  [[nodiscard]] auto both_sides(int slot) const {
-    return Eigen::Map<const Matrix<S::two_cells, S::nf>>(system_.columns(slot, 0).data(), 2 * rank_,
-                                                         nf_);
+  auto cell(int slot, int side) { return block_of<fixed_width>(z_, system_.sides[slot][side], width_); }
+  // A face's columns of U in one cell, with the padding's rows read from whatever follows them.
+  [[nodiscard]] auto columns(int slot, int side) const {
+    using Stride = Eigen::OuterStride<S::two_cells>;
+    return Eigen::Map<const Matrix<fixed_width, S::nf>, 0, Stride>(system_.columns(slot, side).data(), width_, nf_, Stride(2 * rank_));
   }
 
-  // Sets step_ to the face's part of b - A x.
-  void face_residual(int slot) {
-    pair_.template head<S::cell>(rank_) = cell(slot, 0);
-    pair_.template segment<S::cell>(rank_, rank_) = cell(slot, 1);
-    step_ = face(b_, slot) - face(system_.diagonal, slot).cwiseProduct(face(x_, slot));
-    step_.noalias() -= times(both_sides(slot).transpose(), pair_);
+  // Sets `result` to the face's part of b - A x.
+  template <class Result>
+  void face_residual(int slot, Result&& result) {
+    const auto b = face(b_, slot);
+    const auto d = face(system_.diagonal, slot);
+    const auto x = face(x_, slot);
+    const std::array u{columns(slot, 0), columns(slot, 1)};
+    const std::array z{cell(slot, 0), cell(slot, 1)};
+    for (int j = 0; j < b.size(); ++j) {
+      result[j] = b[j] - d[j] * x[j] - (u[0].col(j).cwiseProduct(z[0]) + u[1].col(j).cwiseProduct(z[1])).sum();
+    }
   }
 
-  // Brings z up to date with a change of step_ on the face.
-  void update_cells(int slot) {
-    pair_.noalias() = times(both_sides(slot), step_);
-    cell(slot, 0) += signs_.cwiseProduct(pair_.template head<S::cell>(rank_));
-    cell(slot, 1) += signs_.cwiseProduct(pair_.template segment<S::cell>(rank_, rank_));
+  // Brings z up to date with a change on the face.
+  template <class Change>
+  void update_cells(int slot, const Change& change) {
+    for (int side = 0; side < 2; ++side) {
+      if constexpr (fixed_width == any) {
+        product_.noalias() = columns(slot, side) * change;
+        cell(slot, side) += signs_.cwiseProduct(product_);
+      } else {
+        Vector<fixed_width> product = change[0] * columns(slot, side).col(0);
+        for (int j = 1; j < S::nf; ++j) product += change[j] * columns(slot, side).col(j);
+        cell(slot, side) += signs_.cwiseProduct(product);
+      }
+    }
   }
 
   [[nodiscard]] bool is_sparse(int group) const { return count(groups_[group]) > most_dense_faces; }
 
-  void relax(int group) {
+  void relax(int group, bool forward) {
     const auto slots = groups_[group];
     const int size = count(slots) * nf_;
-    for (int i = 0; i < count(slots); ++i) {
-      face_residual(slots[i]);
-      face(values_, i) = step_;
-    }
+    for (int i = 0; i < count(slots); ++i) face_residual(slots[i], face(values_, i));
     if (is_sparse(group)) {
       factors_.solve(group, {values_.data(), static_cast<std::size_t>(size)});
     } else {
-      inverses_.apply(group, {values_.data(), static_cast<std::size_t>(size)});
+      inverses_.apply(group, {values_.data(), static_cast<std::size_t>(size)}, forward);
     }
     for (int i = 0; i < count(slots); ++i) {
-      step_ = face(values_, i);
-      face(x_, slots[i]) += step_;
-      update_cells(slots[i]);
+      face(x_, slots[i]) += face(values_, i);
+ update_cells(slots[i], face(values_, i));
     }
   }
 
@@ -172,6 +181,7 @@ class SizedSmoother final : public Smoother {
   const LocalSystem& system_;
   int nf_;
   int rank_;
+ int width_ = fixed_width == any ? rank_ : fixed_width;
   int owned_;
   Adjacency groups_;
   PackedInverses inverses_;
@@ -180,9 +190,8 @@ class SizedSmoother final : public Smoother {
   std::vector<double> b_;
   std::vector<double> change_;
   std::vector<double> z_;
-  Vector<S::cell> signs_;  // J
-  Vector<S::two_cells> pair_;
-  Vector<S::nf> step_;
+  Vector<fixed_width> signs_;  // J, and 0 in the padding
+ Vector<fixed_width> product_;
   std::vector<double> values_;
 };
 

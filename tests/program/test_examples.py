@@ -35,8 +35,9 @@ def test_inclusion(spdwg):
 
 
 def test_double_well(spdwg):
-    summary = spdwg.summary(spdwg.root / "examples" / "double-well.toml", ranks=2)
-    assert summary["errors"]["u"] < 5e-4 and summary["warnings"] == []
+    summary = spdwg.summary(spdwg.root / "examples" / "double-well.toml", "-levels", 2, ranks=2)
+    assert math.log2(summary["levels"][0]["errors"]["u"] / summary["errors"]["u"]) == approx(3, abs=0.15)
+    assert summary["solution"]["mass"] == approx(1, abs=1e-9) and summary["warnings"] == []
     assert summary["solution"]["integrals"]["right_well"] == approx(0.5, abs=1e-6)
 
 
