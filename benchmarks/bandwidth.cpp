@@ -39,7 +39,8 @@ int main(int argc, char** argv) {
   using namespace spdwg;
   const Session session(argc, argv);
   const double triad = triad_bandwidth();
-  const Domain domain = Domain::generate(PETSC_COMM_WORLD, "hexahedra", {std::stoi(find_option("-cells").value_or("32"))});
+  const Domain domain = Domain::generate(PETSC_COMM_WORLD, "hexahedra",
+                                         {std::stoi(find_option("-cells").value_or("32"))});
   const Solver solver(domain, {.regions = {{}}}, {}, Preset::iterative);
   Mat dual = nullptr;
   check(MatNestGetSubMat(solver.matrix(), 0, 0, &dual));
@@ -52,5 +53,6 @@ int main(int argc, char** argv) {
   PetscInt rows = 0;
   check(MatGetInfo(dual, MAT_GLOBAL_SUM, &info));
   check(VecGetSize(x, &rows));
-  check(PetscPrintf(PETSC_COMM_WORLD, "%g %g %g\n", seconds, 8 * (info.nz_used + 2 * static_cast<double>(rows)) / seconds, triad));
+  check(PetscPrintf(PETSC_COMM_WORLD, "%g %g %g\n", seconds,
+                    8 * (info.nz_used + 2 * static_cast<double>(rows)) / seconds, triad));
 }

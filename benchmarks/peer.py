@@ -11,10 +11,10 @@ Figures = dict[str, float]
 
 
 def coarsest(solve: Callable[[int], Figures], order: int) -> tuple[int, Figures]:
-    """The fewest cells along an axis that reach the target."""
+    """The fewest cells along an axis that reach the target, but enough to share between ranks."""
     n = max(2, math.floor(4 * (solve(4)["error"] / TARGET) ** (1 / order)) - 1)
     found = solve(n)
-    while found["error"] <= TARGET and (fewer := solve(n - 1))["error"] <= TARGET:
+    while n > 2 and found["error"] <= TARGET and (fewer := solve(n - 1))["error"] <= TARGET:
         n, found = n - 1, fewer
     while found["error"] > TARGET:
         n += 1

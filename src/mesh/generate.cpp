@@ -22,14 +22,18 @@ struct Block {
   Indices end;
 };
 
-// Recursive bisection across the longest side.
+// Recursive bisection. Among the axes with enough cells to share out evenly, it prefers many cells
+// and wide ones, since a cut between thin cells slows the solver.
 Block block_of(const Grid& grid, int part, int parts) {
   Block block{{0, 0, 0}, grid.cells};
   while (parts > 1) {
+    const auto preference = [&](int i) {
+      const auto cells = static_cast<double>(block.end[i] - block.begin[i]);
+      const double width = (grid.upper[i] - grid.lower[i]) / static_cast<double>(grid.cells[i]);
+      return std::pair(std::min(cells, 8.0), cells * width * width);
+    };
     int axis = 0;
-    for (int i = 1; i < grid.dim; ++i) {
-      if (block.end[i] - block.begin[i] >= block.end[axis] - block.begin[axis]) axis = i;
-    }
+    for (int i = 1; i < grid.dim; ++i) axis = preference(i) >= preference(axis) ? i : axis;
     const int below = parts / 2;
     const GlobalIndex cut =
         block.begin[axis] + ((block.end[axis] - block.begin[axis]) * below + parts / 2) / parts;

@@ -40,6 +40,31 @@ Graph<Int> cell_graph(const Mesh& mesh, const Beyond& beyond) {
   return graph;
 }
 
+// Thin cells that lie flat against each other are strongly coupled, and a cut between them slows
+// the solver. Their links weigh more. There is one weight to spare, so that there is always an
+// array.
+std::vector<idx_t> link_weights(const Mesh& mesh, const Graph<idx_t>& graph) {
+  std::vector<idx_t> weights(graph.neighbours.size() + 1, 1);
+  const double heaviest = std::clamp(1e9 / static_cast<double>(weights.size()), 1.0, 1000.0);
+  for (int face = 0; face < count(mesh.faces); ++face) {
+    if (mesh.is_exposed(face)) continue;
+    const auto [a, b] = mesh.face_cells[face];
+    const double flatness = mesh.faces[face].measure *
+                            (mesh.cells[a].diameter + mesh.cells[b].diameter) /
+                            (mesh.cells[a].measure + mesh.cells[b].measure);
+    const double usual = count(mesh.cell_faces[a]) < 2 * mesh.dim ? 2 * mesh.dim : 2;
+    for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
+      const auto row =
+          std::span(graph.neighbours)
+              .subspan(graph.offsets[from], graph.offsets[from + 1] - graph.offsets[from]);
+      idx_t& weight = weights[graph.offsets[from] + find_sorted(row, to)];
+      weight =
+          std::max(weight, static_cast<idx_t>(std::min(std::pow(flatness / usual, 3), heaviest)));
+    }
+  }
+  return weights;
+}
+
 // A copy in memory that PETSc will free.
 PetscInt* hand_over(const std::vector<PetscInt>& values) {
   PetscInt* copy = nullptr;
@@ -128,6 +153,7 @@ std::vector<int> partition_with_metis(const Mesh& mesh, int parts) {
     return blocks;
   }
   auto graph = cell_graph<idx_t>(mesh, [&](int cell, int face) { return mesh.across(cell, face); });
+  std::vector<idx_t> links = link_weights(mesh, graph);
   graph.neighbours.push_back(0);  // METIS wants an array even where no cells touch
   idx_t constraints = 1;
   idx_t wanted = parts;
@@ -135,7 +161,7 @@ std::vector<int> partition_with_metis(const Mesh& mesh, int parts) {
   std::vector<idx_t> part(cells);
   const int status = METIS_PartGraphKway(
       &cells, &constraints, graph.offsets.data(), graph.neighbours.data(), graph.weights.data(),
-      nullptr, nullptr, &wanted, nullptr, nullptr, nullptr, &cut, part.data());
+      nullptr, links.data(), &wanted, nullptr, nullptr, nullptr, &cut, part.data());
   if (status != METIS_OK)
     throw Error(fmt::format("METIS could not partition the mesh (status {})", status));
   return {part.begin(), part.end()};

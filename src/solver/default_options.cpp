@@ -20,6 +20,8 @@ void DefaultOptions::factor(const std::string& prefix, const std::string& type) 
   if (chosen != "lu" && chosen != "cholesky") return;
 #if defined(PETSC_HAVE_MUMPS)
   set("-" + prefix + "pc_factor_mat_solver_type", "mumps");
+  // Its own estimate of the workspace often falls short in parallel. Pages cost only once touched.
+  set("-" + prefix + "mat_mumps_icntl_14", "100");
 #elif defined(PETSC_HAVE_SUPERLU_DIST)
   set("-" + prefix + "pc_factor_mat_solver_type", "superlu_dist");
 #endif

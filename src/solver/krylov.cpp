@@ -175,6 +175,7 @@ Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
     PetscInt iterations = 0;
     check(KSPGetConvergedReason(ksp_, &reason));
     check(KSPGetIterationNumber(ksp_, &iterations));
+    if (code != 0 && reason == KSP_CONVERGED_ITERATING) reason = KSP_DIVERGED_PC_FAILED;
     outcome.iterations += static_cast<int>(iterations);
     const double before = std::exchange(error, residual_norm(b, x));
     rounding = 20 * std::numeric_limits<double>::epsilon() * norm_of(x);

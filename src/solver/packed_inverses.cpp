@@ -79,7 +79,9 @@ void PackedInverses::apply(int index, std::span<double> values, bool ascending) 
   const int size = static_cast<int>(values.size());
   Eigen::Map<Piece>(&input_[padded(size) - tile]).setZero();
   for (int i = 0; i < size; ++i) input_[i] = static_cast<float>(values[i]);
-  const auto piece = [](std::vector<float>& vector, int first) { return Eigen::Map<Piece>(&vector[first]); };
+  const auto piece = [](std::vector<float>& vector, int first) {
+    return Eigen::Map<Piece>(&vector[first]);
+  };
   const Tile* next = &tiles_[first_tile_[index]];
   for (int j = 0; j < size; j += tile) {  // T' times the input
     std::array<Piece, tile> sums;
@@ -93,7 +95,8 @@ void PackedInverses::apply(int index, std::span<double> values, bool ascending) 
   for (int j = 0; j < size; j += tile) {  // T times that
     piece(output_, j).setZero();
     for (int i = 0; i <= j; i += tile, ++next) {
-      for (int c = 0; c < tile; c += 2) __builtin_prefetch(&next[ascending ? lead : -lead](0, c), 0, 2);
+      for (int c = 0; c < tile; c += 2)
+        __builtin_prefetch(&next[ascending ? lead : -lead](0, c), 0, 2);
       Piece sum = middle_[j] * next->col(0);
       for (int c = 1; c < tile; ++c) sum += middle_[j + c] * next->col(c);
       piece(output_, i) += sum;

@@ -17,8 +17,8 @@ class PackedInverses {
   void reserve(const std::vector<int>& sizes);
   /// Inverts a matrix with a diagonal of about 1, of which the upper triangle is read.
   void set(int index, const Eigen::Map<Matrix<any, any>>& matrix);
-  /// Multiplies `values` by an inverse. `ascending` says which way the indices of later calls go, so
-  /// that their memory can be asked for early.
+  /// Multiplies `values` by an inverse. `ascending` says which way the indices of later calls go,
+  /// so that their memory can be asked for early.
   void apply(int index, std::span<double> values, bool ascending);
 
  private:

@@ -1,6 +1,7 @@
 #include "solver/plan.hpp"
 
 #include "core/phases.hpp"
+#include "mesh/inspect.hpp"
 
 namespace spdwg {
 namespace {
@@ -11,6 +12,18 @@ double number_option(const char* name, double otherwise, double least, double mo
   if (!(value >= least && value <= most))
     refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
   return value;
+}
+
+// Whether most cells are simplices or thin. On those a second sweep saves more than it costs.
+bool is_stiff(const DistributedMesh& mesh) {
+  GlobalIndex stiff = 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    stiff +=
+        count(mesh.local.cell_faces[cell]) < 2 * mesh.local.dim || elongation(mesh.local, cell) > 2
+            ? 1
+            : 0;
+  }
+  return 2 * reduce_count(mesh.comm, stiff) > mesh.total_cells;
 }
 
 Plan plan_for(const Discretisation& posed, Preset preset) {
@@ -33,12 +46,8 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
     plan.storage = Storage::symmetric;
     plan.smoothing = static_cast<Smoothing>(
         choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
-    // Cells with few faces are stiffer, and a second sweep saves more than it costs.
-    const bool simplices =
-        2 * reduce_count(posed.mesh.comm,
-                         posed.mesh.local.cell_faces.offset(posed.mesh.owned_cells)) <
-        (4 * posed.spaces.dim - 1) * posed.mesh.total_cells;
-    plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", simplices ? 2 : 1, 1, 100));
+    plan.sweeps =
+        static_cast<int>(number_option("-smoother_sweeps", is_stiff(posed.mesh) ? 2 : 1, 1, 100));
   }
 #ifdef PETSC_HAVE_MUMPS
   if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type"))
@@ -77,11 +86,12 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
       0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
   options.set("-ksp_gmres_restart", fmt::format("{:.0f}", std::clamp(fitting, 30.0, 200.0)));
   options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
+  // A large factorisation of the paper's system needs little spare workspace, and cannot afford
+  // much.
+  if (preset == Preset::lu && posed.condensed_unknowns() > 200000)
+    options.set("-mat_mumps_icntl_14", "25");
   options.factor("", preset == Preset::lu ? "cholesky" : "fieldsplit");
-  if (storage == Storage::whole) {
-    options.set("-mat_mumps_icntl_14", "100");  // room for the pivoting of an indefinite matrix
-    return;
-  }
+  if (storage == Storage::whole) return;
   options.set("-pc_fieldsplit_type", "schur");
   options.set("-pc_fieldsplit_schur_fact_type", "upper");
   options.set("-fieldsplit_dual_ksp_type", "preonly");
@@ -100,7 +110,7 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
   const bool affordable =
       estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
-  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4);
+  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) || posed.mesh.faces.total < 600;
   // The cycle is made for the balanced stabilizer and the simplified element.
   const bool unsuited =
       posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;

@@ -21,9 +21,8 @@ class SizedSmoother final : public Smoother {
     large_patches = reduce_count(system.mesh.comm, large_patches);
     patches = reduce_count(system.mesh.comm, patches);
     signs_.setZero(width_);
- signs_.head(rank_).setOnes();
+    signs_.head(rank_).setOnes();
     signs_.head(system.posed.spaces.n0) *= -1;
-    
   }
 
   void start(std::span<const double> b) override {
@@ -44,7 +43,7 @@ class SizedSmoother final : public Smoother {
     system_.halo.update(x_);
     for (int slot = owned_; slot < count(system_.sides); ++slot) {
       face(change_, slot) = face(x_, slot) - face(change_, slot);
- update_cells(slot, face(change_, slot));
+      update_cells(slot, face(change_, slot));
     }
   }
 
@@ -57,25 +56,28 @@ class SizedSmoother final : public Smoother {
     system_.halo.update(change_);
     for (int slot = 0; slot < count(system_.sides); ++slot) {
       face(x_, slot) += face(change_, slot);
- update_cells(slot, face(change_, slot));
+      update_cells(slot, face(change_, slot));
     }
   }
 
   void finish(std::span<double> x) const override { std::copy_n(x_.begin(), x.size(), x.begin()); }
 
  private:
- // A cell's z is padded with zeros to fill whole vector registers.
- static constexpr int fixed_width = S::cell == any ? any : (S::cell + 3) / 4 * 4;
+  // A cell's z is padded with zeros to fill whole vector registers.
+  static constexpr int fixed_width = S::cell == any ? any : (S::cell + 3) / 4 * 4;
 
- template <class Values>
+  template <class Values>
   [[nodiscard]] auto face(Values& values, int slot) const {
     return block_of<S::nf>(values, slot, nf_);
   }
-  auto cell(int slot, int side) { return block_of<fixed_width>(z_, system_.sides[slot][side], width_); }
+  auto cell(int slot, int side) {
+    return block_of<fixed_width>(z_, system_.sides[slot][side], width_);
+  }
   // A face's columns of U in one cell, with the padding's rows read from whatever follows them.
   [[nodiscard]] auto columns(int slot, int side) const {
     using Stride = Eigen::OuterStride<S::two_cells>;
-    return Eigen::Map<const Matrix<fixed_width, S::nf>, 0, Stride>(system_.columns(slot, side).data(), width_, nf_, Stride(2 * rank_));
+    return Eigen::Map<const Matrix<fixed_width, S::nf>, 0, Stride>(
+        system_.columns(slot, side).data(), width_, nf_, Stride(2 * rank_));
   }
 
   // Sets `result` to the face's part of b - A x.
@@ -87,7 +89,8 @@ class SizedSmoother final : public Smoother {
     const std::array u{columns(slot, 0), columns(slot, 1)};
     const std::array z{cell(slot, 0), cell(slot, 1)};
     for (int j = 0; j < b.size(); ++j) {
-      result[j] = b[j] - d[j] * x[j] - (u[0].col(j).cwiseProduct(z[0]) + u[1].col(j).cwiseProduct(z[1])).sum();
+      result[j] = b[j] - d[j] * x[j] -
+                  (u[0].col(j).cwiseProduct(z[0]) + u[1].col(j).cwiseProduct(z[1])).sum();
     }
   }
 
@@ -119,7 +122,7 @@ class SizedSmoother final : public Smoother {
     }
     for (int i = 0; i < count(slots); ++i) {
       face(x_, slots[i]) += face(values_, i);
- update_cells(slots[i], face(values_, i));
+      update_cells(slots[i], face(values_, i));
     }
   }
 
@@ -181,7 +184,7 @@ class SizedSmoother final : public Smoother {
   const LocalSystem& system_;
   int nf_;
   int rank_;
- int width_ = fixed_width == any ? rank_ : fixed_width;
+  int width_ = fixed_width == any ? rank_ : fixed_width;
   int owned_;
   Adjacency groups_;
   PackedInverses inverses_;
@@ -191,7 +194,7 @@ class SizedSmoother final : public Smoother {
   std::vector<double> change_;
   std::vector<double> z_;
   Vector<fixed_width> signs_;  // J, and 0 in the padding
- Vector<fixed_width> product_;
+  Vector<fixed_width> product_;
   std::vector<double> values_;
 };
 

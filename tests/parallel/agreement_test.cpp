@@ -90,6 +90,13 @@ TEST(Iterations, StayLowOnHardProblems) {
   EXPECT_LE(iterations(squares + "[[region]]\ndiffusion = 2\ndrift = [100, 50]\nsource = 1"), 100);
 }
 
+TEST(Direct, HasRoomForItsFactorInParallel) {
+  if (size_of(MPI_COMM_WORLD) != 2)
+    GTEST_SKIP() << "it is on two ranks that MUMPS underestimates this mesh";
+  EXPECT_LT(solve(generated("hexahedra", 3, 16) + linear(3), {.preset = Preset::direct}).error(),
+            1e-7);
+}
+
 TEST(Failure, OnOneRankIsThrownOnAll) {
   const std::string mesh = generated("quadrilaterals", 2, 8);
   EXPECT_THAT(refusal([&] { solve(mesh + "[[region]]\ndiffusion = 'x + y > 1.9 ? -1 : 1'"); }),
