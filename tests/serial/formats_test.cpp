@@ -104,6 +104,14 @@ TEST(Formats, AreToldApartByContent) {
   }
 }
 
+TEST(Formats, FindTheOtherHalfOfAnRfMeshInEitherCase) {
+  const Scratch scratch;
+  const fs::path nodes = scratch.write("a b.node", read_file(sample("cube.node")));
+  EXPECT_THAT(refusal([&] { read(nodes); }), HasSubstr("a b.ele: cannot open"));
+  EXPECT_EQ(read(scratch.write("a b.ELE", read_file(sample("cube.ele")))).cells.size(), 1);
+  EXPECT_EQ(read(nodes).cells.size(), 1);
+}
+
 TEST(Formats, NameTheLineOfAMistakeAndAllocateNothingForAFalseCount) {
   for (const auto& entry :
        std::vector<std::tuple<Draft (*)(std::string_view), std::string, std::string>>{

@@ -79,12 +79,17 @@ struct Foreign {
       by_meshio);
 }
 
-Draft read_rf(fs::path path) {
-  const bool capitals = path.extension() == ".ELE" || path.extension() == ".NODE";
-  const fs::path nodes = fs::path(path).replace_extension(capitals ? ".NODE" : ".node");
-  const fs::path cells = path.extension() == nodes.extension()
-                             ? fs::path(path).replace_extension(capitals ? ".ELE" : ".ele")
-                             : path;
+// The file beside `path` with this ending, in either case.
+fs::path with_ending(const fs::path& path, const char* ending, const char* in_capitals) {
+  if (lower_case(path.extension().string()) == ending) return path;
+  const fs::path capitals = fs::path(path).replace_extension(in_capitals);
+  std::error_code ignored;
+  return fs::exists(capitals, ignored) ? capitals : fs::path(path).replace_extension(ending);
+}
+
+Draft read_rf(const fs::path& path) {
+  const fs::path nodes = with_ending(path, ".node", ".NODE");
+  const fs::path cells = nodes == path ? with_ending(path, ".ele", ".ELE") : path;
   const auto name = [&](const fs::path& part) {
     return part == path ? "" : "its companion " + part.string();
   };
@@ -113,7 +118,7 @@ Draft read_any(const fs::path& path) {
   if (first.starts_with('$') && !first.starts_with("$nod") &&
       bytes.find("$MeshFormat") != std::string::npos)
     return read_gmsh(bytes);
-  if (trim(lowered).starts_with("# vtk")) return read_legacy_vtk(bytes);
+  if (trim(lowered).starts_with('#') && trim(lowered).find("vtk") <= 3) return read_legacy_vtk(bytes);
   if (first.starts_with('<') && lowered.find("<vtkfile") != std::string::npos)
     return read_vtu(bytes);
   if (is_fvca6(lowered)) return read_fvca6(bytes);
