@@ -32,7 +32,7 @@ def solve(problem: str, degree: int, cells: int) -> dict[str, float]:
     u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
     dx = ufl.dx(degree=2 * degree + 1)
     faces = mesh.locate_entities_boundary(domain, 2, lambda points: np.full(points.shape[1], True))
-    walls = fem.dirichletbc(0.0, fem.locate_dofs_topological(space, 2, faces), space)
+    walls = fem.dirichletbc(np.array(0.0), fem.locate_dofs_topological(space, 2, faces), space)
     options = {"ksp_type": "gmres", "ksp_rtol": 1e-8, "pc_type": "hypre", "pc_hypre_boomeramg_coarsen_type": "HMIS",
                "pc_hypre_boomeramg_interp_type": "ext+i", "pc_hypre_boomeramg_P_max": 4,
                "pc_hypre_boomeramg_strong_threshold": 0.5, "pc_hypre_boomeramg_no_CF": None}

@@ -69,7 +69,8 @@ def write_cubes(n: int, path: Path) -> None:
     cubes = [[str(v + offset + (path.suffix == ".msh")) for offset in offsets] for v in firsts]
     if path.suffix == ".msh":
         lines = ["$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes", str(m**3), *(f"{v + 1} {p}" for v, p in enumerate(points)),
-                 "$EndNodes\n$Elements", str(n**3), *(f"{i + 1} 5 0 {' '.join(c)}" for i, c in enumerate(cubes)), "$EndElements"]
+                 "$EndNodes\n$Elements", str(n**3), *(f"{i + 1} 5 0 {' '.join(c)}" for i, c in enumerate(cubes)),
+                 "$EndElements"]
     elif path.suffix == ".ele":
         path.with_suffix(".node").write_text("\n".join([f"{m**3} 3 0 0", *(f"{v} {p}" for v, p in enumerate(points))]))
         faces = "0 4 {0} {1} {2} {3} 1 4 {4} {5} {6} {7} 2 4 {0} {1} {5} {4} 3 4 {1} {2} {6} {5} 4 4 {2} {3} {7} {6} " \

@@ -41,16 +41,19 @@ def iterations(study: Study) -> None:
             "Gmsh tetrahedra": [[SMOOTH, "-mesh", study.tetrahedra(size, folder)] for size in (0.115, 0.07, 0.0445)],
             "Voronoi 3D": [[SMOOTH, "-generate", "voronoi", "-cells", f"{n},{n},{n}"] for n in (6, 12, 24)],
             "Voronoi 2D": [[SMOOTH_2D, "-generate", "voronoi", "-cells", f"{n},{n}"] for n in (16, 32, 64)]}
-        for name, stem in {"triangles": "mesh1", "hanging nodes": "mesh3", "hexagons": "hexa1", "Kershaw": "mesh4_1"}.items():
+        planar = {"triangles": "mesh1", "hanging nodes": "mesh3", "hexagons": "hexa1", "Kershaw": "mesh4_1"}
+        for name, stem in planar.items():
             families[f"FVCA5 {name}"] = [[SMOOTH_2D, "-mesh", public / f"fvca5/{stem}_{i}.typ2"] for i in (1, 2, 3)]
         for name, stem in {"tetrahedra": "tet_cube.", "Voronoi": "voro-"}.items():
             families[f"FVCA6 {name}"] = [[SMOOTH, "-mesh", public / f"fvca6/{stem}{i}.ele"] for i in (2, 4, 6)]
         for family, meshes in families.items():
-            before = None
+            before: runner.Summary = {}
             for mesh in meshes if public.exists() or not family.startswith("FVCA") else []:
                 now = study.run(*mesh, "-solver", "iterative")
-                order = before and now["mesh"]["dimension"] * math.log(before["errors"]["u"] / now["errors"]["u"]) / math.log(
-                    now["mesh"]["cells"] / before["mesh"]["cells"])
+                order = None
+                if before:
+                    finer = (now["mesh"]["cells"] / before["mesh"]["cells"]) ** (1 / now["mesh"]["dimension"])
+                    order = math.log(before["errors"]["u"] / now["errors"]["u"], finer)
                 study.add(family=family, **figures(now), error=now["errors"]["u"], order=order)
                 before = now
     study.plot("cells", "iterations", "error", by="family", log=True)

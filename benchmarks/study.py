@@ -84,7 +84,9 @@ class Study:
             for label in {row.get(by or ""): 0 for row in self.rows}:
                 rows = [row for row in self.rows if row.get(by or "") == label]
                 axes.plot([row[x] for row in rows], [row[y] for row in rows], "o-", label=label)
-            axes.set(xlabel=x, ylabel=y, xscale="log", **({"yscale": "log"} if log else {"ylim": (0, None)}))
+            axes.set(xlabel=x, ylabel=y, xscale="log", yscale="log" if log else "linear")
+            if not log:
+                axes.set_ylim(0, 1.15 * max(row[y] for row in self.rows))
             if x == "ranks":
                 axes.set_xticks(self.arguments.ranks, [str(ranks) for ranks in self.arguments.ranks])
                 axes.set_xticks([], minor=True)

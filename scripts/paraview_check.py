@@ -27,7 +27,8 @@ def draw(reader: Any, path: str) -> None:
     view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
     half = simple.Clip(Input=reader, Crinkleclip=1)
     half.ClipType.Origin, half.ClipType.Normal = [0.5, 0.5, 0.5], [0, -1, 0]
-    shown = simple.Show(half, view, Representation="Surface With Edges", EdgeColor=[0.15, 0.15, 0.2], Ambient=0.45, Diffuse=0.6)
+    shown = simple.Show(half, view, Representation="Surface With Edges", EdgeColor=[0.15, 0.15, 0.2],
+                        Ambient=0.45, Diffuse=0.6)
     simple.ColorBy(shown, ("POINTS", "u"))
     colours = simple.GetColorTransferFunction("u")
     colours.ApplyPreset("Viridis (matplotlib)", True)

@@ -70,6 +70,9 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
   Statistics statistics = describe_fields(posed.mesh, fields);
   statistics.source = reduce(posed.mesh.comm, balance.source, MPI_SUM);
   statistics.peclet = reduce(posed.mesh.comm, balance.peclet, MPI_MAX);
+  statistics.may_be_negative =
+      any_rank(posed.mesh.comm, balance.negative_data) ||
+      (posed.problem.type == ProblemType::source && !posed.assignment.absorbs);
   if (!fields.backward) statistics.fluxes = sum_fluxes(posed, balance);
   statistics.errors = measure_errors(posed, fields, balance);
   return statistics;
@@ -77,15 +80,13 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
 
 void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
                     const Reporter& reporter) {
-  // Only these answers are known not to be negative; a source problem's may be.
-  const ProblemType type = posed.problem.type;
-  if ((type == ProblemType::stationary || type == ProblemType::exit_time) &&
+  if (!statistics.may_be_negative &&
       (statistics.min < -0.05 * statistics.max ||
        statistics.negative_mass > 0.01 * std::abs(statistics.mass))) {
     reporter.warning(fmt::format(
         "the {} is notably negative: its minimum is {:.3g} and its maximum {:.3g}. Refine the mesh "
         "where the error indicator is large, or raise k",
-        type == ProblemType::stationary ? "density" : "exit time", statistics.min, statistics.max));
+        is_backward(posed.problem.type) ? "answer" : "density", statistics.min, statistics.max));
   }
   constexpr double resolved_peclet = 2;
   if (statistics.peclet > resolved_peclet) {

@@ -17,7 +17,8 @@ struct Statistics {
   double error_estimate = 0;  ///< the root of the sum of the squared indicators
   double source = 0;          ///< the integral of f
   double peclet = 0;
-  Named<double> fluxes = {};  ///< outward; none where the answer is rho
+  bool may_be_negative = true;  ///< whether the data let the true answer be
+  Named<double> fluxes = {};    ///< outward; none where the answer is rho
   /// Where every region has `exact`: the L2 norms eps_0, eps_b, eps_n (unless the answer is rho),
   /// e_h and u.
   Named<double> errors = {};

@@ -7,6 +7,7 @@
 #include "io/result/result_file.hpp"
 #include "io/result/staged_file.hpp"
 #include "io/text_file.hpp"
+#include "solver/plan.hpp"
 
 namespace spdwg {
 namespace {
@@ -21,8 +22,7 @@ class Run {
     };
     reporter_.warning = [this](const std::string& text) { warn(text); };
     if (case_path) read_case(*case_path);
-    if (!case_path && !options_.check_only && !options_.convert)
-      refuse("no case file is given; spdwg -help shows the usage");
+    if (!case_path && solves()) refuse("no case file is given; spdwg -help shows the usage");
     apply_options(source_);
     apply_options(scheme_);
     if (options_.convert) {
@@ -34,23 +34,28 @@ class Run {
   }
 
   void all() {
-    const int levels = options_.check_only || options_.convert ? 1 : options_.levels.value_or(1);
+    const int levels = solves() ? options_.levels.value_or(1) : 1;
     MeshSource finest = source_;
+    require_feasible(comm_, finest);
     for (int level = 1; level < levels; ++level) require_feasible(comm_, finest = finest.finer());
-    for (int left = levels - 1; left >= 0; --left, source_ = source_.finer()) {
-      one_mesh(left);
-      if (!levels_.empty() && levels_.back().solver && !levels_.back().solver->converged) break;
+    if (solves() && finest.file.empty()) {
+      const auto [dim, cells] = finest.generated_size();
+      require_capacity(comm_, Spaces(dim, scheme_), cells);
     }
-    const bool failed =
-        !levels_.empty() && levels_.back().solver && !levels_.back().solver->converged;
-    if (options_.levels && !options_.check_only && !options_.convert && !failed)
-      print(convergence_table(levels_));
+    bool failed = false;
+    for (int left = levels - 1; left >= 0 && !failed; --left, source_ = source_.finer()) {
+      one_mesh(left);
+      failed = solves() && !levels_.back().solver->converged;
+    }
+    if (options_.levels && solves() && !failed) print(convergence_table(levels_));
     if (!options_.check_only) warn_of_unused_options(reporter_);
     if (options_.summary) write_summary();
     if (failed) throw ConvergenceError(levels_.back().solver->failure);
   }
 
  private:
+  [[nodiscard]] bool solves() const { return !options_.check_only && !options_.convert; }
+
   void print(const std::string& text) const {
     if (rank_of(comm_) != 0 || options_.quiet) return;
     std::fputs(text.c_str(), stdout);
@@ -110,9 +115,10 @@ class Run {
     PhaseSeconds seconds{};
     const DistributedMesh mesh = load_mesh(comm_, source_, reporter_, seconds);
     print(describe_mesh(mesh));
-    require_room(comm_,
-                 static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left),
-                 "-levels");
+    if (solves())
+      require_capacity(
+          comm_, Spaces(mesh.local.dim, scheme_),
+          static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left));
 
     Task task;
     task.problem.regions.emplace_back();

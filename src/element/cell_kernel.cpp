@@ -193,6 +193,7 @@ class SizedKernel final : public CellKernel {
     } else {
       weak_.cell.project([&](const Point& x) { return sample_.scalar(source, "source", x); }, load);
     }
+    out.negative_data = load[0] < 0;
     out.source = measure * load[0];
     out.source_size = measure * load.norm();
     load *= -measure;
@@ -236,7 +237,10 @@ class SizedKernel final : public CellKernel {
     const auto& data = boundary.value || !dirichlet ? boundary.value : region_->exact;
     if (!data || is_zero(*data)) return;
     const auto value = [&](const Point& x) {
-      return sample_.scalar(*data, boundary.value ? "the boundary value" : "exact", x);
+      const double sampled =
+          sample_.scalar(*data, boundary.value ? "the boundary value" : "exact", x);
+      out.negative_data = out.negative_data || (dirichlet ? sampled < 0 : sampled > 0);
+      return sampled;
     };
 
     auto load = out.face_load.view().segment(position * n_.nf, n_.nf);

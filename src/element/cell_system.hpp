@@ -49,6 +49,9 @@ struct CellSystem {
   double source = 0;       ///< the integral of f
   double source_size = 0;  ///< the integrals of |f| and of |given flux|
 
+  /// Whether a sink, an outflow or a negative boundary value lets the true answer be negative.
+  bool negative_data = false;
+
   /// Rewrites the system in the unknowns of its boundary faces.
   void constrain();
 };

@@ -121,6 +121,11 @@ class Loader {
 
 }  // namespace
 
+std::pair<int, double> MeshSource::generated_size() const {
+  const Grid grid(*this);
+  return {grid.dim, refined_count(grid.cell_count(), grid.dim, refine)};
+}
+
 MeshSource MeshSource::finer() const {
   MeshSource next = *this;
   if (file.empty() && (generator != Generator::voronoi || refine == 0)) {
@@ -132,7 +137,7 @@ MeshSource MeshSource::finer() const {
 }
 
 void require_room(MPI_Comm comm, double cells, const std::string& place) {
-  constexpr double least_bytes_a_cell = 400;
+  constexpr double least_bytes_a_cell = 700;
   const double memory = machine_bytes(comm);
   if (cells > most_cells_on_a_rank * size_of(comm) || cells * least_bytes_a_cell > memory) {
     refuse(

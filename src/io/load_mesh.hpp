@@ -27,6 +27,8 @@ struct MeshSource : Recipe {
   Partitioner partitioner = Partitioner::automatic;
   std::string origin;  ///< where it was defined, for messages
 
+  /// For a generated mesh, its dimension and about how many cells it will have.
+  [[nodiscard]] std::pair<int, double> generated_size() const;
   /// The next mesh of a convergence study: generated with twice the cells along each axis, or
   /// refined.
   [[nodiscard]] MeshSource finer() const;

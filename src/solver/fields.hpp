@@ -36,7 +36,8 @@ struct Balance {
   std::vector<std::pair<int, double>> fluxes;  ///< outward, through each boundary face
   double source = 0;                           ///< the integral of f
   double peclet = 0;                           ///< the largest |mu| h / (2 k alpha)
-  std::array<double, 3> dual_squares{};        ///< the squares of eps_0, eps_b and eps_n
+  bool negative_data = false;
+  std::array<double, 3> dual_squares{};  ///< the squares of eps_0, eps_b and eps_n
 };
 
 }  // namespace spdwg

@@ -1,6 +1,13 @@
 #include "solver/mass_constraint.hpp"
 
 namespace spdwg {
+namespace {
+
+// The type that PETSc wants a matrix operation cast to, which differs between its versions.
+template <class Function>
+Function operation_type(PetscErrorCode (*)(Mat, MatOperation, Function));
+
+}  // namespace
 
 MassConstraint::MassConstraint(const LocalSystem& system, Mat matrix, bool factored)
     : matrix_(matrix) {
@@ -44,7 +51,9 @@ MassConstraint::MassConstraint(const LocalSystem& system, Mat matrix, bool facto
     const PetscErrorCode code = MatShellGetContext(shell, &self);
     return code != 0 ? code : self->multiply(x, y);
   };
-  check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(callback)));
+  check(MatShellSetOperation(
+      shell_, MATOP_MULT,
+      reinterpret_cast<decltype(operation_type(MatShellSetOperation))>(callback)));
 }
 
 PetscErrorCode MassConstraint::multiply_plain(Vec x, Vec y) const {

@@ -130,6 +130,21 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   return plans;
 }
 
+void require_capacity(MPI_Comm comm, const Spaces& spaces, double cells) {
+  const double faces = cells * (spaces.dim + 1) / 2;  // at the least
+  require_indexable(
+      static_cast<GlobalIndex>(std::min(faces * spaces.nf + cells * spaces.ns, 1e18)));
+  const double bytes =
+      8 * faces * spaces.nf * (2 * (spaces.n0 + spaces.ns) + (spaces.dim + 1) * spaces.nf + 20);
+  const double memory = machine_bytes(comm);
+  if (bytes > memory) {
+    refuse(
+        "{:.3g} cells with k = {} need over {:.3g} GB, and the nodes have {:.3g} GB; use fewer "
+        "cells or levels, a lower k, or more nodes",
+        cells, spaces.k, bytes / 1e9, memory / 1e9);
+  }
+}
+
 double estimate_bytes(const Discretisation& posed, Preset preset) {
   const Spaces& n = posed.spaces;
   const auto cells = static_cast<double>(posed.mesh.total_cells);

@@ -29,6 +29,10 @@ struct Plan {
 /// The ways to try, in order: one, unless the preset is `automatic`. Collective.
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset);
 
+/// Refuses a number of cells whose unknowns could not be numbered or held, whatever the cells'
+/// shapes. Collective.
+void require_capacity(MPI_Comm comm, const Spaces& spaces, double cells);
+
 /// A rough estimate of the memory that all ranks need together.
 double estimate_bytes(const Discretisation& posed, Preset preset);
 

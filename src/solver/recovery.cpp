@@ -92,6 +92,7 @@ class Recovery {
     const CellGeometry& geometry = mesh_.local.cells[cell];
     const auto faces = mesh_.local.cell_faces[cell];
     const auto rho = rho_.view();
+    balance_.negative_data = balance_.negative_data || plain_.negative_data;
     balance_.source += plain_.source;
     balance_.peclet = std::max(balance_.peclet, norm(plain_.means.drift) * geometry.diameter /
                                                     (2 * n_.k * plain_.means.alpha));

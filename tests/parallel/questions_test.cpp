@@ -193,6 +193,14 @@ TEST(Doubts, AreVoicedWhenTheDriftIsNotResolved) {
   EXPECT_THAT(warnings(40),
               AllOf(HasSubstr("too coarse for the drift"), HasSubstr("notably negative")));
   EXPECT_EQ(warnings(1), "");
+  const auto from_source = [](const char* source) {
+    return join(
+        solve(generated("quadrilaterals", 2, 4) +
+              fmt::format("[[region]]\ndiffusion = 1\ndrift = [8, 0]\nsource = '{}'", source))
+            .warnings);
+  };
+  EXPECT_THAT(from_source("x > 0.75 && y > 0.75"), HasSubstr("notably negative"));
+  EXPECT_EQ(from_source("-1"), "") << "a sink makes the true answer negative";
 }
 
 }  // namespace

@@ -72,6 +72,7 @@ def test_check_describes_without_solving(spdwg):
     (["jump.toml", "-cells", "2,2"], "needs 3 numbers"),
     (["jump.toml", "-refine", "40"], "0 to 20"),
     (["jump.toml", "-levels", "15"], "too many"),
+    (["jump.toml", "-cells", "200", "-k", "6"], "GB"),
     (["jump.toml", "-solver", "itrative"], 'did you mean "iterative"'),
     (["jump.toml", "-set", "right=1,5"], "decimals"),
     (["jump.toml", "-ksp_type", "nonsense"], "nonsense"),

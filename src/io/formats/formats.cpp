@@ -118,7 +118,8 @@ Draft read_any(const fs::path& path) {
   if (first.starts_with('$') && !first.starts_with("$nod") &&
       bytes.find("$MeshFormat") != std::string::npos)
     return read_gmsh(bytes);
-  if (trim(lowered).starts_with('#') && trim(lowered).find("vtk") <= 3) return read_legacy_vtk(bytes);
+  if (trim(lowered).starts_with('#') && trim(lowered).find("vtk") <= 3)
+    return read_legacy_vtk(bytes);
   if (first.starts_with('<') && lowered.find("<vtkfile") != std::string::npos)
     return read_vtu(bytes);
   if (is_fvca6(lowered)) return read_fvca6(bytes);
