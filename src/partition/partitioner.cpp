@@ -1,5 +1,6 @@
 #include "partition/partitioner.hpp"
 
+#include <dlfcn.h>
 #include <metis.h>
 
 #include "core/petsc.hpp"
@@ -128,7 +129,11 @@ std::vector<int> partition_in_parallel(MPI_Comm comm, const Mesh& mesh) {
 #if defined(PETSC_HAVE_PARMETIS)
   check(MatPartitioningSetType(partitioning, MATPARTITIONINGPARMETIS));
 #elif defined(PETSC_HAVE_PTSCOTCH)
-  check(MatPartitioningSetType(partitioning, MATPARTITIONINGPTSCOTCH));
+  // Debian's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and fails in it.
+  void* const width = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
+  const bool usable = width == nullptr || reinterpret_cast<int (*)()>(width)() == sizeof(PetscInt);
+  check(MatPartitioningSetType(partitioning,
+                               usable ? MATPARTITIONINGPTSCOTCH : MATPARTITIONINGCURRENT));
 #else
   check(MatPartitioningSetType(partitioning, MATPARTITIONINGCURRENT));
 #endif
