@@ -6,6 +6,8 @@
 #include <malloc.h>
 #endif
 
+#include <fstream>
+
 #include "core/collective.hpp"
 #include "core/petsc.hpp"
 
@@ -31,6 +33,11 @@ PhaseTimer::~PhaseTimer() {
 }
 
 double peak_bytes() {
+  // On Linux, getrusage would include the memory of the process that started this one.
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (double kilobytes = 0; word == "VmHWM:" && status >> kilobytes) return 1024 * kilobytes;
+  }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
 #ifdef __APPLE__

@@ -33,15 +33,6 @@ OwnedKSP multigrid(MPI_Comm comm, Mat matrix) {
   return ksp;
 }
 
-// KSPSolve spends a global reduction even where it only applies the preconditioner.
-void approximate(KSP ksp, Vec b, Vec x) {
-  KSPType type = nullptr;
-  PC pc = nullptr;
-  check(KSPGetType(ksp, &type));
-  check(KSPGetPC(ksp, &pc));
-  check(std::string_view(type) == KSPPREONLY ? PCApply(pc, b, x) : KSPSolve(ksp, b, x));
-}
-
 // Runs work on behalf of a PETSc callback, which must not throw.
 template <class Work>
 PetscErrorCode with_cycle(PC shell, const Work& work) {
@@ -122,9 +113,9 @@ void AuxiliaryCycle::apply(Vec b, Vec x) {
   });
   logged(correction_event_, [&] {
     check(MatMultTranspose(space_.lift, x, coarse_));
-    approximate(space_.symmetric ? forward_ : transposed_, coarse_, middle_);
+    check(KSPSolve(space_.symmetric ? forward_ : transposed_, coarse_, middle_));
     check(VecPointwiseMult(coarse_, middle_, space_.weights));
-    approximate(forward_, coarse_, middle_);
+    check(KSPSolve(forward_, coarse_, middle_));
     if (floating_) {  // a constant has no effect but to cost digits
       double mean = 0;
       check(VecMean(middle_, &mean));

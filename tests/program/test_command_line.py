@@ -98,3 +98,8 @@ def test_no_convergence_gives_status_3_with_reason_and_advice(spdwg):
     assert "DIVERGED_ITS" in message and "Try" in message
     assert '"converged": false' in (spdwg.folder / "s.json").read_text()
     assert "jump.h5" not in spdwg.files()
+
+
+def test_peak_memory_is_not_that_of_the_caller(spdwg):
+    ballast = b"x" * 600_000_000
+    assert spdwg.summary("jump.toml")["peak_bytes"]["sum"] < len(ballast) / 2
