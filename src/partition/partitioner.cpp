@@ -3,6 +3,8 @@
 #include <dlfcn.h>
 #include <metis.h>
 
+#include <cstdlib>
+
 #include "core/petsc.hpp"
 #include "core/sorted.hpp"
 #include "core/text.hpp"
@@ -129,6 +131,8 @@ std::vector<int> partition_in_parallel(MPI_Comm comm, const Mesh& mesh) {
 #if defined(PETSC_HAVE_PARMETIS)
   check(MatPartitioningSetType(partitioning, MATPARTITIONINGPARMETIS));
 #elif defined(PETSC_HAVE_PTSCOTCH)
+  // Scotch 7 calls MPI from several threads unless told not to, and then crashes or hangs.
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
   // Debian's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and fails in it.
   void* const width = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
   const bool usable = width == nullptr || reinterpret_cast<int (*)()>(width)() == sizeof(PetscInt);

@@ -101,3 +101,8 @@ def test_a_picture_shows_the_polynomials_and_the_jump(spdwg, mesh):
     y, x = (np.indices(image.shape) + 0.5) / spdwg_plot.PIXELS
     wrong = ~(np.abs(image.filled(0) - (1 + x + 2 * y) / np.where(x < 0.5, 1, 4)) < 1e-6)
     assert wrong.mean() < 0.003  # a column of pixels at the jump, and one at an edge
+
+
+def test_a_stored_mesh_is_partitioned_on_many_ranks(spdwg):
+    spdwg.run("-generate", "tetrahedra", "-cells", 14, "-convert", "mesh.h5")
+    assert spdwg.summary("-check", "-mesh", "mesh.h5", ranks=16)["mesh"]["measure"] == approx(1)
