@@ -14,4 +14,9 @@ Mesh build_checked(Draft draft, std::vector<std::string>& warnings);
 /// a square or cube. A regular tetrahedron has about 1.4; it grows as a cell gets thin.
 double elongation(const Mesh& mesh, int cell);
 
+/// Whether a cell has fewer faces than a square or cube: a simplex, pyramid or triangular prism.
+inline bool has_few_faces(const Mesh& mesh, int cell) {
+  return count(mesh.cell_faces[cell]) < 2 * mesh.dim;
+}
+
 }  // namespace spdwg

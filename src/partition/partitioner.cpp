@@ -8,6 +8,7 @@
 #include "core/petsc.hpp"
 #include "core/sorted.hpp"
 #include "core/text.hpp"
+#include "mesh/inspect.hpp"
 #include "partition/keys.hpp"
 #include "partition/migrate.hpp"
 
@@ -55,7 +56,7 @@ std::vector<idx_t> link_weights(const Mesh& mesh, const Graph<idx_t>& graph) {
     const double flatness = mesh.faces[face].measure *
                             (mesh.cells[a].diameter + mesh.cells[b].diameter) /
                             (mesh.cells[a].measure + mesh.cells[b].measure);
-    const double usual = count(mesh.cell_faces[a]) < 2 * mesh.dim ? 2 * mesh.dim : 2;
+    const double usual = has_few_faces(mesh, a) ? 2 * mesh.dim : 2;
     for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
       const auto row =
           std::span(graph.neighbours)

@@ -21,7 +21,7 @@ DisjointSets cluster_vertices(const LocalSystem& system, const std::vector<int>&
       links;  // minus a limit, a class of relative length, and two vertices
   std::vector<int> vertices;
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
-    const double usual = count(mesh.cell_faces[cell]) < 2 * mesh.dim ? mesh.dim : 1;
+    const double usual = has_few_faces(mesh, cell) ? mesh.dim : 1;
     const bool anisotropic = anisotropy(system.means[cell], mesh.dim) > 1;
     if (!anisotropic && elongation(mesh, cell) < 1.5 * usual) continue;
     const Tensor metric =

@@ -18,10 +18,7 @@ double number_option(const char* name, double otherwise, double least, double mo
 bool is_stiff(const DistributedMesh& mesh) {
   GlobalIndex stiff = 0;
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    stiff +=
-        count(mesh.local.cell_faces[cell]) < 2 * mesh.local.dim || elongation(mesh.local, cell) > 2
-            ? 1
-            : 0;
+    stiff += has_few_faces(mesh.local, cell) || elongation(mesh.local, cell) > 2 ? 1 : 0;
   }
   return 2 * reduce_count(mesh.comm, stiff) > mesh.total_cells;
 }
