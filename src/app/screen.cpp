@@ -140,8 +140,8 @@ std::string check_report(const Discretisation& posed) {
                                        posed.condensed_unknowns(), posed.spaces.k, posed.spaces.s));
   return text +
          line("memory",
-              fmt::format("about {:.0f} MB in all with -solver iterative, {:.0f} MB with direct",
-                          estimate_bytes(posed, Preset::iterative) / 1e6,
+              fmt::format("about {:.0f} MB in all with -solver coupled, {:.0f} MB with direct",
+                          estimate_bytes(posed, Preset::coupled) / 1e6,
                           estimate_bytes(posed, Preset::direct) / 1e6));
 }
 

@@ -230,8 +230,12 @@ class SizedKernel final : public CellKernel {
     const Boundary& boundary = assignment_.boundary(problem_, face);
     const FaceGeometry& geometry = mesh_.local.faces[face];
     const bool dirichlet = boundary.type == BoundaryType::dirichlet;
-    FaceConstraint& constraint = out.constraints.emplace_back(
-        dirichlet ? dirichlet_constraint(n_) : tie_slope(geometry.normal));
+    FaceConstraint& constraint = out.constraints.next();
+    if (dirichlet) {
+      set_dirichlet(n_, constraint);
+    } else {
+      tie_slope(geometry.normal, constraint);
+    }
     constraint.position = position;
     constraint.type = boundary.type;
     const auto& data = boundary.value || !dirichlet ? boundary.value : region_->exact;
@@ -263,7 +267,7 @@ class SizedKernel final : public CellKernel {
     }
   }
 
-  FaceConstraint tie_slope(const Point& normal) {
+  void tie_slope(const Point& normal, FaceConstraint& constraint) {
     if (n_.directions > 1) refuse("the general element has only Dirichlet boundaries");
     auto& basis = weak_.face;
     Matrix<any, any> along_normal = Matrix<any, any>::Zero(n_.nn, n_.nn);
@@ -281,7 +285,7 @@ class SizedKernel final : public CellKernel {
       along_normal += dot(conormal, normal) * psi.lazyProduct(psi.transpose());
       tangential += psi.lazyProduct(conormal_slope.transpose());
     }
-    return conormal_constraint(n_, along_normal, tangential);
+    set_conormal(n_, along_normal, tangential, constraint);
   }
 
   const DistributedMesh& mesh_;

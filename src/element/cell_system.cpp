@@ -10,10 +10,12 @@ void CellSystem::constrain() {
     auto d = diagonal.view().segment(constraint.position * nf, nf);
     auto load = face_load.view().segment(constraint.position * nf, nf);
     cell_load -= columns.lazyProduct(constraint.lift);
-    load = expansion.transpose().lazyProduct(load - d.cwiseProduct(constraint.lift)).eval();
-    columns = columns.lazyProduct(expansion).eval();
-    d = expansion.cwiseAbs2().transpose().lazyProduct(d).eval();
-    d = (d.array() > 0).select(d, 1.0);
+    values_ = load - d.cwiseProduct(constraint.lift);
+    load = expansion.transpose().lazyProduct(values_);
+    columns_ = columns;
+    columns = columns_.lazyProduct(expansion);
+    values_ = expansion.cwiseAbs2().transpose().lazyProduct(d);
+    d = (values_.array() > 0).select(values_, 1.0);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/reused_list.hpp"
 #include "element/dense.hpp"
 #include "element/monomials.hpp"
 #include "element/spaces.hpp"
@@ -41,7 +42,7 @@ struct CellSystem {
   Vector<any> cell_load;
   Table<1> face_load;
   /// The cell's boundary faces; `constrain` applies them.
-  std::vector<FaceConstraint> constraints;
+  ReusedList<FaceConstraint> constraints;
 
   Frame frame;
   Matrix<any, any> in_monomials;
@@ -54,6 +55,10 @@ struct CellSystem {
 
   /// Rewrites the system in the unknowns of its boundary faces.
   void constrain();
+
+ private:
+  Matrix<any, any> columns_;  // scratch
+  Vector<any> values_;
 };
 
 /// Computes cell systems for one problem on one mesh. It keeps references to its arguments.

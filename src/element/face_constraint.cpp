@@ -5,25 +5,23 @@
 namespace spdwg {
 namespace {
 
-FaceConstraint empty_constraint(const Spaces& n) {
-  FaceConstraint constraint;
+void reset(const Spaces& n, FaceConstraint& constraint) {
+  constraint.given_flux = 0;
   constraint.expansion.setZero(n.nf, n.nf);
   constraint.reduction.setZero(n.nf, n.nf);
   constraint.lift.setZero(n.nf);
-  return constraint;
 }
 
 }  // namespace
 
-FaceConstraint dirichlet_constraint(const Spaces& spaces) {
-  FaceConstraint constraint = empty_constraint(spaces);
+void set_dirichlet(const Spaces& spaces, FaceConstraint& constraint) {
+  reset(spaces, constraint);
   constraint.expansion.diagonal().tail(spaces.nf - spaces.nb).setOnes();
   constraint.reduction = constraint.expansion;
-  return constraint;
 }
 
-FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>& normal,
-                                   const Matrix<any, any>& tangential) {
+void set_conormal(const Spaces& spaces, const Matrix<any, any>& normal,
+                  const Matrix<any, any>& tangential, FaceConstraint& constraint) {
   const int nb = spaces.nb;
   Matrix<any, any> factor = normal;
   Matrix<any, any> root(spaces.nn, spaces.nn);
@@ -38,11 +36,10 @@ FaceConstraint conormal_constraint(const Spaces& spaces, const Matrix<any, any>&
   rotation.bottomRightCorner(nb - 1, nb - 1) =
       Eigen::SelfAdjointEigenSolver<Matrix<any, any>>(gram).eigenvectors();
 
-  FaceConstraint constraint = empty_constraint(spaces);
+  reset(spaces, constraint);
   constraint.expansion.topLeftCorner(nb, nb) = rotation;
   constraint.expansion.bottomLeftCorner(spaces.nn, nb) = tie.lazyProduct(rotation);
   constraint.reduction.topLeftCorner(nb, nb) = rotation.transpose();
-  return constraint;
 }
 
 }  // namespace spdwg

@@ -58,6 +58,20 @@ void for_each_index(const Indices& begin, const Indices& end, const Visit& visit
   }
 }
 
+// Goes through a block in columns along the last axis, so that neighbours are near in memory.
+template <class Visit>
+void for_each_cell(const Block& block, int dim, const Visit& visit) {
+  const Indices step = dim == 2 ? Indices{32, block.end[1], 0} : Indices{5, 5, 0};
+  for (GlobalIndex j = block.begin[1]; j < block.end[1]; j += step[1]) {
+    for (GlobalIndex i = block.begin[0]; i < block.end[0]; i += step[0]) {
+      for_each_index(
+          {i, j, block.begin[2]},
+          {std::min(i + step[0], block.end[0]), std::min(j + step[1], block.end[1]), block.end[2]},
+          visit);
+    }
+  }
+}
+
 // The cells of one grid cell, whose corner (i, j, k) has the number i + 2 j + 4 k.
 std::pair<Shape, std::vector<std::vector<int>>> pattern_of(Generator generator) {
   switch (generator) {
@@ -105,7 +119,7 @@ Draft generate_block(const Grid& grid, const Block& block) {
   const auto pattern = pattern_of(grid.generator);
   const bool notched = grid.generator == Generator::l_shape;
   std::vector<int> corners;
-  for_each_index(block.begin, block.end, [&](const Indices& at) {
+  for_each_cell(block, grid.dim, [&](const Indices& at) {
     if (notched && 2 * at[0] >= n[0] && 2 * at[1] >= n[1]) return;
     GlobalIndex id = count(pattern.second) * (at[0] + n[0] * (at[1] + n[1] * at[2]));
     for (const auto& cell : pattern.second) {

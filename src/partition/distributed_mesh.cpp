@@ -153,6 +153,20 @@ DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
   return connect(coarse.comm, std::move(fine.draft));
 }
 
+Numbering number_cells(const DistributedMesh& mesh) {
+  Numbering cells;
+  cells.owned = mesh.owned_cells;
+  cells.first = sum_below(mesh.comm, mesh.owned_cells);
+  cells.total = mesh.total_cells;
+  for (int cell = 0; cell < count(mesh.local.cells); ++cell) {
+    cells.global.push_back(cells.first + cell);
+    cells.slot.push_back(cell);
+  }
+  cells.entity = cells.slot;
+  mesh.update_ghosts(cells.global);
+  return cells;
+}
+
 std::vector<GlobalIndex> find_components(const DistributedMesh& mesh) {
   const Mesh& local = mesh.local;
   DisjointSets joined(local.cells.size());

@@ -66,6 +66,9 @@ DistributedMesh connect(MPI_Comm comm, Draft own);
 /// number of cells that could not be cut to `left_whole`. Collective.
 DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole);
 
+/// Numbers for the cells, whose slots are their local numbers. Collective.
+Numbering number_cells(const DistributedMesh& mesh);
+
 /// For each local cell, the lowest cell id in its connected component. Collective.
 std::vector<GlobalIndex> find_components(const DistributedMesh& mesh);
 

@@ -13,6 +13,9 @@ Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
   check(PetscSFCreate(comm, forest_.out()));
   check(PetscSFSetGraphLayout(forest_, layout, count(ghosts), nullptr, PETSC_COPY_VALUES,
                               ghosts.data()));
+  // PETSc knows no floats, but moves integers of their size quickly.
+  MPI_Type_contiguous(block, MPI_INT, &single_unit_);
+  MPI_Type_commit(&single_unit_);
   if (block == 1) return;  // PETSc cannot sum over a derived type of one value
   MPI_Type_contiguous(block, MPI_DOUBLE, &unit_);
   MPI_Type_commit(&unit_);
@@ -20,13 +23,25 @@ Halo::Halo(MPI_Comm comm, const Numbering& numbering, int block)
 
 Halo::~Halo() {
   forest_.reset();
-  if (unit_ != MPI_DOUBLE && PetscInitializeCalled == PETSC_TRUE) MPI_Type_free(&unit_);
+  if (PetscInitializeCalled != PETSC_TRUE) return;
+  MPI_Type_free(&single_unit_);
+  if (unit_ != MPI_DOUBLE) MPI_Type_free(&unit_);
+}
+
+template <class T>
+void Halo::broadcast(MPI_Datatype unit, std::span<T> values) const {
+  T* ghosts = values.data() + owned_values_;
+  check(PetscSFBcastBegin(forest_, unit, values.data(), ghosts, MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, unit, values.data(), ghosts, MPI_REPLACE));
 }
 
 void Halo::update(std::span<double> values) const {
-  double* ghosts = values.data() + owned_values_;
-  check(PetscSFBcastBegin(forest_, unit_, values.data(), ghosts, MPI_REPLACE));
-  check(PetscSFBcastEnd(forest_, unit_, values.data(), ghosts, MPI_REPLACE));
+  broadcast(unit_, values);
+}
+
+void Halo::update(std::span<float> values) const {
+  static_assert(sizeof(float) == sizeof(int));
+  broadcast(single_unit_, values);
 }
 
 void Halo::accumulate(std::span<double> values) const {

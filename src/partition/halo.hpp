@@ -16,12 +16,17 @@ class Halo {
 
   /// Copies the owners' values to the ghosts.
   void update(std::span<double> values) const;
+  void update(std::span<float> values) const;
   /// Adds the ghosts' values to the owners'.
   void accumulate(std::span<double> values) const;
 
  private:
+  template <class T>
+  void broadcast(MPI_Datatype unit, std::span<T> values) const;
+
   OwnedSF forest_;
   MPI_Datatype unit_ = MPI_DOUBLE;
+  MPI_Datatype single_unit_ = MPI_DATATYPE_NULL;
   std::size_t owned_values_;
 };
 

@@ -9,6 +9,7 @@
 #include "core/sorted.hpp"
 #include "core/text.hpp"
 #include "mesh/inspect.hpp"
+#include "partition/bisection.hpp"
 #include "partition/keys.hpp"
 #include "partition/migrate.hpp"
 
@@ -112,7 +113,28 @@ std::vector<GlobalIndex> find_remote_cells(MPI_Comm comm, const Mesh& mesh,
   return remote;
 }
 
+// The parallel graph partitioner that this PETSc has, made ready for use; or null.
+MatPartitioningType usual_partitioner() {
+#if defined(PETSC_HAVE_PARMETIS)
+  return MATPARTITIONINGPARMETIS;
+#elif defined(PETSC_HAVE_PTSCOTCH)
+  // Scotch 7 calls MPI from several threads unless told not to, and then crashes or hangs.
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
+  // Debian's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and fails in it.
+  void* const width = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
+  const bool usable = width == nullptr || reinterpret_cast<int (*)()>(width)() == sizeof(PetscInt);
+  return usable ? MATPARTITIONINGPTSCOTCH : nullptr;
+#else
+  return nullptr;
+#endif
+}
+
 std::vector<int> partition_in_parallel(MPI_Comm comm, const Mesh& mesh) {
+  const MatPartitioningType usual = usual_partitioner();
+  const std::optional<std::string> chosen = find_option("-mat_partitioning_type");
+  if ((chosen ? chosen == "bisection" : usual == nullptr) ||
+      any_rank(comm, count(mesh.cells) < fewest_cells))
+    return bisect(comm, mesh);
   const int cells = count(mesh.cells);
   const GlobalIndex total = reduce_count(comm, cells);
   require_indexable(total);
@@ -129,19 +151,7 @@ std::vector<int> partition_in_parallel(MPI_Comm comm, const Mesh& mesh) {
   check(MatPartitioningCreate(comm, partitioning.out()));
   check(MatPartitioningSetAdjacency(partitioning, adjacency));
   check(MatPartitioningSetVertexWeights(partitioning, hand_over(graph.weights)));
-#if defined(PETSC_HAVE_PARMETIS)
-  check(MatPartitioningSetType(partitioning, MATPARTITIONINGPARMETIS));
-#elif defined(PETSC_HAVE_PTSCOTCH)
-  // Scotch 7 calls MPI from several threads unless told not to, and then crashes or hangs.
-  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
-  // Debian's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and fails in it.
-  void* const width = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
-  const bool usable = width == nullptr || reinterpret_cast<int (*)()>(width)() == sizeof(PetscInt);
-  check(MatPartitioningSetType(partitioning,
-                               usable ? MATPARTITIONINGPTSCOTCH : MATPARTITIONINGCURRENT));
-#else
-  check(MatPartitioningSetType(partitioning, MATPARTITIONINGCURRENT));
-#endif
+  if (usual != nullptr) check(MatPartitioningSetType(partitioning, usual));
   check(MatPartitioningSetFromOptions(partitioning));
   OwnedIS result;
   check(MatPartitioningApply(partitioning, result.out()));
@@ -193,8 +203,7 @@ DistributedMesh scatter(MPI_Comm comm, Mesh whole) {
 
 DistributedMesh repartition(MPI_Comm comm, Mesh slice) {
   std::vector<int> destinations(slice.cells.size(), rank_of(comm));
-  if (size_of(comm) > 1 && !any_rank(comm, count(slice.cells) < fewest_cells))
-    destinations = partition_in_parallel(comm, slice);
+  if (size_of(comm) > 1) destinations = partition_in_parallel(comm, slice);
   Draft own = redistribute(comm, slice, destinations);
   slice = {};
   return connect(comm, std::move(own));

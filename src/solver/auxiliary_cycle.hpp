@@ -1,38 +1,35 @@
 #pragma once
 
 #include "solver/smoother.hpp"
-#include "solver/vertex_space.hpp"
+#include "solver/vertex_solver.hpp"
 
 namespace spdwg {
 
-/// The preconditioner of the dual block: smooth, correct in the vertex space with one multigrid
-/// solve of L' and one of L, and smooth backward. Those solves take options with the prefix `aux_`.
+/// The auxiliary-space preconditioner. For the dual block it smooths, corrects in the vertex space
+/// and smooths backward. For the whole system it smooths and corrects.
 class AuxiliaryCycle {
  public:
-  /// Collective. Keeps a reference to `system`.
-  AuxiliaryCycle(const LocalSystem& system, Smoothing smoothing, int sweeps);
+  /// Collective. Uses `system` as Smoother::create does.
+  AuxiliaryCycle(LocalSystem& system, Smoother::Scope scope, Smoothing smoothing, int sweeps);
 
   /// Makes a PCSHELL apply this cycle, which must outlive its use.
   void attach(PC shell);
 
-  /// Sets u to the solution of ordinary finite elements for this right side of the dual equations,
-  /// if multigrid finds it. A smooth source is small in the scaled norm, so the first steps from
-  /// zero raise the error to 1 / h^2 times its size; starting here saves winning that back.
-  /// Collective.
-  bool estimate(Vec b, Vec u);
+  /// See VertexSolver::estimate.
+  bool estimate(Vec b, Vec u) { return vertices_.estimate(b, u); }
 
  private:
-  void apply(Vec b, Vec x);
+  void smooth_forward(Vec b);
+  void apply_to_dual(Vec b, Vec x);
+  void apply_to_whole(Vec b, Vec x);
   void view(PetscViewer viewer) const;
 
+  Smoother::Scope scope_;
   int sweeps_;
-  bool floating_;  // there is no Dirichlet face
   std::unique_ptr<Smoother> smoother_;
-  VertexSpace space_;
-  OwnedKSP forward_;
-  OwnedKSP transposed_;  // empty where L is symmetric
-  OwnedVec coarse_;
-  OwnedVec middle_;
+  VertexSolver vertices_;
+  OwnedVec faces_;  // the two parts of a residual, and then of its correction
+  OwnedVec cells_;
   PetscLogEvent smoothing_event_ = 0;
   PetscLogEvent correction_event_ = 0;
 };

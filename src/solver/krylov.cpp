@@ -39,9 +39,10 @@ OwnedMat minus_identity(Mat like) {
 
 }  // namespace
 
-Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix,
-               const Reporter& reporter)
+Krylov::Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter)
     : reporter_(reporter) {
+  if (plan.preset == Preset::coupled && !find_option("-ksp_gmres_restart"))
+    longer_restart_ = long_restart(system.posed);
   DefaultOptions options;
   plan.set_defaults(options, system.posed);
   check(KSPCreate(system.mesh.comm, ksp_.out()));
@@ -52,17 +53,18 @@ Krylov::Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix,
         return static_cast<Krylov*>(self)->test(iteration, residual, reason);
       },
       this, nullptr));
-  if (plan.storage != Storage::whole) split_fields(matrix);
+  if (plan.storage != Storage::whole) check(MatNestGetISs(matrix, fields_.data(), nullptr));
+  if (plan.splits_fields()) split_fields(matrix);
   check(KSPSetFromOptions(ksp_));
   check(KSPSetUp(ksp_));
-  if (plan.storage != Storage::whole) set_up_fields(system, plan);
+  if (plan.splits_fields()) set_up_fields(system, plan);
+  if (plan.preset == Preset::coupled) attach_cycle(preconditioner(ksp_), system, plan);
   check(KSPSetUpOnBlocks(ksp_));
 }
 
 void Krylov::split_fields(Mat matrix) {
   PC pc = preconditioner(ksp_);
   check(PCSetType(pc, PCFIELDSPLIT));
-  check(MatNestGetISs(matrix, fields_.data(), nullptr));
   check(PCFieldSplitSetIS(pc, "dual", fields_[0]));
   check(PCFieldSplitSetIS(pc, "primal", fields_[1]));
   check(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
@@ -71,18 +73,21 @@ void Krylov::split_fields(Mat matrix) {
   check(PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_USER, minus_identity(primal)));
 }
 
-void Krylov::set_up_fields(const LocalSystem& system, const Plan& plan) {
+void Krylov::attach_cycle(PC shell, LocalSystem& system, const Plan& plan) {
+  cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.scope(), plan.smoothing, plan.sweeps);
+  estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) &&
+               flag_option("-vertex_guess", true);
+  cycle_->attach(shell);
+}
+
+void Krylov::set_up_fields(LocalSystem& system, const Plan& plan) {
   KSP* listed = nullptr;
   PetscInt fields = 0;
   check(PCFieldSplitGetSubKSP(preconditioner(ksp_), &fields, &listed));
   const std::vector<KSP> solvers(listed, listed + fields);
   check(PetscFree(listed));
-  if (has_type(preconditioner(solvers[0]), PCSHELL)) {
-    cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.smoothing, plan.sweeps);
-    estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) &&
-                 flag_option("-vertex_guess", true);
-    cycle_->attach(preconditioner(solvers[0]));
-  }
+  if (has_type(preconditioner(solvers[0]), PCSHELL))
+    attach_cycle(preconditioner(solvers[0]), system, plan);
   for (KSP solver : solvers) {
     check(KSPSetUp(solver));
     check(KSPSetUpOnBlocks(solver));
@@ -111,6 +116,10 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
     *reason = residual <= target ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ATOL;
   } else if (residual > growth * std::max(reference, history_[0])) {
     *reason = KSP_DIVERGED_DTOL;
+  } else if (longer_restart_ > 0 && iteration >= short_restart && iteration < limit &&
+             residual > 0.03 * history_[iteration - short_restart]) {
+    slow_ = true;
+    *reason = KSP_CONVERGED_ITS;
   } else if (constexpr int window = 50; impatient_ && iteration >= window) {
     constexpr int patience = 300;
     stalled_ =
@@ -146,6 +155,32 @@ double Krylov::residual_norm(Vec b, Vec x) const {
   return norm_of(residual);
 }
 
+void Krylov::lengthen_restart() {
+  check(KSPGMRESSetRestart(ksp_, std::exchange(longer_restart_, 0)));
+  if (!find_option("-ksp_gmres_cgs_refinement_type"))
+    check(KSPGMRESSetCGSRefinementType(ksp_, KSP_GMRES_CGS_REFINE_IFNEEDED));
+}
+
+// One KSPSolve of at most `allowed` iterations, which it adds to `iterations`.
+KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, PetscInt allowed,
+                                     int& iterations) {
+  history_.clear();
+  slow_ = false;
+  PetscInt limit = 0;
+  check(KSPGetTolerances(ksp_, nullptr, nullptr, nullptr, &limit));
+  check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, allowed));
+  check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
+  const PetscErrorCode code = KSPSolve(ksp_, b, x);
+  if (code != PETSC_ERR_NOT_CONVERGED) check(code);
+  check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt taken = 0;
+  check(KSPGetConvergedReason(ksp_, &reason));
+  check(KSPGetIterationNumber(ksp_, &taken));
+  iterations += static_cast<int>(taken);
+  return code != 0 && reason == KSP_CONVERGED_ITERATING ? KSP_DIVERGED_PC_FAILED : reason;
+}
+
 Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
   impatient_ = impatient;
   stalled_ = false;
@@ -168,15 +203,11 @@ Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
   // On fine meshes rounding parts the true residual from the one that the method follows. Starting
   // again from the solution so far closes the gap.
   for (bool again = true; again; guessed = true) {
-    history_.clear();
-    check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
-    const PetscErrorCode code = KSPSolve(ksp_, b, x);
-    if (code != PETSC_ERR_NOT_CONVERGED) check(code);
-    PetscInt iterations = 0;
-    check(KSPGetConvergedReason(ksp_, &reason));
-    check(KSPGetIterationNumber(ksp_, &iterations));
-    if (code != 0 && reason == KSP_CONVERGED_ITERATING) reason = KSP_DIVERGED_PC_FAILED;
-    outcome.iterations += static_cast<int>(iterations);
+    reason = run_round(b, x, guessed, limit - outcome.iterations, outcome.iterations);
+    if (slow_) {
+      lengthen_restart();
+      continue;
+    }
     const double before = std::exchange(error, residual_norm(b, x));
     rounding = 20 * std::numeric_limits<double>::epsilon() * norm_of(x);
     again = reason == KSP_CONVERGED_RTOL &&

@@ -16,9 +16,9 @@ struct Outcome {
 /// The outer KSP, set up as a plan says. All calls are collective.
 class Krylov {
  public:
-  /// Keeps references to its arguments. `op` is the operator, and `matrix` what the preconditioner
-  /// is built from.
-  Krylov(const LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter);
+  /// Keeps references to its arguments, and lets a cycle take `system.coupling`. `op` is the
+  /// operator, and `matrix` what the preconditioner is built from.
+  Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter);
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
@@ -30,8 +30,11 @@ class Krylov {
 
  private:
   void split_fields(Mat matrix);
-  void set_up_fields(const LocalSystem& system, const Plan& plan);
+  void attach_cycle(PC shell, LocalSystem& system, const Plan& plan);
+  void set_up_fields(LocalSystem& system, const Plan& plan);
   bool estimate(Vec b, Vec x);
+  void lengthen_restart();
+  KSPConvergedReason run_round(Vec b, Vec x, bool guessed, PetscInt allowed, int& iterations);
   [[nodiscard]] double residual_norm(Vec b, Vec x) const;
   PetscErrorCode test(PetscInt iteration, double residual, KSPConvergedReason* reason);
 
@@ -43,6 +46,8 @@ class Krylov {
   double b_norm_ = 0;
   bool impatient_ = false;
   bool stalled_ = false;
+  int longer_restart_ = 0;  // to go over to if the iteration is slow; 0 if there is none
+  bool slow_ = false;
   std::vector<double> history_;
   double last_report_ = 0;
 };

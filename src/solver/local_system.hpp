@@ -71,11 +71,22 @@ class LocalSystem {
   /// Computes `loads` anew, after the source or the boundary values have changed. Collective.
   void reload();
 
+  /// Where `columns` start in `coupling`.
+  template <class S = AnySizes>
+  [[nodiscard]] std::size_t offset(int slot, int side) const {
+    return (static_cast<std::size_t>(slot) * 2 * (S::nf == any ? nf : S::nf) + side) *
+           (S::nf == any ? rank : S::cell);
+  }
   /// A face's columns of U_T for the cell on one side of it.
   template <class S = AnySizes>
   [[nodiscard]] auto columns(int slot, int side) const {
     return Eigen::Map<const Matrix<S::cell, S::nf>, 0, Eigen::OuterStride<S::two_cells>>(
-        coupling.data() + offset(slot, side), rank, nf, Eigen::OuterStride<S::two_cells>(2 * rank));
+        coupling.data() + offset<S>(slot, side), rank, nf,
+        Eigen::OuterStride<S::two_cells>(2 * rank));
+  }
+  /// H, for an owned cell.
+  [[nodiscard]] Eigen::Map<const Matrix<any, any>> mixing_of(int cell) const {
+    return {mixing.data() + static_cast<std::size_t>(cell) * cell_size * rank, cell_size, rank};
   }
   [[nodiscard]] int side_of(int cell, int face) const {
     return mesh.local.sign(cell, face) > 0 ? 0 : 1;
@@ -108,12 +119,11 @@ class LocalSystem {
   [[nodiscard]] double stiffness(int cell) const;
   /// The weight of a cell's augmentation.
   [[nodiscard]] double beta(int cell) const;
+  /// The multiple of I that H J H' less `interior` is.
+  [[nodiscard]] double compliance(int cell) const { return stiffness(cell) / augmentation(cell); }
 
  private:
   [[nodiscard]] double augmentation(int cell) const;
-  [[nodiscard]] std::size_t offset(int slot, int side) const {
-    return (static_cast<std::size_t>(slot) * 2 * nf + side) * rank;
-  }
   auto writable_columns(int cell, int face) {
     return Eigen::Map<Matrix<any, any>, 0, Eigen::OuterStride<>>(
         coupling.data() + offset(mesh.faces.slot[face], side_of(cell, face)), rank, nf,
@@ -129,9 +139,11 @@ class LocalSystem {
 /// Block `index` of a vector that is made of blocks of `size` values.
 template <int Size = any, class Values>
 auto block_of(Values& values, int index, int size) {
-  using Plain = std::conditional_t<std::is_const_v<std::remove_pointer_t<decltype(values.data())>>,
-                                   const Vector<Size>, Vector<Size>>;
-  return Eigen::Map<Plain>(values.data() + static_cast<std::size_t>(index) * size, size);
+  using Entry = std::remove_pointer_t<decltype(values.data())>;
+  using Block = Eigen::Matrix<std::remove_const_t<Entry>, Size, 1>;
+  using Plain = std::conditional_t<std::is_const_v<Entry>, const Block, Block>;
+  return Eigen::Map<Plain>(
+      values.data() + static_cast<std::size_t>(index) * (Size == any ? size : Size), size);
 }
 
 }  // namespace spdwg

@@ -27,15 +27,17 @@ Vector<Width> combine_columns(const M& matrix, int row, const double* weights, i
 }  // namespace
 
 void PackedInverses::reserve(const std::vector<int>& sizes) {
-  std::size_t total = lead;
+  std::size_t total = 2L * lead;
   for (const int size : sizes) {
-    first_tile_.push_back(total);
+    records_.push_back({0, size, 0});
     const std::size_t across = padded(size) / tile;
     total += across * (across + 1) / 2;
     input_.resize(std::max(input_.size(), across * tile));
   }
   output_ = middle_ = input_;
-  tiles_.resize(total + lead);
+  whole_.reserve(sizes);
+  tiles_.reserve(total);
+  tiles_.resize(lead);
 }
 
 // Gram-Schmidt on the unit vectors, in the matrix's inner product: the results are T's columns.
@@ -67,22 +69,51 @@ void PackedInverses::set(int index, const Eigen::Map<Matrix<any, any>>& matrix) 
   for (double shift = 1e-13; !invert(matrix, shift); shift *= 1e2) {
     if (shift > 1) throw Error("a block of the smoother is not positive definite");
   }
-  Tile* next = &tiles_[first_tile_[index]];
-  for (int j = 0; j < matrix.rows(); j += tile) {
-    for (int i = 0; i <= j; i += tile)
-      *next++ = factor_.view().block<tile, tile>(i, j).cast<float>();
+  Record& record = records_[index];
+  const int size = record.size;
+  const auto t = factor_.view();
+  const auto transposed = transposed_.view();
+  const double largest = transposed.colwise().squaredNorm().maxCoeff();
+  largest_ = std::max(largest_, largest);
+  record.largest = static_cast<float>(largest);
+  if (record.is_whole()) {
+    auto inverse = inverse_.resize(padded(size), size + size % 2);
+    for (int j = 0; j < inverse.cols(); ++j) {
+      for (int row = 0; row < size; row += tile) {
+        inverse.col(j).segment<tile>(row) =
+            combine_columns<tile>(t, row, transposed.col(j).data(), std::max(row, j), size);
+      }
+    }
+    record.place = whole_.add(inverse, largest);
+    return;
+  }
+  record.place = tiles_.size();
+  for (int j = 0; j < size; j += tile) {
+    for (int i = 0; i <= j; i += tile) tiles_.emplace_back(t.block<tile, tile>(i, j).cast<float>());
   }
 }
 
-void PackedInverses::apply(int index, std::span<double> values, bool ascending) {
+const float* PackedInverses::apply(int index, bool ascending) {
+  const Record& record = records_[index];
+  // What a failed solve left in the padding might not be finite.
+  for (int i = record.size;
+       i < (record.is_whole() ? record.size + record.size % 2 : padded(record.size)); ++i)
+    input_[i] = 0;
+  if (record.is_whole()) {
+    whole_.multiply(record.place, record.size, record.largest, input(), output_.data(), ascending);
+  } else {
+    multiply_by_factors(record, ascending);
+  }
+  return output_.data();
+}
+
+void PackedInverses::multiply_by_factors(const Record& record, bool ascending) {
+  const int size = record.size;
   using Piece = Eigen::Matrix<float, tile, 1>;
-  const int size = static_cast<int>(values.size());
-  Eigen::Map<Piece>(&input_[padded(size) - tile]).setZero();
-  for (int i = 0; i < size; ++i) input_[i] = static_cast<float>(values[i]);
   const auto piece = [](std::vector<float>& vector, int first) {
     return Eigen::Map<Piece>(&vector[first]);
   };
-  const Tile* next = &tiles_[first_tile_[index]];
+  const Tile* next = &tiles_[record.place];
   for (int j = 0; j < size; j += tile) {  // T' times the input
     std::array<Piece, tile> sums;
     for (Piece& sum : sums) sum.setZero();
@@ -91,7 +122,7 @@ void PackedInverses::apply(int index, std::span<double> values, bool ascending) 
     }
     for (int c = 0; c < tile; ++c) middle_[j + c] = sums[c].sum();
   }
-  next = &tiles_[first_tile_[index]];
+  next = &tiles_[record.place];
   for (int j = 0; j < size; j += tile) {  // T times that
     piece(output_, j).setZero();
     for (int i = 0; i <= j; i += tile, ++next) {
@@ -102,7 +133,6 @@ void PackedInverses::apply(int index, std::span<double> values, bool ascending) 
       piece(output_, i) += sum;
     }
   }
-  std::copy_n(output_.begin(), size, values.begin());
 }
 
 }  // namespace spdwg

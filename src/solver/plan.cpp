@@ -23,6 +23,22 @@ bool is_stiff(const DistributedMesh& mesh) {
   return 2 * reduce_count(mesh.comm, stiff) > mesh.total_cells;
 }
 
+// Whether the user has asked for a preconditioner, or set an option of fieldsplit's.
+bool chooses_preconditioner() {
+  const std::string options = fmt::format(" {}", all_options());
+  return find_option("-pc_type").value_or("shell") != "shell" ||
+         options.find(" -fieldsplit_") != std::string::npos ||
+         options.find(" -pc_fieldsplit_") != std::string::npos;
+}
+
+void choose_cycle(Plan& plan, int sweeps) {
+  plan.cycle = true;
+  plan.storage = Storage::symmetric;
+  plan.smoothing = static_cast<Smoothing>(
+      choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
+  plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", sweeps, 1, 100));
+}
+
 Plan plan_for(const Discretisation& posed, Preset preset) {
   Plan plan;
   plan.preset = preset;
@@ -31,21 +47,21 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
     plan.storage = find_option("-pc_type") == "fieldsplit" ? Storage::scalars : Storage::whole;
     return plan;
   }
+  if (preset == Preset::coupled && !chooses_preconditioner()) {
+    plan.form.augmentation = number_option("-augmentation", 2.5, 1e-3, 1e8);
+    choose_cycle(plan, 2);
+    plan.storage = Storage::lean;
+    return plan;
+  }
+  if (preset == Preset::coupled) plan.preset = Preset::iterative;
   const bool split = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit";
   const std::string dual = find_option("-fieldsplit_dual_pc_type")
                                .value_or(preset == Preset::direct ? "cholesky" : "shell");
   const bool factored = split && (dual == "cholesky" || dual == "lu");
   // With an exact solve of the dual block, more augmentation only saves iterations.
   plan.form.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
-  plan.cycle = split && dual == "shell";
   plan.storage = split ? Storage::scalars : Storage::whole;
-  if (plan.cycle) {
-    plan.storage = Storage::symmetric;
-    plan.smoothing = static_cast<Smoothing>(
-        choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
-    plan.sweeps =
-        static_cast<int>(number_option("-smoother_sweeps", is_stiff(posed.mesh) ? 2 : 1, 1, 100));
-  }
+  if (split && dual == "shell") choose_cycle(plan, is_stiff(posed.mesh) ? 2 : 1);
 #ifdef PETSC_HAVE_MUMPS
   if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type"))
     plan.storage = Storage::symmetric;
@@ -69,8 +85,15 @@ double default_tolerance(const Discretisation& posed) {
 }  // namespace
 
 const std::vector<std::string>& preset_names() {
-  static const std::vector<std::string> names = {"auto", "direct", "iterative", "lu"};
+  static const std::vector<std::string> names = {"auto", "direct", "iterative", "lu", "coupled"};
   return names;
+}
+
+// Vectors are made only as they are needed.
+int long_restart(const Discretisation& posed) {
+  const double fitting =
+      0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
+  return static_cast<int>(std::clamp(fitting, 30.0, 200.0));
 }
 
 void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) const {
@@ -78,17 +101,17 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
   options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_max_it", "1000");
-  // A restart before the residual starts to fall loses everything. Vectors are made only as needed.
-  const double fitting =
-      0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
-  options.set("-ksp_gmres_restart", fmt::format("{:.0f}", std::clamp(fitting, 30.0, 200.0)));
-  options.set("-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
+  const bool brief = preset == Preset::coupled;  // until Krylov finds that it is too slow
+  options.set("-ksp_gmres_restart", std::to_string(brief ? short_restart : long_restart(posed)));
+  options.set("-ksp_gmres_cgs_refinement_type", brief ? "refine_never" : "refine_ifneeded");
   // A large factorisation of the paper's system needs little spare workspace, and cannot afford
   // much.
   if (preset == Preset::lu && posed.condensed_unknowns() > 200000)
     options.set("-mat_mumps_icntl_14", "25");
-  options.factor("", preset == Preset::lu ? "cholesky" : "fieldsplit");
-  if (storage == Storage::whole) return;
+  options.factor("", preset == Preset::lu        ? "cholesky"
+                     : preset == Preset::coupled ? "shell"
+                                                 : "fieldsplit");
+  if (!splits_fields()) return;
   options.set("-pc_fieldsplit_type", "schur");
   options.set("-pc_fieldsplit_schur_fact_type", "upper");
   options.set("-fieldsplit_dual_ksp_type", "preonly");
@@ -114,13 +137,13 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   if (small || (unsuited && affordable && posed.spaces.dim == 2))
     return {plan_for(posed, Preset::direct)};
 
-  std::vector<Plan> plans{plan_for(posed, Preset::iterative)};
+  std::vector<Plan> plans{plan_for(posed, Preset::coupled)};
   // Whoever picks a preconditioner or a limit wants to see how that one does.
   if (!plans[0].cycle || find_option("-ksp_max_it")) return plans;
   if (affordable) {
     plans.push_back(plan_for(posed, Preset::direct));
   } else {
-    plans.push_back(plans[0]);
+    plans.push_back(plan_for(posed, Preset::iterative));
     plans.back().smoothing = Smoothing::patches;
     plans.back().sweeps *= 4;
   }
@@ -149,8 +172,9 @@ double estimate_bytes(const Discretisation& posed, Preset preset) {
   const double block = 8.0 * n.nf * n.nf;
   const double row = 4 * faces / cells - 1;  // blocks of A for each face
   const double stored = faces * (block * row + 16.0 * (n.n0 + 3 * n.ns) * n.nf + 500);
-  if (preset == Preset::iterative)
-    return stored + 8.0 * 80 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 4;
+  const double vector = 8.0 * static_cast<double>(posed.condensed_unknowns());
+  if (preset == Preset::iterative) return stored + 80 * vector + faces * block * 4;
+  if (preset == Preset::coupled) return stored + 30 * vector + faces * block * 2;
   // Nested dissection's fill.
   return stored +
          block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "solver/default_options.hpp"
-#include "solver/patches.hpp"
 #include "solver/saddle_matrix.hpp"
+#include "solver/smoother.hpp"
 #include "spdwg/solver/preset.hpp"
 
 namespace spdwg {
@@ -13,14 +13,26 @@ namespace spdwg {
 /// The names of the presets, in their order.
 const std::vector<std::string>& preset_names();
 
+/// Lengths of a GMRES cycle. Where the residual falls steadily, a short one costs no iterations;
+/// but a restart before it starts to fall loses everything. Collective.
+int long_restart(const Discretisation& posed);
+inline constexpr int short_restart = 10;
+
 struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
   Form form;
   Storage storage = Storage::symmetric;
-  bool cycle = false;  ///< whether the dual block gets the auxiliary-space cycle
+  bool cycle =
+      false;  ///< whether the dual block, or the whole system, gets the auxiliary-space cycle
   Smoothing smoothing = Smoothing::patches;
   int sweeps = 1;
 
+  [[nodiscard]] bool splits_fields() const {
+    return storage != Storage::whole && preset != Preset::coupled;
+  }
+  [[nodiscard]] Smoother::Scope scope() const {
+    return preset == Preset::coupled ? Smoother::Scope::whole : Smoother::Scope::dual;
+  }
   /// Sets the preset's PETSc options.
   void set_defaults(DefaultOptions& options, const Discretisation& posed) const;
   [[nodiscard]] std::string describe() const;

@@ -37,7 +37,8 @@ class Recovery {
     }
     for (const FaceConstraint& constraint : plain_.constraints) {
       auto part = block_of(rho, constraint.position, n_.nf);
-      part = (constraint.expansion.lazyProduct(part) + constraint.lift).eval();
+      expanded_ = constraint.expansion.lazyProduct(part) + constraint.lift;
+      part = expanded_;
     }
     for (int i = 0; i < count(faces); ++i)
       block_of(fields_.rho_faces, faces[i], n_.nf) = block_of(rho, i, n_.nf);
@@ -129,6 +130,7 @@ class Recovery {
   CellSystem plain_;
   CellSystem condensed_;
   Vector<any> unknowns_;  // rho_0 and u
+  Vector<any> expanded_;
   Table<1> rho_;
   Table<1> jumps_;
 };

@@ -96,9 +96,7 @@ OwnedMat coupling_block(const LocalSystem& system) {
           values.middleRows(find_sorted(columns, mesh.faces.global[face]) * system.nf, system.nf);
       const auto u = system.columns(mesh.faces.slot[face], system.side_of(cell, face));
       if (system.form.condensed) {
-        const Eigen::Map<const Matrix<any, any>> mixing(
-            block_of(system.mixing, cell, size * system.rank).data(), size, system.rank);
-        block.noalias() = u.transpose() * mixing.transpose();
+        block.noalias() = u.transpose() * system.mixing_of(cell).transpose();
       } else {
         block = u.transpose() * block_of(system.cell_scale, cell, size).asDiagonal();
       }
@@ -124,7 +122,8 @@ OwnedMat cell_block(const LocalSystem& system) {
 }  // namespace
 
 OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned) {
-  const MatType type = storage == Storage::symmetric ? MATSBAIJ : MATAIJ;
+  const MatType type =
+      storage == Storage::lean || storage == Storage::symmetric ? MATSBAIJ : MATAIJ;
   const OwnedMat dual = !system.form.condensed ? diagonal_block(system, pinned)
                                                : with_sizes(system.posed.spaces, [&]<class S>(S) {
                                                    return dual_block<S>(system, type, pinned);
@@ -132,7 +131,11 @@ OwnedMat assemble_matrix(const LocalSystem& system, Storage storage, bool pinned
   const OwnedMat coupling = coupling_block(system);
   const OwnedMat cells = cell_block(system);
   OwnedMat transposed;
-  check(MatTranspose(coupling, MAT_INITIAL_MATRIX, transposed.out()));
+  if (storage == Storage::lean) {
+    check(MatCreateTranspose(coupling, transposed.out()));
+  } else {
+    check(MatTranspose(coupling, MAT_INITIAL_MATRIX, transposed.out()));
+  }
 
   std::array<Mat, 4> blocks{dual, transposed, coupling, cells};
   OwnedMat nest;

@@ -6,6 +6,7 @@ namespace spdwg {
 
 /// How the matrix is held.
 enum class Storage {
+  lean,       ///< as `symmetric`, but B' only refers to B
   symmetric,  ///< a MatNest whose dual block is SBAIJ: the upper triangle, in face blocks
   scalars,    ///< the same with AIJ, which all of PETSc's preconditioners take
   whole,      ///< one AIJ matrix

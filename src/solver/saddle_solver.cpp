@@ -25,9 +25,9 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
   if (outcome.reason == "DIVERGED_PC_FAILED") {
     return "The preconditioner could not be built: a factorisation may have run out of memory, or "
            "met a zero "
-           "pivot. Try -solver iterative, or see -ksp_view";
+           "pivot. Try -solver coupled, or see -ksp_view";
   }
-  if (plan.preset == Preset::iterative) {
+  if (plan.preset == Preset::iterative || plan.preset == Preset::coupled) {
     return "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct; -ksp_monitor shows "
            "the progress";
   }
@@ -80,7 +80,6 @@ struct SaddleSolver::State {
       if (!posed.assignment.absorbs)
         constraint =
             std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
-      system->mixing = std::vector<double>();
       system->interior = std::vector<double>();
       if (!plan.cycle) system->coupling = std::vector<double>();
     }
@@ -88,6 +87,7 @@ struct SaddleSolver::State {
     const PhaseTimer timer(comm, Phase::setup, seconds);
     krylov = std::make_unique<Krylov>(*system, plan, constraint ? constraint->bordered() : matrix,
                                       matrix, reporter);
+    system->mixing = std::vector<double>();
   }
 
   Outcome solve(Fields& fields, Balance& balance, const Fields* guess) const {

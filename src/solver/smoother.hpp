@@ -5,15 +5,25 @@
 
 namespace spdwg {
 
-/// Multiplicative Schwarz relaxation of A x = b, for the condensed dual block A.
+/// Multiplicative Schwarz relaxation of A x = b for the dual block, or of the whole system.
 ///
-/// It works on A's factored form, keeping z_T = J U_T x_T up to date for each cell. A face's
-/// residual then takes the columns of U of that face alone: several times less memory traffic than
-/// its row of A. Ranks relax into their ghost layers and afterwards take the owners' values, as in
-/// restricted additive Schwarz. All calls are collective, and all arrays are for the owned faces.
+/// It works on the factored form, keeping z_T = J U_T x_T + H' u_T up to date for each cell. A
+/// face's residual then takes the columns of U of that face alone: several times less memory
+/// traffic than its row of A. Ranks relax into their ghost layers and afterwards take the owners'
+/// values, as in restricted additive Schwarz. All calls are collective, and all arrays are for the
+/// owned faces, followed by the owned cells if the whole system is relaxed.
 class Smoother {
  public:
-  static std::unique_ptr<Smoother> create(const LocalSystem& system, Smoothing smoothing);
+  /// What is relaxed.
+  enum class Scope {
+    dual,
+    /// After each patch, its cells' u take a damped Uzawa step. This works in single precision
+    /// where the patches allow, which is too little for `correct`.
+    whole,
+  };
+
+  /// Keeps a reference to `system`, and takes its `coupling` away.
+  static std::unique_ptr<Smoother> create(LocalSystem& system, Smoothing smoothing, Scope scope);
   virtual ~Smoother() = default;
 
   /// Sets b, and x = 0.
@@ -21,13 +31,15 @@ class Smoother {
   virtual void sweep(bool forward) = 0;
   /// Replaces the ghosts' x by the owners'.
   virtual void synchronise() = 0;
-  virtual void residual(std::span<double> r) = 0;
-  /// Adds to x.
+  /// Sets `faces` to b - A x. For the whole system, `cells` gets the second part of the residual,
+  /// and `faces` the first less B' times that, which takes the augmentation out of it; relaxation
+  /// cannot go on after that.
+  virtual void residual(std::span<double> faces, std::span<double> cells) = 0;
+  /// Adds to the faces' x.
   virtual void correct(std::span<const double> change) = 0;
   virtual void finish(std::span<double> x) const = 0;
 
-  GlobalIndex patches = 0;        ///< with dense inverses, on all ranks
-  GlobalIndex large_patches = 0;  ///< with sparse factors
+  [[nodiscard]] virtual std::string describe() const = 0;
 };
 
 }  // namespace spdwg

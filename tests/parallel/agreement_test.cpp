@@ -36,7 +36,7 @@ TEST(Agreement, OfRanksAndPresets) {
            {generated("voronoi", 3, 1), 3}}) {
     const std::string text = mesh + with_probe(dim);
     const Answer alone = solve(text, {.comm = MPI_COMM_SELF, .preset = Preset::lu});
-    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::lu}) {
+    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled, Preset::lu}) {
       expect_same(solve(text, {.preset = preset, .petsc = {{"-ksp_rtol", "1e-11"}}}), alone, mesh);
     }
   }
@@ -88,6 +88,57 @@ TEST(Iterations, StayLowOnHardProblems) {
       30);
   EXPECT_LE(iterations(squares + "[[region]]\ndiffusion = [100, 1]\nsource = 1"), 100);
   EXPECT_LE(iterations(squares + "[[region]]\ndiffusion = 2\ndrift = [100, 50]\nsource = 1"), 100);
+}
+
+TEST(Coupled, TakesFewerIterationsThanFieldsplit) {
+  const std::string squares = generated("quadrilaterals", 2, 32);
+  for (const auto& [text, share] : std::vector<std::pair<std::string, double>>{
+           {generated("hexahedra", 3, 8) + wave(3), 0.9},
+           {generated("voronoi", 3, 5) + wave(3), 0.9},
+
+           {squares + "[[region]]\ndiffusion = 2\ndrift = [100, 50]\nsource = 1", 0.5}}) {
+    const auto iterations = [&text = text](Preset preset) {
+      return solve(text, {.preset = preset, .petsc = {{"-ksp_rtol", "1e-8"}}}).report.iterations;
+    };
+    EXPECT_LE(iterations(Preset::coupled), share * iterations(Preset::iterative)) << text;
+  }
+}
+
+TEST(Iterations, AreNearlyAsFewOnAllRanksAsOnOne) {
+  const std::string text = generated("hexahedra", 3, 12) + wave(3);
+  for (const Preset preset : {Preset::coupled, Preset::iterative}) {
+    EXPECT_LE(solve(text, {.preset = preset}).report.iterations,
+              1.3 * solve(text, {.comm = MPI_COMM_SELF, .preset = preset}).report.iterations);
+  }
+}
+
+TEST(Coupled, SolvesOnCellsTooThinForSinglePrecision) {
+  for (const char* cells :
+       {"'hexahedra'\ncells = [2, 2, 200]", "'tetrahedra'\ncells = [2, 2, 40]"}) {
+    const Answer answer = solve(std::string("[mesh]\ngenerate = ") + cells + "\n" + linear(3),
+                                {.preset = Preset::coupled, .petsc = {{"-vertex_guess", "0"}}});
+    EXPECT_LT(answer.error(), 1e-6) << cells;
+  }
+}
+
+TEST(Coupled, KeepsToTheLimitAcrossItsRounds) {
+  const std::string text = generated("quadrilaterals", 2, 32) +
+                           "[[region]]\ndiffusion = 2\ndrift = [1e4, 5e3]\nsource = 1";
+  EXPECT_THAT(
+      [&] {
+        solve(text, {.preset = Preset::coupled, .petsc = {{"-ksp_max_it", "14"}}});
+      },
+      testing::ThrowsMessage<ConvergenceError>(HasSubstr("after 14 iterations")));
+}
+
+TEST(Automatic, IsCoupledOnLargeProblemsUnlessAPreconditionerIsChosen) {
+  const std::string text = generated("hexahedra", 3, 8) + linear(3);
+  EXPECT_EQ(solve(text).report.preset, "coupled");
+  EXPECT_EQ(solve(text, {.petsc = {{"-pc_type", "fieldsplit"}}}).report.preset, "iterative");
+  EXPECT_EQ(solve(text, {.petsc = {{"-pc_fieldsplit_schur_fact_type", "lower"}}}).report.preset,
+            "iterative");
+  EXPECT_EQ(solve(text, {.petsc = {{"-fieldsplit_dual_ksp_type", "cg"}}}).report.preset,
+            "iterative");
 }
 
 TEST(Direct, HasRoomForItsFactorInParallel) {

@@ -48,7 +48,7 @@ TEST(Library, WorksOnTheCallersOwnCommunicator) {
 
 TEST(Library, SolvesAgainWithoutANewSetUp) {
   const Domain domain = Domain::generate(MPI_COMM_WORLD, "triangles", {6, 6});
-  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::lu}) {
+  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled, Preset::lu}) {
     Problem problem = jump_problem();
     Solver solver(domain, problem, {}, preset);
     const double before = solver.solve().mass();

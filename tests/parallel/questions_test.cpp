@@ -60,7 +60,7 @@ TEST(Stationary, IsTheSameFromEveryPreset) {
         generated("voronoi", 3, 3) + stationary + ornstein_uhlenbeck(3),
         generated("quadrilaterals", 2, 1) + stationary + ornstein_uhlenbeck(2)}) {
     const Answer alone = solve(text, {.comm = MPI_COMM_SELF, .preset = Preset::lu});
-    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::lu}) {
+    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled, Preset::lu}) {
       const Answer answer = solve(text, {.preset = preset});
       EXPECT_NEAR(answer.error() / alone.error(), 1, 1e-5) << text;
       EXPECT_NEAR(answer.statistics.error_estimate / alone.statistics.error_estimate, 1, 1e-4)
@@ -71,7 +71,7 @@ TEST(Stationary, IsTheSameFromEveryPreset) {
 }
 
 TEST(Stationary, IsConstantWithoutDrift) {
-  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::lu}) {
+  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled, Preset::lu}) {
     EXPECT_LT(
         solve(generated("triangles", 2, 4) + stationary + "[[region]]\ndiffusion = 1\nexact = 1",
               {.preset = preset})
@@ -85,7 +85,7 @@ TEST(Fluxes, SumToTheSourceOnVoronoiMeshes) {
       "[[boundary]]\ntag = 'xmin'\ntype = 'flux'\nvalue = '-2*y'\n[[boundary]]\nwhere = 'y < "
       "1e-9'\nname = 'floor'\ntype = 'no-flux'\n";
   for (const int dim : {2, 3}) {
-    for (const Preset preset : {Preset::direct, Preset::iterative}) {
+    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled}) {
       const Answer answer = solve(generated("voronoi", dim, 9 - 2 * dim) + boundaries +
                                       ornstein_uhlenbeck(dim) + "source = '6*x*x'",
                                   {.preset = preset, .petsc = {{"-ksp_rtol", "1e-10"}}});
@@ -109,7 +109,7 @@ TEST(Fluxes, ThatBalanceTheSourceGiveTheSolutionOfNoMass) {
 }
 
 TEST(ExitTime, TendsToTheKnownValues) {
-  for (const Preset preset : {Preset::direct, Preset::iterative}) {
+  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled}) {
     EXPECT_NEAR(solve(generated("quadrilaterals", 2, 15) + "[scheme]\nk = 4\n" + exit_time +
                           "[output]\nprobes = [[0.5, 0.5]]",
                       {.preset = preset})
@@ -126,7 +126,7 @@ TEST(ExitTime, TendsToTheKnownValues) {
 }
 
 TEST(ExitTime, IsExactWithReflectingWallsWhereItIsQuadratic) {
-  for (const Preset preset : {Preset::direct, Preset::iterative}) {
+  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled}) {
     EXPECT_LT(solve(generated("voronoi", 3, 2) + exit_time +
                         "exact = '(1 - x^2)/2'\n[[boundary]]\ntag = 'xmax'\n[[boundary]]\ntype = "
                         "'reflecting'",
@@ -142,7 +142,7 @@ TEST(Committor, HasTheExponentialProfileOfAConstantDrift) {
       "exp(-3*x))/(1 - exp(-3))'\n"
       "[[boundary]]\ntag = 'xmin'\nvalue = 0\n[[boundary]]\ntag = 'xmax'\nvalue = "
       "1\n[[boundary]]\ntype = 'reflecting'";
-  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::lu}) {
+  for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled, Preset::lu}) {
     const Answer fine = solve(generated("triangles", 2, 16) + rest, {.preset = preset});
     EXPECT_GT(order(solve(generated("triangles", 2, 8) + rest, {.preset = preset}), fine, 2), 1.9);
     EXPECT_LT(fine.error(), 1e-4);
@@ -150,8 +150,11 @@ TEST(Committor, HasTheExponentialProfileOfAConstantDrift) {
 }
 
 TEST(Iterations, StayWithinTwiceThoseOfTheDirichletProblem) {
-  const Settings settings{.preset = Preset::iterative, .petsc = {{"-ksp_rtol", "1e-8"}}};
-  for (const int cells : {16, 48}) {
+  for (const auto& [preset, cells] : {std::pair(Preset::iterative, 16),
+                                      {Preset::iterative, 48},
+                                      {Preset::coupled, 16},
+                                      {Preset::coupled, 48}}) {
+    const Settings settings{.preset = preset, .petsc = {{"-ksp_rtol", "1e-8"}}};
     const std::string mesh = generated("quadrilaterals", 2, cells);
     const int dirichlet = solve(mesh + ornstein_uhlenbeck(2), settings).report.iterations;
     EXPECT_LE(solve(mesh + stationary + ornstein_uhlenbeck(2), settings).report.iterations,

@@ -135,7 +135,7 @@ TEST(Tolerance, KeepsTheSolversErrorUnderOnePercentAtEveryOrder) {
   for (int k = 1; k <= 6; ++k) {
     const Solution tight = Solver(domain, problem, {.k = k}, Preset::lu).solve();
     const std::vector<double> reference = tight.evaluate(points);
-    for (const Preset preset : {Preset::direct, Preset::iterative}) {
+    for (const Preset preset : {Preset::direct, Preset::iterative, Preset::coupled}) {
       const std::vector<double> values =
           Solver(domain, problem, {.k = k}, preset).solve().evaluate(points);
       double squares = 0;
@@ -171,7 +171,7 @@ TEST(Units, ChangeNeitherTheRelativeErrorNorTheIterations) {
     drift = ["A/L", 0, 0]
     exact = "sin((x + y + z)/L)"
     source = "A/L^2*(cos((x + y + z)/L) + 4*sin((x + y + z)/L))" )toml";
-  for (const Preset preset : {Preset::iterative, Preset::direct}) {
+  for (const Preset preset : {Preset::iterative, Preset::coupled, Preset::direct}) {
     const Answer unit = solve(text, {.preset = preset});
     for (const auto& [length, diffusion] :
          std::map<std::string, std::string>{{"1e-6", "1e-12"}, {"1e4", "1e3"}}) {
