@@ -23,14 +23,19 @@ struct Block {
 };
 
 // Recursive bisection. Among the axes with enough cells to share out evenly, it prefers many cells
-// and wide ones, since a cut between thin cells slows the solver.
+// and wide ones. A cut between thin cells slows the solver by more than any unevenness.
 Block block_of(const Grid& grid, int part, int parts) {
+  std::vector<double> widths(grid.dim);
+  for (int i = 0; i < grid.dim; ++i)
+    widths[i] = (grid.upper[i] - grid.lower[i]) / static_cast<double>(grid.cells[i]);
+  const bool thin = *std::max_element(widths.begin(), widths.end()) >
+                    8 * *std::min_element(widths.begin(), widths.end());
+  const double enough = thin ? 2 : 8;
   Block block{{0, 0, 0}, grid.cells};
   while (parts > 1) {
     const auto preference = [&](int i) {
       const auto cells = static_cast<double>(block.end[i] - block.begin[i]);
-      const double width = (grid.upper[i] - grid.lower[i]) / static_cast<double>(grid.cells[i]);
-      return std::pair(std::min(cells, 8.0), cells * width * width);
+      return std::pair(std::min(cells, enough), cells * widths[i] * widths[i]);
     };
     int axis = 0;
     for (int i = 1; i < grid.dim; ++i) axis = preference(i) >= preference(axis) ? i : axis;

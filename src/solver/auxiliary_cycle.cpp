@@ -44,29 +44,30 @@ void AuxiliaryCycle::attach(PC shell) {
   check(PCShellSetName(shell, "auxiliary-space cycle"));
   check(PCShellSetContext(shell, this));
   check(PCShellSetApply(shell, [](PC pc, Vec b, Vec x) {
-    return with_cycle(pc, [&](AuxiliaryCycle& cycle) {
-      cycle.scope_ == Smoother::Scope::dual ? cycle.apply_to_dual(b, x)
-                                            : cycle.apply_to_whole(b, x);
-    });
+    return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.apply(b, x); });
   }));
   check(PCShellSetView(shell, [](PC pc, PetscViewer viewer) {
     return with_cycle(pc, [&](AuxiliaryCycle& cycle) { cycle.view(viewer); });
   }));
 }
 
-void AuxiliaryCycle::smooth_forward(Vec b) {
+void AuxiliaryCycle::apply(Vec b, Vec x) {
+  double norm = 0;
+  check(VecNorm(b, NORM_2, &norm));
   logged(smoothing_event_, [&] {
-    smoother_->start(Entries<const double>(b));
+    smoother_->start(Entries<const double>(b), norm > 0 ? 1 / norm : 0);
     for (int sweep = 0; sweep < sweeps_; ++sweep) {
       smoother_->sweep(true);
       smoother_->synchronise();
     }
     smoother_->residual(Entries<double>(faces_), Entries<double>(cells_));
   });
-}
-
-void AuxiliaryCycle::apply_to_dual(Vec b, Vec x) {
-  smooth_forward(b);
+  if (scope_ == Smoother::Scope::whole) {
+    logged(correction_event_, [&] { vertices_.correct_both(faces_, cells_); });
+    smoother_->finish(Entries<const double>(faces_), Entries<const double>(cells_), norm,
+                      Entries<double>(x));
+    return;
+  }
   logged(correction_event_, [&] { vertices_.correct_dual(faces_); });
   logged(smoothing_event_, [&] {
     smoother_->correct(Entries<const double>(faces_));
@@ -74,20 +75,7 @@ void AuxiliaryCycle::apply_to_dual(Vec b, Vec x) {
       if (sweep > 0) smoother_->synchronise();
       smoother_->sweep(false);
     }
-    smoother_->finish(Entries<double>(x));
-  });
-}
-
-void AuxiliaryCycle::apply_to_whole(Vec b, Vec x) {
-  smooth_forward(b);
-  logged(correction_event_, [&] {
-    vertices_.correct_both(faces_, cells_);
-    const Entries<double> sum(x);
-    const Entries<const double> faces(faces_);
-    const Entries<const double> cells(cells_);
-    smoother_->finish(sum);
-    for (std::size_t i = 0; i < faces.size(); ++i) sum[i] += faces[i];
-    for (std::size_t i = 0; i < cells.size(); ++i) sum[faces.size() + i] += cells[i];
+    smoother_->finish({}, {}, norm, Entries<double>(x));
   });
 }
 

@@ -19,9 +19,7 @@ class AuxiliaryCycle {
   bool estimate(Vec b, Vec u) { return vertices_.estimate(b, u); }
 
  private:
-  void smooth_forward(Vec b);
-  void apply_to_dual(Vec b, Vec x);
-  void apply_to_whole(Vec b, Vec x);
+  void apply(Vec b, Vec x);
   void view(PetscViewer viewer) const;
 
   Smoother::Scope scope_;

@@ -41,8 +41,7 @@ OwnedMat minus_identity(Mat like) {
 
 Krylov::Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter)
     : reporter_(reporter) {
-  if (plan.preset == Preset::coupled && !find_option("-ksp_gmres_restart"))
-    longer_restart_ = long_restart(system.posed);
+  if (plan.starts_with_short_restart()) longer_restart_ = long_restart(system.posed);
   DefaultOptions options;
   plan.set_defaults(options, system.posed);
   check(KSPCreate(system.mesh.comm, ksp_.out()));

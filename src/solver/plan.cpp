@@ -96,12 +96,16 @@ int long_restart(const Discretisation& posed) {
   return static_cast<int>(std::clamp(fitting, 30.0, 200.0));
 }
 
+bool Plan::starts_with_short_restart() const {
+  return preset == Preset::coupled && !find_option("-ksp_gmres_restart");
+}
+
 void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) const {
   options.set("-ksp_type", "fgmres");
   options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_max_it", "1000");
-  const bool brief = preset == Preset::coupled;  // until Krylov finds that it is too slow
+  const bool brief = starts_with_short_restart();
   options.set("-ksp_gmres_restart", std::to_string(brief ? short_restart : long_restart(posed)));
   options.set("-ksp_gmres_cgs_refinement_type", brief ? "refine_never" : "refine_ifneeded");
   // A large factorisation of the paper's system needs little spare workspace, and cannot afford

@@ -70,14 +70,17 @@ class SizedSmoother final : public Smoother {
         [&](int cell, Message& message) { message.take_values<Real>(record(cell)); });
   }
 
-  void start(std::span<const double> b) override {
-    const std::size_t first_cell = static_cast<std::size_t>(owned_) * nf_;
-    std::copy_n(b.begin(), first_cell, b_.begin());
+  void start(std::span<const double> b, double scale) override {
+    // Where b is zero, x would fade into subnormal floats, which are many times slower.
+    constexpr double floor = std::is_same_v<Real, float> ? 1e-14 : 0;
+    const auto scaled = [&](double value) { return static_cast<Real>(scale * value + floor); };
+    const auto cells = b.begin() + static_cast<std::ptrdiff_t>(owned_) * nf_;
+    std::transform(b.begin(), cells, b_.begin(), scaled);
     system_.halo.update(std::span(b_));
     std::fill(x_.begin(), x_.end(), 0);
     std::fill(z_.begin(), z_.end(), 0);
     if (!cell_halo_) return;
-    std::copy(b.begin() + first_cell, b.end(), g_.begin());
+    std::transform(cells, b.end(), g_.begin(), scaled);
     cell_halo_->update(std::span(g_));
     std::fill(u_.begin(), u_.end(), 0);
   }
@@ -119,9 +122,16 @@ class SizedSmoother final : public Smoother {
     }
   }
 
-  void finish(std::span<double> x) const override {
-    const auto cells = std::copy_n(x_.begin(), static_cast<std::size_t>(owned_) * nf_, x.begin());
-    std::copy_n(u_.begin(), x.end() - cells, cells);
+  void finish(std::span<const double> faces, std::span<const double> cells, double scale,
+              std::span<double> result) const override {
+    const auto add_up = [&](const std::vector<Real>& own, std::span<const double> more,
+                            std::span<double> sum) {
+      for (std::size_t i = 0; i < sum.size(); ++i)
+        sum[i] = scale * (own[i] + (more.empty() ? 0 : more[i]));
+    };
+    const std::size_t first_cell = static_cast<std::size_t>(owned_) * nf_;
+    add_up(x_, faces, result.first(first_cell));
+    add_up(u_, cells, result.subspan(first_cell));
   }
 
   [[nodiscard]] std::string describe() const override {

@@ -26,8 +26,8 @@ class Smoother {
   static std::unique_ptr<Smoother> create(LocalSystem& system, Smoothing smoothing, Scope scope);
   virtual ~Smoother() = default;
 
-  /// Sets b, and x = 0.
-  virtual void start(std::span<const double> b) = 0;
+  /// Sets the right side to `scale` b, and x = 0. Its norm should be 1, to suit single precision.
+  virtual void start(std::span<const double> b, double scale) = 0;
   virtual void sweep(bool forward) = 0;
   /// Replaces the ghosts' x by the owners'.
   virtual void synchronise() = 0;
@@ -37,7 +37,9 @@ class Smoother {
   virtual void residual(std::span<double> faces, std::span<double> cells) = 0;
   /// Adds to the faces' x.
   virtual void correct(std::span<const double> change) = 0;
-  virtual void finish(std::span<double> x) const = 0;
+  /// Sets `result` to `scale` times the sum of x and of `faces` and `cells`, which may be empty.
+  virtual void finish(std::span<const double> faces, std::span<const double> cells, double scale,
+                      std::span<double> result) const = 0;
 
   [[nodiscard]] virtual std::string describe() const = 0;
 };

@@ -43,7 +43,9 @@ class CellOperator {
       symmetric = false;
       const double speed = dot(drift, drift);
       const double peclet = speed * speed / (crossing * dot(drift, a * drift));
-      for (int i = 0; i < 3; ++i) a[i] += std::min(1.0, peclet / 3) / crossing * drift[i] * drift;
+      // Half as much again as is usual: with less, strong drift takes more iterations.
+      const double added = 1.5 * std::min(1.0, peclet / 3) / crossing;
+      for (int i = 0; i < 3; ++i) a[i] += added * drift[i] * drift;
     }
 
     auto matrix = matrix_.resize(n, n);

@@ -121,6 +121,24 @@ TEST(Coupled, SolvesOnCellsTooThinForSinglePrecision) {
   }
 }
 
+TEST(Iterations, StayLowOnABoxOfThinCellsAsItIsNotCutAcrossThem) {
+  const std::string text = "[mesh]\ngenerate = 'hexahedra'\ncells = [3, 3, 150]\n" + wave(3);
+  EXPECT_LE(solve(text, {.preset = Preset::coupled}).report.iterations, 30);
+}
+
+TEST(Cycles, TakeRightSidesBeyondTheRangeOfFloats) {
+  // Unlike FGMRES, BiCGStab does not normalise what it gives to the preconditioner.
+  for (const Preset preset : {Preset::coupled, Preset::iterative}) {
+    const auto mass = [&](const std::string& source) {
+      return solve(generated("triangles", 2, 8) + "[[region]]\ndiffusion = 1\nsource = " + source,
+                   {.preset = preset, .petsc = {{"-ksp_type", "fbcgs"}}})
+          .statistics.mass;
+    };
+    EXPECT_NEAR(1e60 * mass("1e-60") / mass("1"), 1, 1e-6);
+    EXPECT_NEAR(1e-60 * mass("1e60") / mass("1"), 1, 1e-6);
+  }
+}
+
 TEST(Coupled, KeepsToTheLimitAcrossItsRounds) {
   const std::string text = generated("quadrilaterals", 2, 32) +
                            "[[region]]\ndiffusion = 2\ndrift = [1e4, 5e3]\nsource = 1";
