@@ -17,7 +17,7 @@ def bandwidth(study: Study) -> None:
     """The whole run in units of one MatMult with the dual block, and that MatMult beside a STREAM triad."""
     arguments = study.parse(cells="32")
     helper = beside_program(study, "spdwg_bandwidth")
-    whole = seconds(study.run(SMOOTH, "-solver", "iterative", "-cells", arguments.cells[0]))
+    whole = seconds(study.run(SMOOTH, "-solver", "coupled", "-cells", arguments.cells[0]))
     for kind in ("sbaij", "baij"):
         output = study.program.launch(helper, "-cells", arguments.cells[0], "-dual_mat_type", kind)
         product, rate, triad = map(float, output.split())
@@ -30,7 +30,7 @@ def traffic(study: Study, ranks: int, cells: int, steps: int) -> NDArray[np.floa
     """For each rank: its messages, their bytes, and its reductions and gathers."""
     output = study.program.on(ranks).launch(
         "env", f"LD_PRELOAD={beside_program(study, 'libspdwg_count_messages.so')}", study.program.path, SMOOTH, "-quiet",
-        "-o", "none", "-solver", "iterative", "-cells", cells, "-ksp_max_it", steps, *study.options, statuses=(3,))
+        "-o", "none", "-solver", "coupled", "-cells", cells, "-ksp_max_it", steps, *study.options, statuses=(3,))
     rows = [list(map(float, line.split()[1:])) for line in output.splitlines() if line.startswith("counted")]
     return np.array(sorted(rows))[:, 1:]
 

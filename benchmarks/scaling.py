@@ -5,7 +5,7 @@ from pathlib import Path
 
 from study import SMOOTH, Study, figures, seconds, unknowns
 
-ITERATIVE = (SMOOTH, "-solver", "iterative")
+COUPLED = (SMOOTH, "-solver", "coupled")  # what auto picks for all but small meshes
 
 
 def strong(study: Study) -> None:
@@ -13,7 +13,7 @@ def strong(study: Study) -> None:
     arguments = study.parse("1,2", cells="32")
     runs = []
     for ranks in arguments.ranks:
-        runs.append(study.run(*ITERATIVE, "-cells", arguments.cells[0], ranks=ranks))
+        runs.append(study.run(*COUPLED, "-cells", arguments.cells[0], ranks=ranks))
         study.add(**figures(runs[-1]), speedup=seconds(runs[0]) / seconds(runs[-1]),
                   **{phase: runs[-1]["seconds"][phase] for phase in ("assembly", "setup", "solve")})
     study.plot("ranks", "seconds", "speedup")
@@ -24,7 +24,7 @@ def weak(study: Study) -> None:
     arguments = study.parse("1,2", cells="27")
     rates = []
     for ranks in arguments.ranks:
-        summary = study.run(*ITERATIVE, "-cells", round(arguments.cells[0] * ranks ** (1 / 3)), ranks=ranks)
+        summary = study.run(*COUPLED, "-cells", round(arguments.cells[0] * ranks ** (1 / 3)), ranks=ranks)
         rates.append(summary["mesh"]["cells"] / ranks / seconds(summary))
         study.add(**figures(summary), efficiency=rates[-1] / rates[0])
     study.plot("ranks", "seconds", "efficiency")
@@ -33,7 +33,7 @@ def weak(study: Study) -> None:
 def size(study: Study) -> None:
     """Larger and larger meshes of hexahedra."""
     for cells in study.parse(cells="8,16,30,64").cells:
-        summary = study.run(*ITERATIVE, "-cells", cells)
+        summary = study.run(*COUPLED, "-cells", cells)
         study.add(**figures(summary), microseconds_per_unknown=1e6 * seconds(summary) / unknowns(summary),
                   error=summary["errors"]["u"])
     study.plot("unknowns", "microseconds_per_unknown", "iterations")
@@ -47,7 +47,7 @@ def memory(study: Study) -> None:
         study.program.on(1).run("-mesh", study.tetrahedra(arguments.size, folder), "-convert", stored)
         for name, mesh in {"hexahedra": ["-cells", arguments.cells[0]], "tetrahedra": ["-mesh", stored]}.items():
             for ranks in arguments.ranks:
-                summary = study.run(*ITERATIVE, *mesh, ranks=ranks)
+                summary = study.run(*COUPLED, *mesh, ranks=ranks)
                 peak = summary["peak_bytes"]
                 study.add(mesh=name, **figures(summary), largest_over_mean=peak["largest_rank"] * ranks / peak["sum"])
     study.plot("ranks", "largest_over_mean", "iterations", by="mesh")

@@ -10,6 +10,11 @@ from study import HERE, SMOOTH, SMOOTH_2D, Study, figures, seconds
 PUBLIC = str(runner.ROOT.parent / "shared" / "meshes")
 
 
+def beside(split: runner.Summary) -> dict[str, object]:
+    """Columns for the iterative preset, to stand beside those of the coupled one."""
+    return {f"iterative_{key}": figures(split)[key] for key in ("converged", "iterations", "seconds")}
+
+
 def sweep(study: Study) -> None:
     """One case with each file of PETSc options in a folder."""
     arguments = study.parse(case=str(SMOOTH), folder=str(HERE / "options"))
@@ -49,18 +54,19 @@ def iterations(study: Study) -> None:
         for family, meshes in families.items():
             before: runner.Summary = {}
             for mesh in meshes if public.exists() or not family.startswith("FVCA") else []:
-                now = study.run(*mesh, "-solver", "iterative")
+                now = study.run(*mesh, "-solver", "coupled")
+                split = study.run(*mesh, "-solver", "iterative")
                 order = None
                 if before:
                     finer = (now["mesh"]["cells"] / before["mesh"]["cells"]) ** (1 / now["mesh"]["dimension"])
                     order = math.log(before["errors"]["u"] / now["errors"]["u"], finer)
-                study.add(family=family, **figures(now), error=now["errors"]["u"], order=order)
+                study.add(family=family, **figures(now), error=now["errors"]["u"], order=order, **beside(split))
                 before = now
     study.plot("cells", "iterations", "error", by="family", log=True)
 
 
 def hard(study: Study) -> None:
-    """The iterative preset, for up to 300 iterations, and the automatic one on hard problems."""
+    """The coupled and iterative presets, for up to 300 iterations, and the automatic one on hard problems."""
     study.parse()
     squares = [SMOOTH_2D, "-generate", "quadrilaterals", "-cells"]
     with tempfile.TemporaryDirectory(dir=".") as folder:
@@ -69,7 +75,7 @@ def hard(study: Study) -> None:
             "2D, anisotropy 100": [*squares, 100, "-set", "stretch=67"],
             "2D, drift 100": [*squares, 100, "-set", "speed=100"],
             "2D, drift 1000": [*squares, 100, "-set", "speed=1000"],
-            "3D, cells 100:1": [SMOOTH, "-cells", "3,3,300"],
+            "3D, cells 100:1": [SMOOTH, "-cells", "4,4,400"],
             "3D, contrast 1e6": [HERE / "contrast.toml"],
             "3D, anisotropy 100": [SMOOTH, "-set", "stretch=67"],
             "3D tetrahedra, anisotropy 100": [SMOOTH, "-set", "stretch=67", "-mesh", study.tetrahedra(0.115, folder)],
@@ -77,7 +83,8 @@ def hard(study: Study) -> None:
             "3D, drift 1000": [SMOOTH, "-set", "speed=1000"]}
         for name, options in problems.items():
             automatic = study.run(*options)
-            study.add(problem=name, **figures(study.run(*options, "-solver", "iterative", "-ksp_max_it", 300)),
+            coupled, split = (study.run(*options, "-solver", preset, "-ksp_max_it", 300) for preset in ("coupled", "iterative"))
+            study.add(problem=name, **figures(coupled), **beside(split),
                       auto_preset=automatic["solver"]["preset"], auto_converged=automatic["solver"]["converged"],
                       auto_seconds=seconds(automatic))
     study.plot("problem", "iterations")

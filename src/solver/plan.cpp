@@ -134,7 +134,7 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
   const bool affordable =
       estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
-  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) || posed.mesh.faces.total < 600;
+  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) || posed.mesh.faces.total < 200;
   // The cycle is made for the balanced stabilizer and the simplified element.
   const bool unsuited =
       posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
