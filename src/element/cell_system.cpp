@@ -10,12 +10,14 @@ void CellSystem::constrain() {
     auto d = diagonal.view().segment(constraint.position * nf, nf);
     auto load = face_load.view().segment(constraint.position * nf, nf);
     cell_load -= columns.lazyProduct(constraint.lift);
-    values_ = load - d.cwiseProduct(constraint.lift);
-    load = expansion.transpose().lazyProduct(values_);
-    columns_ = columns;
-    columns = columns_.lazyProduct(expansion);
-    values_ = expansion.cwiseAbs2().transpose().lazyProduct(d);
-    d = (values_.array() > 0).select(values_, 1.0);
+    auto values = values_.resize(static_cast<int>(nf), 1);
+    auto before = columns_.resize(static_cast<int>(columns.rows()), static_cast<int>(nf));
+    values = load - d.cwiseProduct(constraint.lift);
+    load = expansion.transpose().lazyProduct(values);
+    before = columns;
+    columns = before.lazyProduct(expansion);
+    values = expansion.cwiseAbs2().transpose().lazyProduct(d);
+    d = (values.array() > 0).select(values, 1.0);
   }
 }
 

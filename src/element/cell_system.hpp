@@ -57,8 +57,8 @@ struct CellSystem {
   void constrain();
 
  private:
-  Matrix<any, any> columns_;  // scratch
-  Vector<any> values_;
+  Table<any> columns_;  // scratch
+  Table<1> values_;
 };
 
 /// Computes cell systems for one problem on one mesh. It keeps references to its arguments.

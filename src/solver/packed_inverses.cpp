@@ -1,5 +1,6 @@
 #include "solver/packed_inverses.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "spdwg/core/error.hpp"
@@ -27,17 +28,12 @@ Vector<Width> combine_columns(const M& matrix, int row, const double* weights, i
 }  // namespace
 
 void PackedInverses::reserve(const std::vector<int>& sizes) {
-  std::size_t total = 2L * lead;
   for (const int size : sizes) {
     records_.push_back({0, size, 0});
-    const std::size_t across = padded(size) / tile;
-    total += across * (across + 1) / 2;
-    input_.resize(std::max(input_.size(), across * tile));
+    input_.resize(std::max<std::size_t>(input_.size(), padded(size)));
   }
   output_ = middle_ = input_;
   whole_.reserve(sizes);
-  tiles_.reserve(total);
-  tiles_.resize(lead);
 }
 
 // Gram-Schmidt on the unit vectors, in the matrix's inner product: the results are T's columns.
@@ -126,8 +122,9 @@ void PackedInverses::multiply_by_factors(const Record& record, bool ascending) {
   for (int j = 0; j < size; j += tile) {  // T times that
     piece(output_, j).setZero();
     for (int i = 0; i <= j; i += tile, ++next) {
-      for (int c = 0; c < tile; c += 2)
-        __builtin_prefetch(&next[ascending ? lead : -lead](0, c), 0, 2);
+      const std::ptrdiff_t ahead = next - tiles_.data() + (ascending ? lead : -lead);
+      const Tile& later = tiles_[std::clamp<std::ptrdiff_t>(ahead, 0, std::ssize(tiles_) - 1)];
+      for (int c = 0; c < tile; c += 2) __builtin_prefetch(&later(0, c), 0, 2);
       Piece sum = middle_[j] * next->col(0);
       for (int c = 1; c < tile; ++c) sum += middle_[j + c] * next->col(c);
       piece(output_, i) += sum;

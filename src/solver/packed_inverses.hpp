@@ -28,7 +28,7 @@ class PackedInverses {
 
  private:
   static constexpr int tile = RoundedMatrices::lanes;
-  static constexpr int lead = 32;  // tiles that are fetched ahead; so many pad each end
+  static constexpr int lead = 32;  // tiles that are fetched ahead
   using Tile = Eigen::Matrix<float, tile, tile>;
 
   struct Record {

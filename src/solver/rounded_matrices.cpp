@@ -5,7 +5,7 @@
 namespace spdwg {
 namespace {
 
-constexpr int lead = 256;  // strips that are fetched ahead; so many pad each end
+constexpr int lead = 256;  // strips that are fetched ahead; each end has room for so many
 constexpr float steps = 32767;
 constexpr int half = 1 << 16;
 
