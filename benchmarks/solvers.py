@@ -1,7 +1,9 @@
 """Solvers against each other, and on meshes and coefficients of many kinds."""
 
 import math
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 import runner
@@ -26,14 +28,26 @@ def sweep(study: Study) -> None:
 
 
 def baseline(study: Study) -> None:
-    """The default solver against -solver lu, on hexahedra and then on triangles."""
+    """The default solver against -solver lu, on hexahedra and then on triangles.
+
+    If lu fails, as it does on 32^3 with 24 GB, its time until then gives a lower bound.
+    """
     arguments = study.parse(cells="32,512")
     for name, case, cells in zip(("hexahedra", "triangles"), (SMOOTH, SMOOTH_2D), arguments.cells):
-        runs = {preset: study.run(case, "-cells", cells, "-solver", preset) for preset in ("auto", "lu")}
-        for preset, summary in runs.items():
+        ours = study.run(case, "-cells", cells)
+        start = time.monotonic()
+        try:
+            lu = study.run(case, "-cells", cells, "-solver", "lu")
+        except SystemExit as failure:
+            print(failure, file=sys.stderr)
+            spent = time.monotonic() - start
+            study.add(run=f"{name}, auto", **figures(ours), at_least_times_as_fast=spent / seconds(ours))
+            study.add(run=f"{name}, lu, failed", converged=False, seconds=spent, GB=math.nan)
+            continue
+        for preset, summary in {"auto": ours, "lu": lu}.items():
             study.add(run=f"{name}, {preset}", **figures(summary), error=summary.get("errors", {}).get("u"),
-                      times_as_fast=seconds(runs["lu"]) / seconds(summary),
-                      share_of_memory=summary["peak_bytes"]["sum"] / runs["lu"]["peak_bytes"]["sum"])
+                      times_as_fast=seconds(lu) / seconds(summary),
+                      share_of_memory=summary["peak_bytes"]["sum"] / lu["peak_bytes"]["sum"])
     study.plot("run", "seconds", "GB")
 
 

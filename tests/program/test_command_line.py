@@ -48,6 +48,13 @@ def test_petsc_options_work_and_unused_ones_are_named(spdwg):
     assert spdwg.run("jump.toml", "-quiet", "-options_left", 0).stderr == ""
 
 
+def test_the_coupled_preset_shows_its_cycle_and_uses_its_options(spdwg):
+    done = spdwg.run("jump.toml", "-solver", "coupled", "-ksp_view", "-smoother_sweeps", 3, "-aux_pc_type", "gamg", ranks=2)
+    for text in ("type: fgmres", "type: nest", "auxiliary-space cycle", "3 sweep(s) over", "type: gamg"):
+        assert text in done.stdout
+    assert done.stderr == ""
+
+
 def test_help_and_version(spdwg):
     assert "-quadrature_order" in spdwg.run("-help").stdout
     assert "-ksp_rtol" in spdwg.run("jump.toml", "-help").stdout

@@ -65,7 +65,7 @@ def test_a_converted_mesh_is_read_in_slices_with_its_tags_and_arrays(spdwg):
     mesh = ["-mesh", spdwg.root / "tests/data/meshes/cells-raw-zlib.vtu", "-refine", 2]
     spdwg.run(*mesh, "-convert", "mesh.h5", ranks=2)
     original = spdwg.summary("case.toml", *mesh)
-    for options in ([], ["-partitioner", "metis"]):
+    for options in ([], ["-partitioner", "metis"], ["-mat_partitioning_type", "bisection"]):
         stored = spdwg.summary("case.toml", "-mesh", "mesh.h5", *options, ranks=3)
         assert stored["mesh"] == approx(original["mesh"])
         assert stored["solution"]["mass"] == approx(original["solution"]["mass"])
