@@ -7,8 +7,15 @@
 #SBATCH --time=01:00:00
 set -euo pipefail
 
-# Load the modules that spdwg was built with, and a Python with h5py and matplotlib.
-common=(--launcher "srun --cpu-bind=cores -n" --ranks "64,128,256,512" --output "scaling-$SLURM_JOB_ID")
+# Load the modules that spdwg was built with, and a Python with h5py and matplotlib. Open MPI may also
+# need SLURM_MPI_TYPE=pmix.
 
-benchmarks/run strong "${common[@]}" --cells 96
-benchmarks/run weak "${common[@]}" --cells 27
+# An eighth, a quarter, half and all of the job's tasks.
+ranks=$SLURM_NTASKS
+for share in 2 4 8; do
+  if ((SLURM_NTASKS >= share)); then ranks=$((SLURM_NTASKS / share)),$ranks; fi
+done
+common=(--launcher "srun --cpu-bind=cores -n" --ranks "$ranks" --output "scaling-$SLURM_JOB_ID")
+
+benchmarks/run strong "${common[@]}" --cells "${STRONG_CELLS:-96}"
+benchmarks/run weak "${common[@]}" --cells "${WEAK_CELLS:-27}"
