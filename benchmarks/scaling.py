@@ -12,8 +12,8 @@ def strong(study: Study) -> None:
     """One mesh of hexahedra on more and more ranks."""
     arguments = study.parse("1,2", cells="32")
     runs = []
-    for ranks in arguments.ranks:
-        runs.append(study.run(*COUPLED, "-cells", arguments.cells[0], ranks=ranks))
+    for summary in study.compare([([*COUPLED, "-cells", arguments.cells[0]], ranks) for ranks in arguments.ranks]):
+        runs.append(summary)
         study.add(**figures(runs[-1]), speedup=seconds(runs[0]) / seconds(runs[-1]),
                   **{phase: runs[-1]["seconds"][phase] for phase in ("assembly", "setup", "solve")})
     study.plot("ranks", "seconds", "speedup")
@@ -23,17 +23,17 @@ def weak(study: Study) -> None:
     """A cube of about cells^3 hexahedra for each rank. Efficiency allows for the rounding of its side."""
     arguments = study.parse("1,2", cells="27")
     rates = []
-    for ranks in arguments.ranks:
-        summary = study.run(*COUPLED, "-cells", round(arguments.cells[0] * ranks ** (1 / 3)), ranks=ranks)
-        rates.append(summary["mesh"]["cells"] / ranks / seconds(summary))
+    runs = [([*COUPLED, "-cells", round(arguments.cells[0] * ranks ** (1 / 3))], ranks) for ranks in arguments.ranks]
+    for summary in study.compare(runs):
+        rates.append(summary["mesh"]["cells"] / summary["ranks"] / seconds(summary))
         study.add(**figures(summary), efficiency=rates[-1] / rates[0])
     study.plot("ranks", "seconds", "efficiency")
 
 
 def size(study: Study) -> None:
     """Larger and larger meshes of hexahedra."""
-    for cells in study.parse(cells="8,16,30,64").cells:
-        summary = study.run(*COUPLED, "-cells", cells)
+    sizes = study.parse(cells="8,16,30,64").cells
+    for summary in study.compare([([*COUPLED, "-cells", cells], study.program.ranks) for cells in sizes]):
         study.add(**figures(summary), microseconds_per_unknown=1e6 * seconds(summary) / unknowns(summary),
                   error=summary["errors"]["u"])
     study.plot("unknowns", "microseconds_per_unknown", "iterations")

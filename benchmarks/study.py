@@ -3,6 +3,7 @@
 import argparse
 import csv
 import subprocess
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +54,17 @@ class Study:
         return self.arguments
 
     def run(self, *options: object, ranks: int | None = None) -> runner.Summary:
-        program = self.program.on(ranks or self.program.ranks)
-        return min((program.run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True)
-                    for _ in range(self.arguments.repeat)), key=seconds)
+        return next(self.compare([(options, ranks or self.program.ranks)]))
+
+    def compare(self, runs: Sequence[tuple[Sequence[object], int]]) -> Iterator[runner.Summary]:
+        """The fastest result for each pair of options and ranks. Repeats take turns, so that a machine whose
+        speed drifts favours none of them."""
+        results: list[list[runner.Summary]] = [[] for _ in runs]
+        for _ in range(self.arguments.repeat):
+            for (options, ranks), found in zip(runs, results):
+                found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True))
+                if len(found) == self.arguments.repeat:
+                    yield min(found, key=seconds)
 
     def tetrahedra(self, size: float, folder: str) -> Path:
         path = Path(folder) / f"cube-{size}.msh"

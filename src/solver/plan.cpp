@@ -49,7 +49,7 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   }
   if (preset == Preset::coupled && !chooses_preconditioner()) {
     plan.form.augmentation = number_option("-augmentation", 2.5, 1e-3, 1e8);
-    choose_cycle(plan, 2);
+    choose_cycle(plan, 3);
     plan.storage = Storage::lean;
     return plan;
   }

@@ -49,8 +49,8 @@ def test_petsc_options_work_and_unused_ones_are_named(spdwg):
 
 
 def test_the_coupled_preset_shows_its_cycle_and_uses_its_options(spdwg):
-    done = spdwg.run("jump.toml", "-solver", "coupled", "-ksp_view", "-smoother_sweeps", 3, "-aux_pc_type", "gamg", ranks=2)
-    for text in ("type: fgmres", "type: nest", "auxiliary-space cycle", "3 sweep(s) over", "type: gamg"):
+    done = spdwg.run("jump.toml", "-solver", "coupled", "-ksp_view", "-smoother_sweeps", 5, "-aux_pc_type", "gamg", ranks=2)
+    for text in ("type: fgmres", "type: nest", "auxiliary-space cycle", "5 sweep(s) over", "type: gamg"):
         assert text in done.stdout
     assert done.stderr == ""
 
