@@ -97,7 +97,8 @@ def hard(study: Study) -> None:
             "3D, drift 1000": [SMOOTH, "-set", "speed=1000"]}
         for name, options in problems.items():
             automatic = study.run(*options)
-            coupled, split = (study.run(*options, "-solver", preset, "-ksp_max_it", 300) for preset in ("coupled", "iterative"))
+            coupled, split = (study.run(*options, "-solver", preset, "-ksp_max_it", 300)
+                              for preset in ("coupled", "iterative"))
             study.add(problem=name, **figures(coupled), **beside(split),
                       auto_preset=automatic["solver"]["preset"], auto_converged=automatic["solver"]["converged"],
                       auto_seconds=seconds(automatic))
