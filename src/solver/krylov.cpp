@@ -160,14 +160,13 @@ void Krylov::lengthen_restart() {
     check(KSPGMRESSetCGSRefinementType(ksp_, KSP_GMRES_CGS_REFINE_IFNEEDED));
 }
 
-// One KSPSolve of at most `allowed` iterations, which it adds to `iterations`.
-KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, PetscInt allowed,
-                                     int& iterations) {
+// One KSPSolve within what `iterations` leaves of the limit. It adds its own to them.
+KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, int& iterations) {
   history_.clear();
   slow_ = false;
   PetscInt limit = 0;
   check(KSPGetTolerances(ksp_, nullptr, nullptr, nullptr, &limit));
-  check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, allowed));
+  check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit - iterations));
   check(KSPSetInitialGuessNonzero(ksp_, guessed ? PETSC_TRUE : PETSC_FALSE));
   const PetscErrorCode code = KSPSolve(ksp_, b, x);
   if (code != PETSC_ERR_NOT_CONVERGED) check(code);
@@ -202,7 +201,7 @@ Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
   // On fine meshes rounding parts the true residual from the one that the method follows. Starting
   // again from the solution so far closes the gap.
   for (bool again = true; again; guessed = true) {
-    reason = run_round(b, x, guessed, limit - outcome.iterations, outcome.iterations);
+    reason = run_round(b, x, guessed, outcome.iterations);
     if (slow_) {
       lengthen_restart();
       continue;

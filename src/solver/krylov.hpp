@@ -34,7 +34,7 @@ class Krylov {
   void set_up_fields(LocalSystem& system, const Plan& plan);
   bool estimate(Vec b, Vec x);
   void lengthen_restart();
-  KSPConvergedReason run_round(Vec b, Vec x, bool guessed, PetscInt allowed, int& iterations);
+  KSPConvergedReason run_round(Vec b, Vec x, bool guessed, int& iterations);
   [[nodiscard]] double residual_norm(Vec b, Vec x) const;
   PetscErrorCode test(PetscInt iteration, double residual, KSPConvergedReason* reason);
 

@@ -36,8 +36,6 @@ PatchSolver::PatchSolver(const LocalSystem& system, Smoothing smoothing) : nf_(s
     faces = find_patches(system, smoothing);
     with_sizes(system.posed.spaces, [&]<class S>(S) { factor<S>(system); });
   });
-  // Rounding U to floats moves a patch's solution by about 1e-7 times the inverse's size.
-  mild_ = sparse == 0 && inverses_.largest() < 1e4;
   dense = reduce_count(system.mesh.comm, dense);
   sparse = reduce_count(system.mesh.comm, sparse);
 }

@@ -29,8 +29,9 @@ class PatchSolver {
     }
   }
 
-  /// Whether this rank's blocks are so well conditioned that residuals in single precision will do.
-  [[nodiscard]] bool is_mild() const { return mild_; }
+  /// Whether residuals in single precision will do, as far as this rank knows. Rounding U to floats
+  /// moves a patch's solution by about 1e-7 times the inverse's size.
+  [[nodiscard]] bool is_mild() const { return sparse == 0 && inverses_.largest() < 1e4; }
 
   Adjacency faces;         ///< as slots, for each patch
   GlobalIndex dense = 0;   ///< patches with dense inverses, on all ranks
@@ -47,7 +48,6 @@ class PatchSolver {
   PackedInverses inverses_;
   SparseFactors factors_;
   std::vector<double> values_;
-  bool mild_ = true;
 };
 
 }  // namespace spdwg

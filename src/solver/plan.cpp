@@ -176,9 +176,8 @@ double estimate_bytes(const Discretisation& posed, Preset preset) {
   const double block = 8.0 * n.nf * n.nf;
   const double row = 4 * faces / cells - 1;  // blocks of A for each face
   const double stored = faces * (block * row + 16.0 * (n.n0 + 3 * n.ns) * n.nf + 500);
-  const double vector = 8.0 * static_cast<double>(posed.condensed_unknowns());
-  if (preset == Preset::iterative) return stored + 80 * vector + faces * block * 4;
-  if (preset == Preset::coupled) return stored + 30 * vector + faces * block * 2;
+  if (preset == Preset::coupled)
+    return stored + 8.0 * 30 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 2;
   // Nested dissection's fill.
   return stored +
          block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));

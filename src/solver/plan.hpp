@@ -22,8 +22,7 @@ struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
   Form form;
   Storage storage = Storage::symmetric;
-  bool cycle =
-      false;  ///< whether the dual block, or the whole system, gets the auxiliary-space cycle
+  bool cycle = false;  ///< whether the auxiliary-space cycle is used, on `scope()`
   Smoothing smoothing = Smoothing::patches;
   int sweeps = 1;
 
@@ -47,7 +46,7 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset);
 /// shapes. Collective.
 void require_capacity(MPI_Comm comm, const Spaces& spaces, double cells);
 
-/// A rough estimate of the memory that all ranks need together.
+/// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
 double estimate_bytes(const Discretisation& posed, Preset preset);
 
 }  // namespace spdwg

@@ -45,7 +45,6 @@ VertexSolver::VertexSolver(const LocalSystem& system, int cycles)
     transposed_ = multigrid(system.mesh.comm, transpose, cycles);
   }
   check(MatCreateVecs(space_.second_order, right_.out(), solution_.out()));
-  check(VecDuplicate(right_, other_right_.out()));
 }
 
 void VertexSolver::solve_and_lift(Vec faces) {
@@ -71,12 +70,12 @@ void VertexSolver::correct_dual(Vec faces) {
 }
 
 void VertexSolver::correct_both(Vec faces, Vec cells) {
-  check(MatMultTranspose(space_.lift, faces, other_right_));
-  check(MatMultTranspose(space_.spread, cells, right_));
+  check(MatMultTranspose(space_.lift, faces, right_));
+  check(KSPSolve(transposed(), right_, solution_));
+  check(MatMultTranspose(space_.spread, cells, right_));  // before `cells` is replaced
+  spread(cells);
   check(VecPointwiseMult(right_, right_, space_.free));
   solve_and_lift(faces);
-  check(KSPSolve(transposed(), other_right_, solution_));
-  spread(cells);
 }
 
 bool VertexSolver::estimate(Vec b, Vec u) {

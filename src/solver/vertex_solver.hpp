@@ -36,7 +36,6 @@ class VertexSolver {
   OwnedKSP forward_;
   OwnedKSP transposed_;  // empty where L is symmetric
   OwnedVec right_;
-  OwnedVec other_right_;
   OwnedVec solution_;
 };
 
