@@ -89,7 +89,7 @@ def hard(study: Study) -> None:
             "2D, anisotropy 100": [*squares, 100, "-set", "stretch=67"],
             "2D, drift 100": [*squares, 100, "-set", "speed=100"],
             "2D, drift 1000": [*squares, 100, "-set", "speed=1000"],
-            "3D, cells 100:1": [SMOOTH, "-cells", "4,4,400"],
+            "3D, cells 100:1": [SMOOTH, "-cells", "3,3,300"],
             "3D, contrast 1e6": [HERE / "contrast.toml"],
             "3D, anisotropy 100": [SMOOTH, "-set", "stretch=67"],
             "3D tetrahedra, anisotropy 100": [SMOOTH, "-set", "stretch=67", "-mesh", study.tetrahedra(0.115, folder)],

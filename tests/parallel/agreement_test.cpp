@@ -95,6 +95,7 @@ TEST(Coupled, TakesFewerIterationsThanFieldsplit) {
   for (const auto& [text, share] : std::vector<std::pair<std::string, double>>{
            {generated("hexahedra", 3, 8) + wave(3), 0.9},
            {generated("voronoi", 3, 5) + wave(3), 0.9},
+           {generated("triangles", 2, 32) + wave(2), 1},
 
            {squares + "[[region]]\ndiffusion = 2\ndrift = [100, 50]\nsource = 1", 0.5}}) {
     const auto iterations = [&text = text](Preset preset) {
