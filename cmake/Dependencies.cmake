@@ -31,5 +31,4 @@ function(spdwg_find_library library header)
 endfunction()
 
 spdwg_find_library(metis metis.h)
-spdwg_find_library(muparser muParser.h)
 spdwg_find_library(voro++ voro++.hh)

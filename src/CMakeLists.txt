@@ -1,4 +1,4 @@
-set(rooms core mesh partition problem element solver analysis io api)
+set(rooms core mesh partition problem element system preconditioner solver analysis io api)
 list(TRANSFORM rooms APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 
@@ -8,13 +8,16 @@ target_include_directories(spdwg_private INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(spdwg_private INTERFACE SPDWG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(spdwg_private INTERFACE
   Eigen3::Eigen fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json pugixml::pugixml
-  tomlplusplus::tomlplusplus ZLIB::ZLIB spdwg_metis spdwg_muparser spdwg_voro++ ${CMAKE_DL_LIBS})
+  tomlplusplus::tomlplusplus ZLIB::ZLIB spdwg_metis spdwg_voro++ ${CMAKE_DL_LIBS})
 
 add_library(spdwg SHARED ${sources})
 add_library(spdwg::spdwg ALIAS spdwg)
 spdwg_set_options(spdwg)
 set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_compile_options(spdwg PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+# Formulas work on whole vector registers. This needs no OpenMP at run time.
+set_source_files_properties(io/case/program.cpp PROPERTIES COMPILE_OPTIONS
+  $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang,IntelLLVM>:-fopenmp-simd>)
 target_include_directories(spdwg PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(spdwg

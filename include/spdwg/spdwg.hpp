@@ -11,6 +11,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -82,8 +83,7 @@ class Domain {
  private:
   explicit Domain(std::shared_ptr<const State> state) : state_(std::move(state)) {}
   std::shared_ptr<const State> state_;
-  friend class Solution;
-  friend class Solver;
+  friend struct Access;
 };
 
 /// The answer to a problem: u, or the exit time or committor. Copies share it.
@@ -110,13 +110,15 @@ class Solution {
   [[nodiscard]] int iterations() const;
   [[nodiscard]] std::map<std::string, double> errors() const;
   [[nodiscard]] std::map<std::string, double> fluxes() const;
+  /// The program's summary, as JSON. A loaded solution has none, and gives "{}".
+  [[nodiscard]] std::string summary() const;
 
   struct State;
 
  private:
   explicit Solution(std::shared_ptr<const State> state) : state_(std::move(state)) {}
   std::shared_ptr<const State> state_;
-  friend class Solver;
+  friend struct Access;
 };
 
 /// A problem, assembled and with its solver set up. PETSc's options apply, and win over the preset.
@@ -146,5 +148,45 @@ class Solver {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// A case file. Every refusal names the file and the line. Copies share it.
+class Case {
+ public:
+  /// Formulas that replace the case's constants, by name.
+  using Constants = std::map<std::string, std::string>;
+
+  static Case read(MPI_Comm comm, const std::filesystem::path& file,
+                   const Constants& constants = {});
+  /// From the text of a case. Messages call it `name`, and its mesh file is relative to that.
+  static Case parse(std::string text, const std::string& name = "case.toml",
+                    const Constants& constants = {});
+
+  /// Its three parts, to change and to give to a Solver.
+  [[nodiscard]] Domain domain(MPI_Comm comm) const;
+  [[nodiscard]] Problem problem(const Domain& domain) const;
+  [[nodiscard]] Scheme scheme() const;
+
+  struct State;
+
+ private:
+  explicit Case(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  std::shared_ptr<const State> state_;
+  friend struct Access;
+};
+
+/// The program's options and PETSc's, without the dash: {{"k", "3"}, {"o", "none"}, {"quiet", ""}}.
+using Options = std::map<std::string, std::string>;
+
+/// What a run found.
+struct Report {
+  std::string summary;  ///< as JSON
+  std::vector<std::string> warnings;
+  std::optional<Solution> solution;  ///< on the finest mesh; none with `check` or `convert`
+};
+
+/// Does what the program does with this case and these options: it prints, and writes files.
+Report run(MPI_Comm comm, const Case& input, const Options& options = {});
+/// The same, with the options in PETSc's database. `check` and `convert` need no case file.
+Report run_command(MPI_Comm comm, const std::optional<std::filesystem::path>& case_file);
 
 }  // namespace spdwg

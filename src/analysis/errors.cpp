@@ -1,6 +1,7 @@
 #include "analysis/errors.hpp"
 
 #include "element/basis.hpp"
+#include "element/samples.hpp"
 
 namespace spdwg {
 
@@ -17,24 +18,24 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields,
                                 balance.dual_squares[2], 0, 0};
   on_each_rank(mesh.comm, [&] {
     const int degree = fields.backward ? posed.spaces.k : posed.spaces.s;
-    Quadrature rules(std::max(posed.spaces.order, 2 * degree + 4));
+    Samples samples =
+        Samples::on_cells(mesh.local, std::max(posed.spaces.order, 2 * degree + 4), used);
     Basis<any, any> basis(mesh.local.dim, degree);
     Vector<any> moments(basis.monomials.size());
     Table<1> approximation;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      rules.on_cell(mesh.local, cell, basis.rule);
+      basis.rule = samples.select(cell);
       basis.frame = fields.frames[cell];
       basis.orthonormalise();
       auto values = approximation.resize(basis.rule.size(), 1);
       values.noalias() = basis.values.view() *
                          Eigen::Map<const Vector<any>>(fields.answer(cell).data(), moments.size());
-      const Sampler sample{mesh.local.dim, mesh.local.data(cell)};
+      const auto exact = samples(*regions[used[cell]].exact, "exact");
       double square = 0;
-      int q = 0;
       basis.project(
-          [&](const Point& x) {
-            const double error = values[q] - sample.scalar(*regions[used[cell]].exact, "exact", x);
-            square += basis.rule.weights[q++] * error * error;
+          [&](int q) {
+            const double error = values[q] - exact[q];
+            square += basis.rule.weights[q] * error * error;
             return error;
           },
           moments);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "partition/distributed_mesh.hpp"
-#include "solver/fields.hpp"
+#include "system/fields.hpp"
 
 namespace spdwg {
 

@@ -1,6 +1,9 @@
 #include "analysis/statistics.hpp"
 
+#include <numeric>
+
 #include "analysis/errors.hpp"
+#include "element/samples.hpp"
 
 namespace spdwg {
 namespace {
@@ -102,17 +105,19 @@ Named<double> integrate(const DistributedMesh& mesh, const Spaces& spaces, const
   if (weights.empty()) return {};
   std::vector<double> sums(weights.size());
   on_each_rank(mesh.comm, [&] {
-    Quadrature rules(spaces.order + 2);
-    Rule rule;
+    const std::vector<int> one_region(mesh.owned_cells);
+    Samples samples = Samples::on_cells(mesh.local, spaces.order + 2, one_region);
+    std::vector<double> values;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      rules.on_cell(mesh.local, cell, rule);
-      const Sampler sample{mesh.local.dim, mesh.local.data(cell)};
+      const Rule& rule = samples.select(cell);
+      values.resize(rule.size());
       for (int q = 0; q < rule.size(); ++q) {
-        const double value = mesh.local.cells[cell].measure * rule.weights[q] *
-                             (fields != nullptr ? fields->value(cell, rule.point(q)) : 1);
-        for (int i = 0; i < count(weights); ++i)
-          sums[i] +=
-              value * sample.scalar(weights[i].second, weights[i].first.c_str(), rule.point(q));
+        values[q] = mesh.local.cells[cell].measure * rule.weights[q] *
+                    (fields != nullptr ? fields->value(cell, rule.point(q)) : 1);
+      }
+      for (int i = 0; i < count(weights); ++i) {
+        const auto weight = samples(weights[i].second, weights[i].first.c_str());
+        sums[i] = std::inner_product(values.begin(), values.end(), weight.begin(), sums[i]);
       }
     }
   });

@@ -1,8 +1,8 @@
 // Numbers that describe a solution. All functions are collective.
 #pragma once
 
-#include "solver/discretisation.hpp"
-#include "solver/fields.hpp"
+#include "system/discretisation.hpp"
+#include "system/fields.hpp"
 
 namespace spdwg {
 

@@ -1,28 +1,33 @@
 #include "api/arrays.hpp"
+#include "api/journal.hpp"
 #include "api/state.hpp"
 #include "io/load_mesh.hpp"
 #include "mesh/inspect.hpp"
 #include "partition/partitioner.hpp"
+#include "system/capacity.hpp"
 
 namespace spdwg {
 namespace {
 
-std::shared_ptr<Domain::State> load(MPI_Comm comm, const MeshSource& source) {
-  auto state = std::make_shared<Domain::State>(comm);
-  const QuietPetscErrors quiet;
-  PhaseSeconds seconds{};
-  state->mesh = load_mesh(state->comm, source, state->reporter, seconds);
-  return state;
+Domain load(MPI_Comm comm, const MeshSource& source) {
+  require_session(comm);
+  Journal journal(comm);
+  return load_domain(comm, source, journal.reporter(), journal.seconds());
 }
 
 }  // namespace
 
+Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
+                   PhaseSeconds& seconds) {
+  auto state = std::make_shared<Domain::State>(comm);
+  const QuietPetscErrors quiet;
+  state->mesh = load_mesh(state->comm, source, reporter, seconds);
+  return Access::handle<Domain>(state);
+}
+
 Domain::State::State(MPI_Comm of_caller) {
-  if (PetscInitializeCalled == PETSC_FALSE)
-    throw Error("PETSc is not running; make a spdwg::Session first");
-  if (of_caller == MPI_COMM_NULL) refuse("the communicator is MPI_COMM_NULL");
+  require_session(of_caller);
   MPI_Comm_dup(of_caller, &comm);
-  if (rank_of(comm) == 0) reporter.warning = report_warning;
 }
 
 Domain::State::~State() {
@@ -32,7 +37,7 @@ Domain::State::~State() {
 Domain Domain::read(MPI_Comm comm, const std::filesystem::path& file) {
   MeshSource source;
   source.file = file;
-  return Domain(load(comm, source));
+  return load(comm, source);
 }
 
 Domain Domain::generate(MPI_Comm comm, const std::string& generator, const std::vector<int>& cells,
@@ -40,7 +45,7 @@ Domain Domain::generate(MPI_Comm comm, const std::string& generator, const std::
   MeshSource source;
   static_cast<Recipe&>(source) = {
       generator_named(generator), {cells.begin(), cells.end()}, lower, upper};
-  return Domain(load(comm, source));
+  return load(comm, source);
 }
 
 Domain Domain::from_arrays(MPI_Comm comm, const MeshArrays& arrays) {
@@ -49,7 +54,7 @@ Domain Domain::from_arrays(MPI_Comm comm, const MeshArrays& arrays) {
   on_first_rank(state->comm, [&] {
     std::vector<std::string> warnings;
     whole = build_checked(to_draft(arrays), warnings);
-    for (const std::string& warning : warnings) state->reporter.warning(warning);
+    for (const std::string& warning : warnings) report_warning(warning);
   });
   state->mesh = scatter(state->comm, std::move(whole));
   return Domain(state);
@@ -57,11 +62,11 @@ Domain Domain::from_arrays(MPI_Comm comm, const MeshArrays& arrays) {
 
 Domain Domain::refined() const {
   auto state = std::make_shared<State>(state_->comm);
-  require_room(state->comm, static_cast<double>(cells()) * std::pow(2, dimension()), "");
+  require_capacity(state->comm, static_cast<double>(cells()) * std::pow(2, dimension()), "");
   GlobalIndex left_whole = 0;
   state->mesh = refine(state_->mesh, left_whole);
   state->mesh.comm = state->comm;
-  if (left_whole > 0) state->reporter.warning(left_whole_notice);
+  if (left_whole > 0 && rank_of(state->comm) == 0) report_warning(left_whole_notice);
   return Domain(state);
 }
 

@@ -23,6 +23,12 @@ void report_warning(const std::string& text) {
   if (warning_handler()) warning_handler()(text);
 }
 
+void require_session(MPI_Comm comm) {
+  if (PetscInitializeCalled == PETSC_FALSE)
+    throw Error("PETSc is not running; make a spdwg::Session first");
+  if (comm == MPI_COMM_NULL) refuse("the communicator is MPI_COMM_NULL");
+}
+
 Session::Session() {
   start(nullptr, nullptr);
 }

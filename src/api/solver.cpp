@@ -1,7 +1,5 @@
-#include "api/state.hpp"
+#include "api/pipeline.hpp"
 #include "io/result/result_file.hpp"
-#include "problem/well_posed.hpp"
-#include "solver/saddle_solver.hpp"
 
 namespace spdwg {
 namespace {
@@ -16,31 +14,26 @@ T& entry(std::vector<T>& entries, int index, const char* kind) {
 }  // namespace
 
 struct Solver::State {
-  State(Domain on, Problem problem, const Scheme& scheme, Preset preset)
-      : domain(std::move(on)),
-        posed(domain.state_->mesh, std::move(problem), scheme, domain.state_->reporter),
-        solver(posed, preset, domain.state_->reporter, seconds) {}
+  State(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset)
+      : journal(mesh_of(domain).comm), pipeline(domain, std::move(problem), scheme, journal) {
+    pipeline.set_up(preset);
+  }
 
   Solution solve(const Fields* guess) {
     const QuietPetscErrors quiet;
-    if (stale) solver.reload();
-    stale = false;
-    auto result = std::make_shared<Solution::State>(Solution::State{
-        domain, Fields(posed.spaces), posed.problem.type, posed.assignment.regions});
-    Balance balance;
-    const SolveReport report = solver.solve(result->fields, balance, guess);
+    if (std::exchange(has_solved, true)) {
+      journal.restart_clocks();
+      journal.forget_warnings();
+    }
+    const auto result = pipeline.solve({.guess = guess});
+    const SolveReport& report = result->summary->solver.value();
     if (!report.converged) throw ConvergenceError(report.failure);
-    result->iterations = report.iterations;
-    result->statistics = analyse(posed, result->fields, balance);
-    warn_of_doubts(posed, result->statistics, domain.state_->reporter);
-    return Solution(result);
+    return Access::handle<Solution>(result);
   }
 
-  Domain domain;
-  Discretisation posed;
-  PhaseSeconds seconds{};
-  SaddleSolver solver;
-  bool stale = false;  // the right side has changed
+  Journal journal;
+  Pipeline pipeline;
+  bool has_solved = false;
 };
 
 Solver::Solver(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset) {
@@ -57,35 +50,33 @@ Solution Solver::solve() {
 }
 
 Solution Solver::solve(const Solution& guess) {
-  if (guess.domain().state_ == state_->domain.state_) return state_->solve(&guess.state_->fields);
-  if (guess.state_->file.empty())
+  const Solution::State& given = Access::state(guess);
+  const DistributedMesh& mesh = state_->pipeline.posed().mesh;
+  if (&mesh_of(given.domain) == &mesh) return state_->solve(&given.fields);
+  if (given.file.empty())
     refuse("the guess is on another Domain; use the same one, or save the guess and load it");
-  const StoredResult stored = read_result(guess.state_->file, state_->posed.mesh);
+  const StoredResult stored = read_result(given.file, mesh);
   return state_->solve(&stored.fields);
 }
 
 void Solver::set_source(int region, Field<double> source, std::optional<Field<double>> exact) {
-  Problem changed = state_->posed.problem;
+  Problem changed = state_->pipeline.posed().problem;
   entry(changed.regions, region, "region").source = std::move(source);
   changed.regions[region].exact = std::move(exact);
-  require_fitting_data(changed);
-  state_->posed.problem = std::move(changed);
-  state_->stale = true;
+  state_->pipeline.change_data(std::move(changed));
 }
 
 void Solver::set_boundary_value(int boundary, Field<double> value) {
-  Problem changed = state_->posed.problem;
+  Problem changed = state_->pipeline.posed().problem;
   entry(changed.boundaries, boundary, "boundary").value = std::move(value);
-  require_fitting_data(changed);
-  state_->posed.problem = std::move(changed);
-  state_->stale = true;
+  state_->pipeline.change_data(std::move(changed));
 }
 
 Mat Solver::matrix() const {
-  return state_->solver.matrix();
+  return state_->pipeline.solver().matrix();
 }
 KSP Solver::ksp() const {
-  return state_->solver.ksp();
+  return state_->pipeline.solver().ksp();
 }
 
 }  // namespace spdwg

@@ -1,8 +1,9 @@
 // What the public handles hold.
 #pragma once
 
-#include "analysis/statistics.hpp"
 #include "core/petsc.hpp"
+#include "io/load_mesh.hpp"
+#include "io/summary.hpp"
 #include "spdwg/spdwg.hpp"
 
 namespace spdwg {
@@ -15,7 +16,6 @@ struct Domain::State {
   State& operator=(const State&) = delete;
 
   MPI_Comm comm = MPI_COMM_NULL;
-  Reporter reporter;
   DistributedMesh mesh;
 };
 
@@ -25,11 +25,42 @@ struct Solution::State {
   ProblemType problem = ProblemType::source;
   std::vector<int> regions = {};
   Statistics statistics = {};
-  int iterations = 0;
+  std::optional<Summary> summary = {};  ///< unless it was loaded
+  std::vector<std::string> warnings = {};
   std::filesystem::path file = {};  ///< if it was loaded
 };
 
+struct Case::State {
+  std::string name;
+  std::string text;
+  Constants constants = {};
+};
+
+/// Between the handles and what they hold.
+struct Access {
+  template <class Handle>
+  static const typename Handle::State& state(const Handle& handle) {
+    return *handle.state_;
+  }
+  template <class Handle>
+  static Handle handle(std::shared_ptr<const typename Handle::State> state) {
+    return Handle(std::move(state));
+  }
+};
+
+inline const DistributedMesh& mesh_of(const Domain& domain) {
+  return Access::state(domain).mesh;
+}
+
+/// Refuses to go on unless PETSc is running and `comm` is a communicator.
+void require_session(MPI_Comm comm);
+
 /// Hands a warning to the handler.
 void report_warning(const std::string& text);
+
+/// These are collective.
+Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
+                   PhaseSeconds& seconds);
+Case::State read_case(MPI_Comm comm, const std::filesystem::path& file);
 
 }  // namespace spdwg

@@ -7,11 +7,14 @@
 #include <cstdlib>
 #include <thread>
 
-#include "app/options.hpp"
-#include "app/run.hpp"
+#include "app/arguments.hpp"
+#include "core/adjacency.hpp"
+#include "core/collective.hpp"
 #include "core/petsc.hpp"
+#include "core/text.hpp"
 #include "core/threads.hpp"
 #include "io/text_file.hpp"
+#include "spdwg/spdwg.hpp"
 
 namespace spdwg {
 namespace {
@@ -62,7 +65,8 @@ void run_program(Arguments& arguments) {
   char** first = words.data();
   const QuietPetscErrors quiet;
   check(PetscInitialize(&number, &first, nullptr, nullptr));
-  run(PETSC_COMM_WORLD, arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]));
+  run_command(PETSC_COMM_WORLD,
+              arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]));
 }
 
 Status guarded(Arguments& arguments, MPI_Comm exits) {

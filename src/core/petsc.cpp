@@ -22,6 +22,18 @@ PetscErrorCode remember(MPI_Comm /*comm*/, int /*line*/, const char* function, c
   return code;
 }
 
+// The type that PETSc wants a matrix operation cast to, which differs between its versions.
+template <class Function>
+Function operation_type(PetscErrorCode (*)(Mat, MatOperation, Function));
+
+using Product = std::function<void(Vec, Vec)>;
+
+Product* product_of(Mat shell) {
+  Product* product = nullptr;
+  check(MatShellGetContext(shell, &product));
+  return product;
+}
+
 }  // namespace
 
 void throw_petsc_error(PetscErrorCode code) {
@@ -54,6 +66,33 @@ QuietPetscErrors::QuietPetscErrors() {
 
 QuietPetscErrors::~QuietPetscErrors() {
   (void)PetscPopErrorHandler();
+}
+
+double norm_of(Vec vector, NormType type) {
+  double value = 0;
+  check(VecNorm(vector, type, &value));
+  return value;
+}
+
+OwnedVec vector_like(Vec other) {
+  OwnedVec vector;
+  check(VecDuplicate(other, vector.out()));
+  check(VecZeroEntries(vector));
+  return vector;
+}
+
+OwnedMat shell_matrix(MPI_Comm comm, std::size_t size, Product multiply) {
+  using Operation = decltype(operation_type(MatShellSetOperation));
+  const auto rows = static_cast<PetscInt>(size);
+  OwnedMat shell;
+  check(MatCreateShell(comm, rows, rows, PETSC_DECIDE, PETSC_DECIDE,
+                       new Product(std::move(multiply)), shell.out()));
+  const auto destroy = +[](Mat self) { return as_callback([&] { delete product_of(self); }); };
+  const auto apply =
+      +[](Mat self, Vec x, Vec y) { return as_callback([&] { (*product_of(self))(x, y); }); };
+  check(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<Operation>(destroy)));
+  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<Operation>(apply)));
+  return shell;
 }
 
 std::optional<std::string> find_option(const std::string& name) {

@@ -4,6 +4,7 @@
 #include <petscksp.h>
 #include <petscsf.h>
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,6 +22,18 @@ static_assert(std::is_same_v<PetscScalar, double>, "spdwg needs a real, double p
 /// Turns a PETSc error code into an exception: an InputError where an option is to blame.
 inline void check(PetscErrorCode code) {
   if (code != 0) throw_petsc_error(code);
+}
+
+/// Runs work on behalf of a PETSc callback, which must not throw.
+template <class Work>
+PetscErrorCode as_callback(const Work& work) {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    return PetscError(PETSC_COMM_SELF, __LINE__, "a callback of spdwg's", __FILE__, PETSC_ERR_LIB,
+                      PETSC_ERROR_INITIAL, "%s", error.what());
+  }
+  return static_cast<PetscErrorCode>(0);
 }
 
 /// While it lives, PETSc's error messages go into the exceptions of `check` and are not printed.
@@ -93,6 +106,13 @@ class Entries : public std::span<T> {
   Vec vector_;
   T* data_ = nullptr;
 };
+
+double norm_of(Vec vector, NormType type = NORM_2);
+/// A vector with the layout of another, and zero.
+OwnedVec vector_like(Vec other);
+
+/// A square matrix with `size` rows on this rank, whose product is `multiply(x, y)`. Collective.
+OwnedMat shell_matrix(MPI_Comm comm, std::size_t size, std::function<void(Vec, Vec)> multiply);
 
 /// The value of an option in PETSc's database, which is marked as used. A bare flag gives "".
 std::optional<std::string> find_option(const std::string& name);

@@ -1,23 +1,24 @@
 #include "core/text.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace spdwg {
 namespace {
 
+// The letters to add, drop or replace, or pairs of them to swap.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t replace = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replace, row[j] + 1, row[j - 1] + 1});
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      d[i][j] = i + j;
+      if (i == 0 || j == 0) continue;
+      d[i][j] = std::min(
+          {d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1), d[i - 1][j] + 1, d[i][j - 1] + 1});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
     }
   }
-  return row.back();
+  return d.back().back();
 }
 
 }  // namespace
@@ -71,6 +72,10 @@ std::string suggest(std::string_view word, const std::vector<std::string>& valid
     listed.resize(most_listed);
     listed.emplace_back("...");
   }
+  // A third of the letters may be wrong; a single letter only in its case.
+  const std::size_t letters = std::max(wanted.size(), nearest->size());
+  if (edit_distance(wanted, lower_case(*nearest)) > (letters + 1) / 3)
+    return "valid are: " + join(listed);
   return fmt::format("did you mean \"{}\"? (valid: {})", *nearest, join(listed));
 }
 

@@ -66,12 +66,12 @@ class Basis {
     }
   }
 
-  /// Sets `moments` to mean(g phi_j) for its first entries, where `g(x)` is called at the rule's
-  /// points.
+  /// Sets `moments` to mean(g phi_j) for its first entries, where `g(q)` is the value at the
+  /// rule's point q.
   template <class Function, class Moments>
   void project(const Function& g, Moments&& moments) {
     auto sampled = samples_.resize(rule.size(), 1);
-    for (int q = 0; q < rule.size(); ++q) sampled[q] = g(rule.point(q));
+    for (int q = 0; q < rule.size(); ++q) sampled[q] = g(q);
     const auto n = moments.size();
     for (Eigen::Index j = 0; j < n; ++j) moments[j] = weighted.view().col(j).dot(sampled);
     for (auto j = n - 1; j > 0; --j)

@@ -1,5 +1,6 @@
 // The S-PDWG forms on one cell: the paper's stabilizer s_T, its addition c_T, and b_T.
 #include "element/face_constraint.hpp"
+#include "element/samples.hpp"
 #include "element/weak_derivatives.hpp"
 
 namespace spdwg {
@@ -15,7 +16,8 @@ class SizedKernel final : public CellKernel {
         problem_(problem),
         assignment_(assignment),
         weak_(spaces),
-        data_rules_(spaces.order + 2) {
+        in_cells_(Samples::on_cells(mesh.local, spaces.order, assignment.regions)),
+        on_faces_(Samples::on_boundary(mesh, spaces.order + 2, assignment)) {
     moments_.resize(n_.ng, n_.ns);
     gram_.setZero(n_.n0, n_.n0);
     b0_.resize(n_.n0, n_.ns);
@@ -24,9 +26,8 @@ class SizedKernel final : public CellKernel {
 
   void compute(int cell, CellSystem& out) override {
     region_ = &problem_.regions[assignment_.regions[cell]];
-    sample_ = {n_.dim, mesh_.local.data(cell)};
     geometry_ = mesh_.local.cells[cell];
-    weak_.set_cell(mesh_.local, cell);
+    weak_.set_cell(mesh_.local, cell, in_cells_.select(cell));
     out.frame = weak_.cell.frame;
     out.in_monomials = weak_.cell.in_monomials;
     out.cell_load.setZero(n_.n0 + n_.ns);
@@ -49,7 +50,7 @@ class SizedKernel final : public CellKernel {
     for (int position = 0; position < count(faces); ++position) {
       const int face = faces[position];
       const bool on_boundary = mesh_.local.is_exposed(face);
-      weak_.set_face(face, on_boundary ? &data_rules_ : nullptr);
+      weak_.set_face(face, on_boundary ? &on_faces_.select(face) : nullptr);
       add_face_terms(position, mesh_.local.faces[face].measure, out);
       if (on_boundary) add_boundary_terms(position, face, mesh_.local.sign(cell, face), out);
     }
@@ -64,8 +65,8 @@ class SizedKernel final : public CellKernel {
   // is b_T. They also set gram_ to mean(L phi_i L phi_j), and mean_l_ to mean(L phi_j).
 
   void take_constant_coefficients(CellMeans& means) {
-    means.diffusion = sample_.diffusion(region_->diffusion, geometry_.centroid);
-    means.drift = sample_.drift(region_->drift, geometry_.centroid);
+    means.diffusion = sample(region_->diffusion, "diffusion", n_.dim, geometry_.centroid);
+    means.drift = sample(region_->drift, "drift", n_.dim, geometry_.centroid);
     const auto& d = weak_.cell.derivative;
     operator_.setZero(n_.ng, n_.n0);
     for (int i = 0; i < n_.dim; ++i) {
@@ -88,9 +89,11 @@ class SizedKernel final : public CellKernel {
     auto in_space = in_space_.resize(rule.size(), 12);
     auto in_frame = in_frame_.resize(rule.size(), 12);
     const Tensor& axes = basis.frame.axes;
+    const auto diffusions = in_cells_(region_->diffusion, "diffusion");
+    const auto drifts = in_cells_(region_->drift, "drift");
     for (int q = 0; q < rule.size(); ++q) {
-      const Tensor a = sample_.diffusion(region_->diffusion, rule.point(q));
-      const Point mu = sample_.drift(region_->drift, rule.point(q));
+      const Tensor& a = diffusions[q];
+      const Point& mu = drifts[q];
       for (int i = 0; i < n_.dim; ++i) {
         in_space(q, i) = mu[i];
         in_frame(q, i) = dot(axes[i], mu);
@@ -189,9 +192,10 @@ class SizedKernel final : public CellKernel {
     auto load = out.cell_load.template head<S::n0>(n_.n0);
     const Field<double>& source = region_->source;
     if (source.is_constant()) {
-      load[0] = sample_.scalar(source, "source", geometry_.centroid);
+      load[0] = sample(source, "source", n_.dim, geometry_.centroid);
     } else {
-      weak_.cell.project([&](const Point& x) { return sample_.scalar(source, "source", x); }, load);
+      const auto f = in_cells_(source, "source");
+      weak_.cell.project([&](int q) { return f[q]; }, load);
     }
     out.negative_data = load[0] < 0;
     out.source = measure * load[0];
@@ -240,27 +244,22 @@ class SizedKernel final : public CellKernel {
     constraint.type = boundary.type;
     const auto& data = boundary.value || !dirichlet ? boundary.value : region_->exact;
     if (!data || is_zero(*data)) return;
-    const auto value = [&](const Point& x) {
-      const double sampled =
-          sample_.scalar(*data, boundary.value ? "the boundary value" : "exact", x);
-      out.negative_data = out.negative_data || (dirichlet ? sampled < 0 : sampled > 0);
-      return sampled;
-    };
+    const auto values = on_faces_(*data, boundary.value ? "the boundary value" : "exact");
+    for (const double value : values)
+      out.negative_data = out.negative_data || (dirichlet ? value < 0 : value > 0);
 
     auto load = out.face_load.view().segment(position * n_.nf, n_.nf);
     if (!dirichlet) {  // <q, sigma_b>
-      weak_.face.project([&](const Point& x) { return geometry.measure * value(x); },
-                         load.head(n_.nb));
+      weak_.face.project([&](int q) { return geometry.measure * values[q]; }, load.head(n_.nb));
       constraint.given_flux = load[0];
       out.source_size += load.norm();
     } else if (is_backward(problem_.type)) {
-      weak_.face.project(value, constraint.lift.head(n_.nb));
+      weak_.face.project([&](int q) { return values[q]; }, constraint.lift.head(n_.nb));
     } else {  // 1/2 <g, a n . sigma_g>
       const Point half_area = 0.5 * sign * geometry.measure * geometry.normal;
       for (int c = 0; c < n_.directions; ++c) {
-        const auto stress = [&](const Point& x) {
-          return value(x) *
-                 dot(weak_.direction(c), sample_.diffusion(region_->diffusion, x) * half_area);
+        const auto stress = [&, a = on_faces_(region_->diffusion, "diffusion")](int q) {
+          return values[q] * dot(weak_.direction(c), a[q] * half_area);
         };
         weak_.face.project(stress, load.segment(n_.nb + c * n_.nn, n_.nn));
       }
@@ -274,9 +273,9 @@ class SizedKernel final : public CellKernel {
     Matrix<any, any> tangential = Matrix<any, any>::Zero(n_.nn, n_.nb);
     Vector<S::nn> psi(n_.nn);
     Vector<S::nb> conormal_slope(n_.nb);
+    const auto a = on_faces_(region_->diffusion, "diffusion");
     for (int q = 0; q < basis.rule.size(); ++q) {
-      const Point conormal = basis.rule.weights[q] *
-                             (sample_.diffusion(region_->diffusion, basis.rule.point(q)) * normal);
+      const Point conormal = basis.rule.weights[q] * (a[q] * normal);
       for (int j = 0; j < n_.nn; ++j)
         psi[j] = basis.values.view().row(q).dot(basis.in_monomials.col(j));
       conormal_slope.setZero();
@@ -293,11 +292,11 @@ class SizedKernel final : public CellKernel {
   const Problem& problem_;
   const Assignment& assignment_;
   WeakDerivatives<S> weak_;
-  Quadrature data_rules_;
+  Samples in_cells_;
+  Samples on_faces_;
   double size_ = mesh_.size();
 
   const Region* region_ = nullptr;
-  Sampler sample_;
   CellGeometry geometry_;
   Matrix<S::n0, S::n0> s00_;
   Matrix<S::n0, S::ns> b0_;

@@ -48,6 +48,16 @@ class Table {
   int cols_ = Cols == any ? 0 : Cols;
 };
 
+/// Block `index` of a vector that is made of blocks of `size` values.
+template <int Size = any, class Values>
+auto block_of(Values& values, int index, int size) {
+  using Entry = std::remove_pointer_t<decltype(values.data())>;
+  using Block = Eigen::Matrix<std::remove_const_t<Entry>, Size, 1>;
+  using Plain = std::conditional_t<std::is_const_v<Entry>, const Block, Block>;
+  return Eigen::Map<Plain>(
+      values.data() + static_cast<std::size_t>(index) * (Size == any ? size : Size), size);
+}
+
 /// Replaces a symmetric matrix, of which the upper triangle is read, by the upper triangular R with
 /// R' R equal to it, and sets `inverse` to R^-1. Returns false if it is not positive definite.
 template <class M, class Inverse>

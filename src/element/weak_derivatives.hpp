@@ -19,7 +19,6 @@ class WeakDerivatives {
       : cell(spaces.dim, spaces.k),
         face(spaces.dim - 1, spaces.k),
         n_(spaces),
-        cell_rules_(spaces.order),
         face_rules_(2 * spaces.k) {
     for (auto& matrix : p) matrix.setZero(n_.ng, n_.ns);
     for (auto& row : q) {
@@ -35,20 +34,25 @@ class WeakDerivatives {
   std::array<std::array<Matrix<S::ns, S::ns>, 3>, 3> q;  ///< in P_s(T)
   Matrix<S::nb, S::n0> trace;  ///< column j: the cell's phi_j in the face's basis
 
-  void set_cell(const Mesh& mesh, int index) {
+  /// `rule` is the cell's, and exact to degree 2 k.
+  void set_cell(const Mesh& mesh, int index, const Rule& rule) {
     mesh_ = &mesh;
     index_ = index;
-    cell_rules_.on_cell(mesh, index, cell.rule);
+    cell.rule = rule;
     cell.frame = cell_frame(n_.dim, cell.rule);
     cell.orthonormalise();
     cell.differentiate();
   }
 
-  /// Moves to one of the cell's faces. Data on it need `rules` of a higher order than the default;
+  /// Moves to one of the cell's faces. Data on it need a `rule` of a higher order than the default;
   /// the basis is the same whatever the rule.
-  void set_face(int index, Quadrature* rules = nullptr) {
+  void set_face(int index, const Rule* rule = nullptr) {
     face_index_ = index;
-    (rules != nullptr ? *rules : face_rules_).on_face(*mesh_, index, face.rule);
+    if (rule != nullptr) {
+      face.rule = *rule;
+    } else {
+      face_rules_.on_face(*mesh_, index, face.rule);
+    }
     face.frame = face_frame(*mesh_, index, face.rule);
     face.orthonormalise();
     face.differentiate();
@@ -140,7 +144,6 @@ class WeakDerivatives {
   }
 
   Spaces n_;
-  Quadrature cell_rules_;
   Quadrature face_rules_;
   const Mesh* mesh_ = nullptr;
   int index_ = 0;

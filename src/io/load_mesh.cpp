@@ -4,6 +4,7 @@
 #include "io/result/stored_mesh.hpp"
 #include "partition/partitioner.hpp"
 #include "problem/sample.hpp"
+#include "system/capacity.hpp"
 
 namespace spdwg {
 namespace {
@@ -38,7 +39,7 @@ class Loader {
     DistributedMesh mesh = source_.file.empty() ? generated() : read();
     const PhaseTimer timer(comm_, Phase::mesh, seconds_);
     for (; refinements_ > 0; --refinements_) {
-      require_room(
+      require_capacity(
           comm_, refined_count(static_cast<double>(mesh.total_cells), mesh.local.dim, refinements_),
           name());
       mesh = refine(mesh, left_whole_);
@@ -96,7 +97,7 @@ class Loader {
     {
       const PhaseTimer timer(comm_, Phase::mesh, seconds_);
       on_first_rank(comm_, [&] { whole = make(); });
-      require_room(
+      require_capacity(
           comm_, reduce(comm_, refined_count(count(whole.cells), whole.dim, refinements_), MPI_MAX),
           name());
       on_first_rank(comm_, [&] {
@@ -136,18 +137,6 @@ MeshSource MeshSource::finer() const {
   return next;
 }
 
-void require_room(MPI_Comm comm, double cells, const std::string& place) {
-  constexpr double least_bytes_a_cell = 700;
-  const double memory = machine_bytes(comm);
-  if (cells > most_cells_on_a_rank * size_of(comm) || cells * least_bytes_a_cell > memory) {
-    refuse(
-        "{}the mesh would have {:.3g} cells, too many for {} rank(s) with {:.3g} GB of memory (a "
-        "rank can number "
-        "{:g} cells); use fewer cells, refinements or levels, or more nodes",
-        prefix(place), cells, size_of(comm), memory / 1e9, most_cells_on_a_rank);
-  }
-}
-
 void require_feasible(MPI_Comm comm, const MeshSource& source) {
   const std::string place = prefix(source.origin);
   if (source.refine < 0 || source.refine > most_refinements) {
@@ -158,9 +147,9 @@ void require_feasible(MPI_Comm comm, const MeshSource& source) {
     refuse("{}there is no mesh: give file or generate under [mesh], or -mesh or -generate", place);
   const Grid grid = at_place(source.origin, [&] { return Grid(source); });
   if (!grid.is_divisible() || source.partitioner == Partitioner::metis) {
-    on_first_rank(comm, [&] { require_room(MPI_COMM_SELF, grid.cell_count(), source.origin); });
+    on_first_rank(comm, [&] { require_capacity(MPI_COMM_SELF, grid.cell_count(), source.origin); });
   }
-  require_room(comm, refined_count(grid.cell_count(), grid.dim, source.refine), source.origin);
+  require_capacity(comm, refined_count(grid.cell_count(), grid.dim, source.refine), source.origin);
 }
 
 DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,

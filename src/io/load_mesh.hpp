@@ -10,7 +10,6 @@
 namespace spdwg {
 
 inline constexpr int most_refinements = 20;
-inline constexpr double most_cells_on_a_rank = 1e8;
 
 inline constexpr const char* left_whole_notice =
     "some polyhedra are not star-shaped; refinement cut their faces but left them whole";
@@ -36,8 +35,6 @@ struct MeshSource : Recipe {
 
 /// Refuses a generated mesh that is too large to hold, without making it. Collective.
 void require_feasible(MPI_Comm comm, const MeshSource& source);
-/// Refuses a number of cells that the ranks cannot number or hold. Collective.
-void require_room(MPI_Comm comm, double cells, const std::string& place);
 
 /// Reads or generates, distributes and refines a mesh. Collective.
 DistributedMesh load_mesh(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,

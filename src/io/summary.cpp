@@ -54,10 +54,10 @@ Json describe(const Summary& run) {
                         {"peclet", found->peclet}};
   }
   for (int phase = 0; phase < count(phase_names); ++phase)
-    json["seconds"][phase_names[phase]] = run.seconds[phase];
-  json["seconds"]["total"] = run.total_seconds;
-  json["peak_bytes"] = {{"sum", static_cast<GlobalIndex>(run.peak_sum)},
-                        {"largest_rank", static_cast<GlobalIndex>(run.peak_largest)}};
+    json["seconds"][phase_names[phase]] = run.cost.seconds[phase];
+  json["seconds"]["total"] = run.cost.total_seconds;
+  json["peak_bytes"] = {{"sum", static_cast<GlobalIndex>(run.cost.peak_sum)},
+                        {"largest_rank", static_cast<GlobalIndex>(run.cost.peak_largest)}};
   return json;
 }
 

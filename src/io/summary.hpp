@@ -1,9 +1,16 @@
 #pragma once
 
 #include "analysis/statistics.hpp"
-#include "solver/saddle_solver.hpp"
+#include "solver/steady.hpp"
 
 namespace spdwg {
+
+struct Cost {
+  PhaseSeconds seconds{};  ///< on the slowest rank
+  double total_seconds = 0;
+  double peak_sum = 0;  ///< bytes
+  double peak_largest = 0;
+};
 
 /// What a run on one mesh found.
 struct Summary {
@@ -27,10 +34,7 @@ struct Summary {
   std::optional<Statistics> statistics;
   std::vector<double> probes;
   Named<double> integrals;
-  PhaseSeconds seconds{};
-  double total_seconds = 0;
-  double peak_sum = 0;
-  double peak_largest = 0;
+  Cost cost;
 };
 
 /// The JSON of docs/output.md: the last of `levels`, and with `list_levels` all of them too.

@@ -51,23 +51,38 @@ class Picker {
     cut_.push_back(0);
   }
 
-  int pick(int cell, int tags, const Point& centroid, Loop vertices) {
-    const Sampler sample{mesh_.dim, mesh_.data(cell)};
-    for (int i = 0; i < count(selectors_); ++i) {
-      if (!has_tag_[i][tags]) continue;
-      const auto holds = [&](const Point& x) {
-        return sample.scalar(*selectors_[i]->where, "where", x) != 0;
-      };
-      const bool picks = !selectors_[i]->where || holds(centroid);
-      const auto differs = [&](int v) {
-        return holds(centroid + 0.99 * (mesh_.points[v] - centroid)) != picks;
-      };
-      if (selectors_[i]->where && std::any_of(vertices.begin(), vertices.end(), differs)) ++cut_[i];
-      if (!picks) continue;
-      ++picked_[i];
-      return i;
+  // A cell or face, with the cell whose data it has.
+  struct Entity {
+    int cell;
+    int tags;
+    Point centroid;
+    Loop vertices;
+  };
+
+  // Calls `take(i, selector)` for each i below `size`; the selector is -1 if none picks it.
+  // `describe(i, with_vertices)` gives the Entity.
+  template <class Describe, class Take>
+  void pick(int size, const Describe& describe, const Take& take) {
+    constexpr int run = 512;
+    std::vector<int> open;
+    for (int first = 0; first < size; first += run) {
+      open.clear();
+      for (int i = first; i < std::min(size, first + run); ++i) open.push_back(i);
+      for (int selector = 0; selector < count(selectors_); ++selector) {
+        evaluate(selector, open, describe);
+        std::size_t kept = 0;
+        for (int i = 0; i < count(open); ++i) {
+          if (picks_[i]) {
+            ++picked_[selector];
+            take(open[i], selector);
+          } else {
+            open[kept++] = open[i];
+          }
+        }
+        open.resize(kept);
+      }
+      for (const int i : open) take(i, -1);
     }
-    return -1;
   }
 
   void warn(MPI_Comm comm, const Reporter& reporter) {
@@ -89,10 +104,40 @@ class Picker {
   }
 
  private:
+  // Sets `picks_` for the open entities. A `where` is tried at the centroid, and near each vertex.
+  template <class Describe>
+  void evaluate(int selector, const std::vector<int>& open, const Describe& describe) {
+    const auto& where = selectors_[selector]->where;
+    Rows<Point> points;
+    std::vector<double> data;
+    picks_.clear();
+    for (const int i : open) {
+      const Entity entity = describe(i, where.has_value());
+      picks_.push_back(has_tag_[selector][entity.tags]);
+      for (int v = -1; picks_.back() && where && v < count(entity.vertices); ++v) {
+        const Point corner = v < 0 ? entity.centroid : mesh_.points[entity.vertices[v]];
+        points.push(entity.centroid + 0.99 * (corner - entity.centroid));
+        data.insert(data.end(), mesh_.data(entity.cell).begin(), mesh_.data(entity.cell).end());
+      }
+      points.end_row();
+    }
+    if (!where) return;
+    std::vector<double> values(points.values().size());
+    sample(*where, "where", mesh_.dim, {points.values(), data}, std::span(values));
+    for (int i = 0; i < count(open); ++i) {
+      if (!picks_[i]) continue;
+      const auto own = std::span(values).subspan(points.offset(i), points[i].size());
+      picks_[i] = own[0] != 0;
+      if (std::any_of(own.begin(), own.end(), [&](double v) { return (v != 0) != picks_[i]; }))
+        ++cut_[selector];
+    }
+  }
+
   const Mesh& mesh_;
   const char* kind_;
   std::vector<const Selector*> selectors_;
   std::vector<std::vector<bool>> has_tag_;
+  std::vector<bool> picks_;
   std::vector<double> picked_;
   std::vector<double> cut_;
 };
@@ -109,22 +154,35 @@ Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Rep
     for (const Boundary& boundary : problem.boundaries)
       faces.add(boundary.faces, local.legend.face_tags);
     std::vector<int> vertices;
-    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      const Point& centroid = local.cells[cell].centroid;
-      local.cell_vertices(cell, vertices);
-      assignment.regions.push_back(cells.pick(cell, local.cell_tags[cell], centroid, vertices));
-      if (assignment.regions.back() >= 0) continue;
-      refuse(
-          "{}no region matches cell {} at {}; end with a region that has neither `where` nor `tag`",
-          prefix(problem.origin), local.cell_ids[cell], describe(centroid, local.dim));
+    assignment.regions.resize(mesh.owned_cells);
+    cells.pick(
+        mesh.owned_cells,
+        [&](int cell, bool with_vertices) {
+          if (with_vertices) local.cell_vertices(cell, vertices);
+          return Picker::Entity{cell, local.cell_tags[cell], local.cells[cell].centroid, vertices};
+        },
+        [&](int cell, int region) {
+          assignment.regions[cell] = region;
+          if (region >= 0) return;
+          refuse(
+              "{}no region matches cell {} at {}; end with a region that has neither `where` nor "
+              "`tag`",
+              prefix(problem.origin), local.cell_ids[cell],
+              describe(local.cells[cell].centroid, local.dim));
+        });
+    std::vector<int> exposed;
+    for (int face = 0; face < count(local.faces); ++face) {
+      if (mesh.is_boundary(face)) exposed.push_back(face);
     }
     assignment.boundaries.assign(local.faces.size(), -1);
-    for (int face = 0; face < count(local.faces); ++face) {
-      if (!mesh.is_boundary(face)) continue;
-      assignment.boundaries[face] =
-          faces.pick(local.cell_of(face), local.face_tags[face], local.faces[face].centroid,
-                     local.face_vertices[face]);
-    }
+    faces.pick(
+        count(exposed),
+        [&](int i, bool) {
+          const int face = exposed[i];
+          return Picker::Entity{local.cell_of(face), local.face_tags[face],
+                                local.faces[face].centroid, local.face_vertices[face]};
+        },
+        [&](int i, int boundary) { assignment.boundaries[exposed[i]] = boundary; });
   });
   cells.warn(mesh.comm, reporter);
   faces.warn(mesh.comm, reporter);

@@ -24,23 +24,12 @@ std::string describe_tensor(const Tensor& a, int dim) {
   return fmt::format("[{}]", join(rows));
 }
 
-}  // namespace
-
-void Sampler::refuse_not_finite(const std::string& origin, const char* name, const Point& x) const {
+[[noreturn]] void refuse_not_finite(const std::string& origin, const char* name, const Point& x,
+                                    int dim) {
   refuse("{}{} is NaN or infinite at {}", prefix(origin), name, describe(x, dim));
 }
 
-Point Sampler::drift(const Field<Point>& field, const Point& x) const {
-  Point mu = field(x, data);
-  if (dim == 2) mu.z = 0;
-  if (!is_finite(mu)) refuse_not_finite(field.origin, "drift", x);
-  return mu;
-}
-
-Tensor Sampler::diffusion(const Field<Tensor>& field, const Point& x) const {
-  Tensor a = field(x, data);
-  if (dim == 2) a = {{{a[0].x, a[0].y, 0}, {a[1].x, a[1].y, 0}, {}}};
-  if (!is_finite(a[0] + a[1] + a[2])) refuse_not_finite(field.origin, "diffusion", x);
+void check_diffusion(const Field<Tensor>& field, Tensor& a, const Point& x, int dim) {
   for (int i = 0; i < dim; ++i) {
     for (int j = 0; j < i; ++j) {
       if (std::abs(a[i][j] - a[j][i]) > 1e-10 * (std::abs(a[i][i]) + std::abs(a[j][j]))) {
@@ -60,7 +49,36 @@ Tensor Sampler::diffusion(const Field<Tensor>& field, const Point& x) const {
             ? ""
             : ". The noise is degenerate: the method's theory needs diffusion in every direction");
   }
-  return a;
+}
+
+}  // namespace
+
+void sample(const Field<double>& field, const char* name, int dim, const Batch& batch,
+            std::span<double> values) {
+  field.evaluate(batch, values);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i])) refuse_not_finite(field.origin, name, batch.points[i], dim);
+  }
+}
+
+void sample(const Field<Point>& field, const char* name, int dim, const Batch& batch,
+            std::span<Point> values) {
+  field.evaluate(batch, values);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (dim == 2) values[i].z = 0;
+    if (!is_finite(values[i])) refuse_not_finite(field.origin, name, batch.points[i], dim);
+  }
+}
+
+void sample(const Field<Tensor>& field, const char* name, int dim, const Batch& batch,
+            std::span<Tensor> values) {
+  field.evaluate(batch, values);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    Tensor& a = values[i];
+    if (dim == 2) a = {{{a[0].x, a[0].y, 0}, {a[1].x, a[1].y, 0}, {}}};
+    if (!is_finite(a[0] + a[1] + a[2])) refuse_not_finite(field.origin, name, batch.points[i], dim);
+    check_diffusion(field, a, batch.points[i], dim);
+  }
 }
 
 }  // namespace spdwg

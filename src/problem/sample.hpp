@@ -20,23 +20,21 @@ inline std::string prefix(const std::string& origin) {
   return origin.empty() ? "" : origin + ": ";
 }
 
-/// Evaluates fields in one cell. It refuses a bad value, naming the field and the point.
-struct Sampler {
-  int dim = 0;
-  CellData data;
+/// These evaluate a field on a batch. They refuse a bad value, naming the field and the point.
+void sample(const Field<double>& field, const char* name, int dim, const Batch& batch,
+            std::span<double> values);
+void sample(const Field<Point>& field, const char* name, int dim, const Batch& batch,
+            std::span<Point> values);
+/// Symmetric and positive definite, and zero outside the first `dim` rows and columns.
+void sample(const Field<Tensor>& field, const char* name, int dim, const Batch& batch,
+            std::span<Tensor> values);
 
-  [[nodiscard]] double scalar(const Field<double>& field, const char* name, const Point& x) const {
-    const double value = field(x, data);
-    if (!std::isfinite(value)) refuse_not_finite(field.origin, name, x);
-    return value;
-  }
-  [[nodiscard]] Point drift(const Field<Point>& field, const Point& x) const;
-  /// Symmetric and positive definite, and zero outside the first `dim` rows and columns.
-  [[nodiscard]] Tensor diffusion(const Field<Tensor>& field, const Point& x) const;
-
- private:
-  [[noreturn]] void refuse_not_finite(const std::string& origin, const char* name,
-                                      const Point& x) const;
-};
+/// The same at one point.
+template <class T>
+T sample(const Field<T>& field, const char* name, int dim, const Point& x, CellData data = {}) {
+  T value{};
+  sample(field, name, dim, {{&x, 1}, data}, std::span(&value, 1));
+  return value;
+}
 
 }  // namespace spdwg

@@ -1,6 +1,6 @@
 #include "solver/krylov.hpp"
 
-#include "solver/sparse.hpp"
+#include "core/point.hpp"
 
 namespace spdwg {
 namespace {
@@ -17,34 +17,11 @@ PC preconditioner(KSP ksp) {
   return pc;
 }
 
-double norm_of(Vec vector) {
-  double value = 0;
-  check(VecNorm(vector, NORM_2, &value));
-  return value;
-}
-
-// The unknowns are scaled to make the Schur complement close to this.
-OwnedMat minus_identity(Mat like) {
-  PetscInt first = 0;
-  PetscInt last = 0;
-  check(MatGetOwnershipRange(like, &first, &last));
-  RowCollector rows;
-  for (PetscInt row = first; row < last; ++row) {
-    rows.add(row, -1);
-    rows.end_row();
-  }
-  return rows.build(PetscObjectComm(reinterpret_cast<PetscObject>(like)),
-                    static_cast<int>(last - first), first);
-}
-
 }  // namespace
 
-Krylov::Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter)
-    : reporter_(reporter) {
-  if (plan.starts_with_short_restart()) longer_restart_ = long_restart(system.posed);
-  DefaultOptions options;
-  plan.set_defaults(options, system.posed);
-  check(KSPCreate(system.mesh.comm, ksp_.out()));
+Krylov::Krylov(Mat op, Mat matrix, const Method& method, const Reporter& reporter)
+    : reporter_(reporter), longer_restart_(method.longer_restart) {
+  check(KSPCreate(PetscObjectComm(reinterpret_cast<PetscObject>(op)), ksp_.out()));
   check(KSPSetOperators(ksp_, op, matrix));
   check(KSPSetConvergenceTest(
       ksp_,
@@ -52,42 +29,40 @@ Krylov::Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const 
         return static_cast<Krylov*>(self)->test(iteration, residual, reason);
       },
       this, nullptr));
-  if (plan.storage != Storage::whole) check(MatNestGetISs(matrix, fields_.data(), nullptr));
-  if (plan.splits_fields()) split_fields(matrix);
+  if (method.schur != nullptr || method.estimates)
+    check(MatNestGetISs(matrix, fields_.data(), nullptr));
+  if (method.schur != nullptr) split_fields(method.schur);
   check(KSPSetFromOptions(ksp_));
   check(KSPSetUp(ksp_));
-  if (plan.splits_fields()) set_up_fields(system, plan);
-  if (plan.preset == Preset::coupled) attach_cycle(preconditioner(ksp_), system, plan);
+  if (method.schur != nullptr) set_up_fields(method);
+  attach_cycle(preconditioner(ksp_), method);
   check(KSPSetUpOnBlocks(ksp_));
 }
 
-void Krylov::split_fields(Mat matrix) {
+void Krylov::split_fields(Mat schur) {
   PC pc = preconditioner(ksp_);
   check(PCSetType(pc, PCFIELDSPLIT));
   check(PCFieldSplitSetIS(pc, "dual", fields_[0]));
   check(PCFieldSplitSetIS(pc, "primal", fields_[1]));
   check(PCFieldSplitSetType(pc, PC_COMPOSITE_SCHUR));
-  Mat primal = nullptr;
-  check(MatNestGetSubMat(matrix, 1, 1, &primal));
-  check(PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_USER, minus_identity(primal)));
+  check(PCFieldSplitSetSchurPre(pc, PC_FIELDSPLIT_SCHUR_PRE_USER, schur));
 }
 
-void Krylov::attach_cycle(PC shell, LocalSystem& system, const Plan& plan) {
-  cycle_ = std::make_unique<AuxiliaryCycle>(system, plan.scope(), plan.smoothing, plan.sweeps);
-  estimates_ = system.posed.assignment.absorbs && !is_backward(system.posed.problem.type) &&
-               flag_option("-vertex_guess", true);
-  cycle_->attach(shell);
+void Krylov::attach_cycle(PC pc, const Method& method) {
+  if (cycle_ || !method.cycle || !has_type(pc, PCSHELL)) return;
+  cycle_ = method.cycle();
+  cycle_->attach(pc);
+  estimates_ = method.estimates && flag_option("-vertex_guess", true);
 }
 
-void Krylov::set_up_fields(LocalSystem& system, const Plan& plan) {
+void Krylov::set_up_fields(const Method& method) {
   KSP* listed = nullptr;
   PetscInt fields = 0;
   check(PCFieldSplitGetSubKSP(preconditioner(ksp_), &fields, &listed));
   const std::vector<KSP> solvers(listed, listed + fields);
   check(PetscFree(listed));
-  if (has_type(preconditioner(solvers[0]), PCSHELL))
-    attach_cycle(preconditioner(solvers[0]), system, plan);
   for (KSP solver : solvers) {
+    attach_cycle(preconditioner(solver), method);
     check(KSPSetUp(solver));
     check(KSPSetUpOnBlocks(solver));
   }

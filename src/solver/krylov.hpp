@@ -1,7 +1,9 @@
 #pragma once
 
-#include "solver/auxiliary_cycle.hpp"
-#include "solver/plan.hpp"
+#include <memory>
+
+#include "core/text.hpp"
+#include "preconditioner/shell.hpp"
 
 namespace spdwg {
 
@@ -13,12 +15,26 @@ struct Outcome {
   std::string reason;  ///< PETSc's
 };
 
-/// The outer KSP, set up as a plan says. All calls are collective.
+/// The length of a GMRES cycle while the residual falls steadily.
+inline constexpr int short_restart = 10;
+
+/// What PETSc's options cannot say of a way to solve.
+struct Method {
+  /// If set, the matrix is a MatNest whose fields `dual` and `primal` are split, and this stands
+  /// for its Schur complement.
+  Mat schur = nullptr;
+  /// Builds what a preconditioner of type `shell` does: the outer one, or a field's.
+  std::function<std::unique_ptr<ShellPreconditioner>()> cycle = {};
+  bool estimates = false;  ///< whether the cycle gives the first guess
+  int longer_restart = 0;  ///< to go over to if the iteration is slow; 0 if there is none
+};
+
+/// Solves with any operator, and checks the true residual. All calls are collective.
 class Krylov {
  public:
-  /// Keeps references to its arguments, and lets a cycle take `system.coupling`. `op` is the
-  /// operator, and `matrix` what the preconditioner is built from.
-  Krylov(LocalSystem& system, const Plan& plan, Mat op, Mat matrix, const Reporter& reporter);
+  /// `matrix` is what PETSc's preconditioners are built from. The options in force apply. Keeps a
+  /// reference to `reporter`.
+  Krylov(Mat op, Mat matrix, const Method& method, const Reporter& reporter);
   Krylov(const Krylov&) = delete;
   Krylov& operator=(const Krylov&) = delete;
 
@@ -29,9 +45,9 @@ class Krylov {
   [[nodiscard]] KSP ksp() const { return ksp_; }
 
  private:
-  void split_fields(Mat matrix);
-  void attach_cycle(PC shell, LocalSystem& system, const Plan& plan);
-  void set_up_fields(LocalSystem& system, const Plan& plan);
+  void split_fields(Mat schur);
+  void attach_cycle(PC pc, const Method& method);
+  void set_up_fields(const Method& method);
   bool estimate(Vec b, Vec x);
   void lengthen_restart();
   KSPConvergedReason run_round(Vec b, Vec x, bool guessed, int& iterations);
@@ -39,14 +55,14 @@ class Krylov {
   PetscErrorCode test(PetscInt iteration, double residual, KSPConvergedReason* reason);
 
   const Reporter& reporter_;
-  std::unique_ptr<AuxiliaryCycle> cycle_;
+  std::unique_ptr<ShellPreconditioner> cycle_;
   OwnedKSP ksp_;
   std::array<IS, 2> fields_{};
   bool estimates_ = false;
   double b_norm_ = 0;
   bool impatient_ = false;
   bool stalled_ = false;
-  int longer_restart_ = 0;  // to go over to if the iteration is slow; 0 if there is none
+  int longer_restart_ = 0;
   bool slow_ = false;
   std::vector<double> history_;
   double last_report_ = 0;

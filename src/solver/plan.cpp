@@ -43,12 +43,12 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   Plan plan;
   plan.preset = preset;
   if (preset == Preset::lu) {
-    plan.form = {false, 0};
+    plan.reduction = {false, 0};
     plan.storage = find_option("-pc_type") == "fieldsplit" ? Storage::scalars : Storage::whole;
     return plan;
   }
   if (preset == Preset::coupled && !chooses_preconditioner()) {
-    plan.form.augmentation = number_option("-augmentation", 2.5, 1e-3, 1e8);
+    plan.reduction.augmentation = number_option("-augmentation", 2.5, 1e-3, 1e8);
     choose_cycle(plan, 3);
     plan.storage = Storage::lean;
     return plan;
@@ -59,7 +59,7 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
                                .value_or(preset == Preset::direct ? "cholesky" : "shell");
   const bool factored = split && (dual == "cholesky" || dual == "lu");
   // With an exact solve of the dual block, more augmentation only saves iterations.
-  plan.form.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
+  plan.reduction.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
   plan.storage = split ? Storage::scalars : Storage::whole;
   if (split && dual == "shell") choose_cycle(plan, is_stiff(posed.mesh) ? 2 : 1);
 #ifdef PETSC_HAVE_MUMPS
@@ -152,21 +152,6 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
     plans.back().sweeps *= 4;
   }
   return plans;
-}
-
-void require_capacity(MPI_Comm comm, const Spaces& spaces, double cells) {
-  const double faces = cells * (spaces.dim + 1) / 2;  // at the least
-  require_indexable(
-      static_cast<GlobalIndex>(std::min(faces * spaces.nf + cells * spaces.ns, 1e18)));
-  const double bytes =
-      8 * faces * spaces.nf * (2 * (spaces.n0 + spaces.ns) + (spaces.dim + 1) * spaces.nf + 20);
-  const double memory = machine_bytes(comm);
-  if (bytes > memory) {
-    refuse(
-        "{:.3g} cells with k = {} need over {:.3g} GB, and the nodes have {:.3g} GB; use fewer "
-        "cells or levels, a lower k, or more nodes",
-        cells, spaces.k, bytes / 1e9, memory / 1e9);
-  }
 }
 
 double estimate_bytes(const Discretisation& posed, Preset preset) {

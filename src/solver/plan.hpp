@@ -3,24 +3,24 @@
 
 #include <optional>
 
-#include "solver/default_options.hpp"
-#include "solver/saddle_matrix.hpp"
-#include "solver/smoother.hpp"
+#include "core/default_options.hpp"
+#include "preconditioner/patches/smoother.hpp"
+#include "solver/krylov.hpp"
 #include "spdwg/solver/preset.hpp"
+#include "system/primal_dual/saddle_matrix.hpp"
 
 namespace spdwg {
 
 /// The names of the presets, in their order.
 const std::vector<std::string>& preset_names();
 
-/// Lengths of a GMRES cycle. Where the residual falls steadily, a short one costs no iterations;
-/// but a restart before it starts to fall loses everything. Collective.
+/// The length of a GMRES cycle where memory allows. Where the residual falls steadily, a short one
+/// costs no iterations; but a restart before it starts to fall loses everything. Collective.
 int long_restart(const Discretisation& posed);
-inline constexpr int short_restart = 10;
 
 struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
-  Form form;
+  Reduction reduction;
   Storage storage = Storage::symmetric;
   bool cycle = false;  ///< whether the auxiliary-space cycle is used, on `scope()`
   Smoothing smoothing = Smoothing::patches;
@@ -41,10 +41,6 @@ struct Plan {
 
 /// The ways to try, in order: one, unless the preset is `automatic`. Collective.
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset);
-
-/// Refuses a number of cells whose unknowns could not be numbered or held, whatever the cells'
-/// shapes. Collective.
-void require_capacity(MPI_Comm comm, const Spaces& spaces, double cells);
 
 /// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
 double estimate_bytes(const Discretisation& posed, Preset preset);

@@ -1,8 +1,10 @@
 #include "solver/saddle_solver.hpp"
 
-#include "solver/krylov.hpp"
-#include "solver/mass_constraint.hpp"
-#include "solver/recovery.hpp"
+#include "preconditioner/auxiliary_cycle.hpp"
+#include "solver/plan.hpp"
+#include "system/primal_dual/mass_constraint.hpp"
+#include "system/primal_dual/recovery.hpp"
+#include "system/sparse.hpp"
 
 namespace spdwg {
 namespace {
@@ -19,6 +21,20 @@ void require_solvable(const Discretisation& posed, const Loads& loads) {
   if (posed.problem.type == ProblemType::committor && !loads.any_lift) {
     refuse("{}a committor needs a target: give one absorbing boundary value = 1", place);
   }
+}
+
+// The unknowns are scaled to make the Schur complement close to this.
+OwnedMat minus_identity(Mat like) {
+  PetscInt first = 0;
+  PetscInt last = 0;
+  check(MatGetOwnershipRange(like, &first, &last));
+  RowCollector rows;
+  for (PetscInt row = first; row < last; ++row) {
+    rows.add(row, -1);
+    rows.end_row();
+  }
+  return rows.build(PetscObjectComm(reinterpret_cast<PetscObject>(like)),
+                    static_cast<int>(last - first), first);
 }
 
 std::string advice(const Plan& plan, const Outcome& outcome) {
@@ -69,25 +85,46 @@ struct SaddleSolver::State {
     constraint.reset();
     matrix.reset();
     system.reset();
-    {
-      reporter.progress(fmt::format("assembling {} unknowns ({} once condensed)",
-                                    posed.dual_unknowns() + posed.primal_unknowns(),
-                                    posed.condensed_unknowns()));
-      const PhaseTimer timer(comm, Phase::assembly, seconds);
-      system = std::make_unique<LocalSystem>(posed, plan.form);
-      require_solvable(posed, system->loads);
-      matrix = assemble_matrix(*system, plan.storage, !posed.assignment.absorbs && !plan.cycle);
-      if (!posed.assignment.absorbs)
-        constraint =
-            std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
-      system->interior = std::vector<double>();
-      if (!plan.cycle) system->coupling = std::vector<double>();
-    }
+    std::optional<Factors> factors = assemble(plan);
     reporter.progress("setting up the solver: " + plan.describe());
     const PhaseTimer timer(comm, Phase::setup, seconds);
-    krylov = std::make_unique<Krylov>(*system, plan, constraint ? constraint->bordered() : matrix,
-                                      matrix, reporter);
-    system->mixing = std::vector<double>();
+    DefaultOptions options;
+    Method method;
+    if (plan.starts_with_short_restart()) method.longer_restart = long_restart(posed);
+    plan.set_defaults(options, posed);
+    OwnedMat schur;
+    if (plan.splits_fields()) {
+      Mat primal = nullptr;
+      check(MatNestGetSubMat(matrix, 1, 1, &primal));
+      method.schur = schur = minus_identity(primal);
+    }
+    if (factors) {
+      method.estimates = posed.assignment.absorbs && !is_backward(posed.problem.type);
+      method.cycle = [&] {
+        return std::make_unique<AuxiliaryCycle>(*system, std::move(*factors), plan.scope(),
+                                                plan.smoothing, plan.sweeps);
+      };
+    }
+    krylov = std::make_unique<Krylov>(constraint ? constraint->bordered() : matrix, matrix, method,
+                                      reporter);
+  }
+
+  // Makes the system and the matrix. Returns the factors, if the plan has a cycle to use them.
+  std::optional<Factors> assemble(const Plan& plan) {
+    reporter.progress(fmt::format("assembling {} unknowns ({} once condensed)",
+                                  posed.dual_unknowns() + posed.primal_unknowns(),
+                                  posed.condensed_unknowns()));
+    const PhaseTimer timer(posed.mesh.comm, Phase::assembly, seconds);
+    LocalSystem::Assembled parts = LocalSystem::assemble(posed, plan.reduction);
+    system = std::move(parts.system);
+    require_solvable(posed, system->loads());
+    const bool closed = !posed.assignment.absorbs;
+    matrix = assemble_matrix(*system, parts.factors, parts.interior, plan.storage,
+                             closed && !plan.cycle);
+    if (closed)
+      constraint =
+          std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
+    return plan.cycle ? std::optional(std::move(parts.factors)) : std::nullopt;
   }
 
   Outcome solve(Fields& fields, Balance& balance, const Fields* guess) const {
@@ -97,7 +134,7 @@ struct SaddleSolver::State {
     check(MatCreateVecs(matrix, x.out(), b.out()));
     {
       const Entries<double> entries(b);
-      const Loads& loads = system->loads;
+      const Loads& loads = system->loads();
       std::copy(loads.cells.begin(), loads.cells.end(),
                 std::copy(loads.faces.begin(), loads.faces.end(), entries.begin()));
     }
@@ -145,7 +182,7 @@ SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* 
 void SaddleSolver::reload() {
   const PhaseTimer timer(state_->posed.mesh.comm, Phase::assembly, state_->seconds);
   state_->system->reload();
-  require_solvable(state_->posed, state_->system->loads);
+  require_solvable(state_->posed, state_->system->loads());
 }
 
 Mat SaddleSolver::matrix() const {

@@ -65,10 +65,10 @@ void cell_records(const std::string& bytes) {
 
 // The case file, with its formulas.
 void case_file(const std::string& bytes) {
-  const Task task =
-      CaseFile("case.toml", decode(bytes)).task(2 + static_cast<int>(bytes.size() % 2), {"k"});
+  const Problem problem =
+      CaseFile("case.toml", decode(bytes)).problem(2 + static_cast<int>(bytes.size() % 2), {"k"});
   const std::array data{0.5};
-  for (const Region& region : task.problem.regions) {
+  for (const Region& region : problem.regions) {
     region.diffusion({0.1, 0.2, 0.3}, data);
     region.source({0.1, 0.2, 0.3}, data);
   }

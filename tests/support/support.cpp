@@ -6,9 +6,8 @@
 #include <sstream>
 
 #include "analysis/errors.hpp"
-#include "analysis/probes.hpp"
-#include "io/case/case_file.hpp"
-#include "solver/default_options.hpp"
+#include "api/state.hpp"
+#include "solver/plan.hpp"
 
 namespace spdwg::test {
 namespace {
@@ -105,27 +104,21 @@ double Answer::flux(const std::string& name) const {
 
 Answer solve(const std::string& text, const Settings& settings) {
   Answer answer;
-  const QuietPetscErrors quiet;
-  DefaultOptions options;
-  for (const auto& [name, value] : settings.petsc) options.set(name, value);
-  Reporter reporter;
-  reporter.warning = [&](const std::string& warning) { answer.warnings.push_back(warning); };
-  PhaseSeconds seconds{};
-  const CaseFile file("case.toml", text, settings.constants);
-  const DistributedMesh mesh = load_mesh(settings.comm, file.mesh, reporter, seconds);
-  const Task task = file.task(mesh.local.dim, mesh.local.legend.arrays);
-  const Discretisation posed(mesh, task.problem, file.scheme, reporter);
-  Fields fields(posed.spaces);
-  Balance balance;
-  answer.report = SaddleSolver(posed, settings.preset, reporter, seconds).solve(fields, balance);
-  if (!answer.report.converged) throw ConvergenceError(answer.report.failure);
-  answer.statistics = analyse(posed, fields, balance);
-  warn_of_doubts(posed, answer.statistics, reporter);
-  answer.probes = Probes(mesh, task.probes).evaluate(fields);
-  answer.integrals = integrate(mesh, posed.spaces, &fields, task.integrals);
-  answer.cells = mesh.total_cells;
-  answer.dual_unknowns = posed.dual_unknowns();
-  answer.measure = mesh.measure;
+  Options options{
+      {"o", "none"}, {"quiet", ""}, {"solver", preset_names()[static_cast<int>(settings.preset)]}};
+  for (const auto& [name, value] : settings.petsc) options[name.substr(1)] = value;
+  set_warning_handler({});
+  const Report report =
+      run(settings.comm, Case::parse(text, "case.toml", settings.constants), options);
+  const Summary& summary = Access::state(report.solution.value()).summary.value();
+  answer.report = summary.solver.value();
+  answer.statistics = summary.statistics.value();
+  answer.probes = summary.probes;
+  answer.integrals = summary.integrals;
+  answer.warnings = report.warnings;
+  answer.cells = summary.cells;
+  answer.dual_unknowns = summary.dual;
+  answer.measure = summary.measure;
   return answer;
 }
 
@@ -146,6 +139,15 @@ std::string wave(int dim, bool jump) {
 std::string linear(int dim) {
   return fmt::format("[[region]]\ndiffusion = {}\nexact = '1 + 2*x - y + 3*z'\n",
                      dim == 2 ? "[[3, 1], [1, 2]]" : "[[3, 1, 0.5], [1, 2, 0], [0.5, 0, 1]]");
+}
+
+Problem jump_problem() {
+  const auto source = [](const Point& x) { return 1 + x.y; };
+  return {
+      .regions = {{.cells = {.where = [](const Point& x) { return x.x < 0.5; }}, .source = source},
+                  {.diffusion = isotropic(4), .drift = Point{1, 0, 0}, .source = source}},
+      .boundaries = {{.faces = {.tag = "ymin"}, .type = BoundaryType::no_flux},
+                     {.value = 0.0, .name = "rest"}}};
 }
 
 double order(const Answer& coarse, const Answer& fine, int dim) {

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "analysis/statistics.hpp"
-#include "solver/saddle_solver.hpp"
+#include "solver/steady.hpp"
 #include "spdwg/spdwg.hpp"
 
 namespace spdwg::test {
@@ -54,7 +54,7 @@ struct Answer {
   Statistics statistics;
   std::vector<double> probes;
   Named<double> integrals;
-  std::vector<std::string> warnings;  ///< on rank 0
+  std::vector<std::string> warnings;
   GlobalIndex cells = 0;
   GlobalIndex dual_unknowns = 0;
   double measure = 0;
@@ -73,6 +73,9 @@ std::string from_file(const std::string& path, int refine = 0);
 std::string wave(int dim, bool jump = false);
 /// A linear solution with a full tensor.
 std::string linear(int dim);
+
+/// A source between two regions, with a reflecting floor.
+Problem jump_problem();
 
 /// The order of convergence of the error of u between two answers.
 double order(const Answer& coarse, const Answer& fine, int dim);

@@ -1,6 +1,7 @@
 // The equation div(mu u) - 1/2 sum_ij d_i d_j (a_ij u) = f and its boundary conditions.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <functional>
 #include <optional>
@@ -17,20 +18,53 @@ namespace spdwg {
 /// The values of the mesh's cell arrays in the cell where a field is evaluated.
 using CellData = std::span<const double>;
 
-/// A constant, or a callable of `(Point)` or of `(Point, CellData)`. Constants are faster.
+/// The points of many cells, at which a field is wanted.
+struct Batch {
+  std::span<const Point> points;
+  std::span<const double> data = {};  ///< the CellData of each point, one after the other
+  double t = 0;
+
+  [[nodiscard]] CellData cell_data(std::size_t point) const {
+    const std::size_t arrays = data.size() / points.size();
+    return data.subspan(point * arrays, arrays);
+  }
+};
+
+/// A constant, a callable of `(Point)` or of `(Point, CellData)`, or one that fills a whole batch.
+/// Constants are the fastest.
 template <class T>
 class Field {
  public:
+  using Batched = std::function<void(const Batch&, std::span<T>)>;
+
   Field(T constant = {}) : constant_(constant) {}
   template <class F>
   requires std::is_invocable_r_v<T, F, const Point&, CellData> Field(F function)
-      : function_(std::move(function)) {}
+      : function_([function](const Batch& batch, std::span<T> values) mutable {
+          for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] = function(batch.points[i], batch.cell_data(i));
+        }) {}
   template <class F>
   requires std::is_invocable_r_v<T, F, const Point&> Field(F function)
-      : function_([function](const Point& x, CellData) -> T { return function(x); }) {}
+      : Field([function](const Point& x, CellData) -> T { return function(x); }) {}
+
+  /// From a callable that sets a value for each point of a batch, some thousands at a time. All of
+  /// a batch's points are in one region.
+  static Field batched(Batched function) {
+    Field field;
+    field.function_ = std::move(function);
+    return field;
+  }
 
   T operator()(const Point& x, CellData data = {}) const {
-    return function_ ? function_(x, data) : constant_;
+    T value = constant_;
+    if (function_) function_({{&x, 1}, data}, {&value, 1});
+    return value;
+  }
+  /// Sets a value for each of the batch's points.
+  void evaluate(const Batch& batch, std::span<T> values) const {
+    if (!function_) std::fill(values.begin(), values.end(), constant_);
+    if (function_ && !values.empty()) function_(batch, values);
   }
   [[nodiscard]] bool is_constant() const { return !function_; }
 
@@ -39,7 +73,7 @@ class Field {
 
  private:
   T constant_{};
-  std::function<T(const Point&, CellData)> function_;
+  Batched function_;
 };
 
 /// `value` times the identity.
@@ -83,6 +117,14 @@ enum class ProblemType {
   committor,   ///< the mean of the Dirichlet values at the point of exit
 };
 
+/// The numbers that the summary gives, besides those that it always has.
+struct Output {
+  std::vector<Point> probes = {};
+  /// Each is the integral of its weight times the answer.
+  std::vector<std::pair<std::string, Field<double>>> integrals = {};
+  std::string origin = {};  ///< where the probes were defined, for messages
+};
+
 struct Problem {
   ProblemType type = ProblemType::source;
   /// A cell takes the first that picks it; none is an error.
@@ -90,6 +132,7 @@ struct Problem {
   /// A boundary face takes the first that picks it; with none it is Dirichlet.
   std::vector<Boundary> boundaries = {};
   std::string origin = {};  ///< where it was defined, for messages
+  Output output = {};
 };
 
 }  // namespace spdwg

@@ -1,5 +1,6 @@
 #include "io/case/case_file.hpp"
 
+#include "element/spaces.hpp"
 #include "io/case/coefficients.hpp"
 #include "io/names.hpp"
 
@@ -193,32 +194,32 @@ const std::string& CaseFile::text() const {
   return parsed_->text;
 }
 
-Task CaseFile::task(int dim, const std::vector<std::string>& arrays) const {
+Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const {
   const Parsed& parsed = *parsed_;
   const Scope scope{parsed.constants.constants, true, arrays};
-  Task task;
-  task.problem.type = parsed.type;
-  task.problem.origin = parsed.path;
+  Problem problem;
+  problem.type = parsed.type;
+  problem.origin = parsed.path;
   for (const Entry& entry : parsed.regions)
-    task.problem.regions.push_back(read_region(entry, dim, scope));
+    problem.regions.push_back(read_region(entry, dim, scope));
   for (const Entry& entry : parsed.boundaries)
-    task.problem.boundaries.push_back(read_boundary(entry, scope));
+    problem.boundaries.push_back(read_boundary(entry, scope));
   if (const auto probes = parsed.output["probes"]) {
-    task.probes_origin = probes->place() + ": probes";
+    problem.output.origin = probes->place() + ": probes";
     std::vector<Value> points = probes->items();
     if (!points.empty() && !points[0].is_list()) points = {*probes};
     for (const Value& point : points) {
       const std::vector<double> xyz = point.numbers(scope);
       if (count(xyz) != dim)
         point.fail("has a point with {} coordinates, but the mesh is {}D", xyz.size(), dim);
-      task.probes.push_back({xyz[0], xyz[1], dim == 3 ? xyz[2] : 0});
+      problem.output.probes.push_back({xyz[0], xyz[1], dim == 3 ? xyz[2] : 0});
     }
   }
   if (const auto integrals = parsed.output["integrals"]) {
     for (const Value& entry : integrals->entries())
-      task.integrals.emplace_back(entry.key(), entry.field(scope));
+      problem.output.integrals.emplace_back(entry.key(), entry.field(scope));
   }
-  return task;
+  return problem;
 }
 
 }  // namespace spdwg

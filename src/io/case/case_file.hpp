@@ -3,19 +3,11 @@
 #include <map>
 #include <memory>
 
-#include "analysis/statistics.hpp"
 #include "io/load_mesh.hpp"
 #include "spdwg/element/scheme.hpp"
+#include "spdwg/problem/problem.hpp"
 
 namespace spdwg {
-
-/// The parts of a case that depend on its mesh.
-struct Task {
-  Problem problem;
-  std::vector<Point> probes;
-  std::string probes_origin;
-  Named<Field<double>> integrals;
-};
 
 /// A parsed case file. Every refusal names the file and the line.
 class CaseFile {
@@ -32,7 +24,7 @@ class CaseFile {
   /// The file as UTF-8.
   [[nodiscard]] const std::string& text() const;
   /// Compiles the formulas for a mesh of this dimension with these cell arrays.
-  [[nodiscard]] Task task(int dim, const std::vector<std::string>& arrays) const;
+  [[nodiscard]] Problem problem(int dim, const std::vector<std::string>& arrays) const;
 
  private:
   struct Parsed;

@@ -9,18 +9,36 @@ namespace {
 // A matrix of formulas, by columns.
 using Columns = std::vector<std::array<Field<double>, 3>>;
 
-Point evaluate(const std::array<Field<double>, 3>& column, const Point& x, CellData data) {
-  return {column[0](x, data), column[1](x, data), column[2](x, data)};
-}
+// The values of Columns at one point.
+using Values = std::span<const Point>;
 
-// `function` as a Field, evaluated once if all of `parts` are constant.
+// `function` of the values of `parts`, as a Field. It is evaluated once if they are all constant.
 template <class T, class Function>
 Field<T> combine(const Value& value, const Columns& parts, Function function) {
-  const bool constant = std::all_of(parts.begin(), parts.end(), [](const auto& column) {
-    return column[0].is_constant() && column[1].is_constant() && column[2].is_constant();
-  });
-  Field<T> field =
-      constant ? Field<T>(function(Point{}, CellData{})) : Field<T>(std::move(function));
+  std::vector<Point> fixed(parts.size());
+  std::vector<std::array<int, 2>> varying;
+  for (int j = 0; j < count(parts); ++j) {
+    for (int i = 0; i < 3; ++i) {
+      if (parts[j][i].is_constant()) {
+        fixed[j][i] = parts[j][i]({});
+      } else {
+        varying.push_back({j, i});
+      }
+    }
+  }
+  const auto evaluate = [=, sampled = std::vector<double>()](const Batch& batch,
+                                                             std::span<T> values) mutable {
+    const std::size_t n = values.size();
+    sampled.resize(varying.size() * n);
+    for (std::size_t v = 0; v < varying.size(); ++v)
+      parts[varying[v][0]][varying[v][1]].evaluate(batch, std::span(sampled).subspan(v * n, n));
+    for (std::size_t q = 0; q < n; ++q) {
+      for (std::size_t v = 0; v < varying.size(); ++v)
+        fixed[varying[v][0]][varying[v][1]] = sampled[v * n + q];
+      values[q] = function(fixed);
+    }
+  };
+  Field<T> field = varying.empty() ? Field<T>(function(fixed)) : Field<T>::batched(evaluate);
   field.origin = value.place();
   return field;
 }
@@ -43,8 +61,8 @@ Columns read_matrix(const Value& value, int dim, const Scope& scope, bool square
 
 Field<Tensor> read_isotropic(const Value& value, const Scope& scope, bool squared) {
   const Field<double> scalar = value.field(scope);
-  return combine<Tensor>(value, {{scalar}}, [scalar, squared](const Point& x, CellData data) {
-    const double a = scalar(x, data);
+  return combine<Tensor>(value, {{scalar}}, [squared](Values values) {
+    const double a = values[0].x;
     return isotropic(squared ? a * a : a);
   });
 }
@@ -61,18 +79,16 @@ Field<Point> read_drift(const Value& value, int dim, const Scope& scope) {
     value.fail("has {} entries, but the mesh is {}D", items.size(), dim);
   }
   for (int i = 0; i < count(items); ++i) column[i] = items[i].field(scope);
-  return combine<Point>(value, {column}, [column](const Point& x, CellData data) {
-    return evaluate(column, x, data);
-  });
+  return combine<Point>(value, {column}, [](Values values) { return values[0]; });
 }
 
 Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
   if (!value.is_list()) return read_isotropic(value, scope, false);
   const Columns columns = read_matrix(value, dim, scope, true);
-  return combine<Tensor>(value, columns, [columns](const Point& x, CellData data) {
+  return combine<Tensor>(value, columns, [](Values values) {
     Tensor a{};
-    for (int j = 0; j < count(columns); ++j) {
-      for (int i = 0; i < count(columns); ++i) a[i][j] = columns[j][i](x, data);
+    for (int j = 0; j < count(values); ++j) {
+      for (int i = 0; i < count(values); ++i) a[i][j] = values[j][i];
     }
     return a;
   });
@@ -88,10 +104,9 @@ Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope) {
         "positive definite. That is outside the method's theory",
         columns.size(), dim);
   }
-  return combine<Tensor>(value, columns, [columns](const Point& x, CellData data) {
+  return combine<Tensor>(value, columns, [](Values values) {
     Tensor a{};
-    for (const auto& column : columns) {
-      const Point sigma = evaluate(column, x, data);
+    for (const Point& sigma : values) {
       for (int i = 0; i < 3; ++i) a[i] += sigma[i] * sigma;
     }
     return a;

@@ -1,69 +1,28 @@
 #include "io/case/expression.hpp"
 
-#include <muParser.h>
-
-#include <cmath>
-#include <memory>
+#include <charconv>
 #include <numbers>
 
 #include "core/adjacency.hpp"
 #include "core/text.hpp"
+#include "io/case/program.hpp"
 
 namespace spdwg {
 namespace {
-
-using Unary = double (*)(double);
-using Binary = double (*)(double, double);
-
-const std::map<std::string, Unary>& unary_functions() {
-  static const std::map<std::string, Unary> functions = {
-      {"sin", std::sin},     {"cos", std::cos},
-      {"tan", std::tan},     {"asin", std::asin},
-      {"acos", std::acos},   {"atan", std::atan},
-      {"sinh", std::sinh},   {"cosh", std::cosh},
-      {"tanh", std::tanh},   {"asinh", std::asinh},
-      {"acosh", std::acosh}, {"atanh", std::atanh},
-      {"exp", std::exp},     {"log", std::log},
-      {"ln", std::log},      {"log2", std::log2},
-      {"log10", std::log10}, {"sqrt", std::sqrt},
-      {"cbrt", std::cbrt},   {"abs", std::fabs},
-      {"floor", std::floor}, {"ceil", std::ceil},
-      {"round", std::round}, {"erf", std::erf},
-      {"erfc", std::erfc},   {"sign", [](double x) { return x > 0 ? 1 : (x < 0 ? -1 : x); }}};
-  return functions;
-}
-
-const std::map<std::string, Binary>& binary_functions() {
-  static const std::map<std::string, Binary> functions = {
-      {"pow", std::pow},
-      {"atan2", std::atan2},
-      {"hypot", std::hypot},
-      {"mod", [](double x, double y) { return x - y * std::floor(x / y); }}};
-  return functions;
-}
-
-// The least or, with Sign = -1, the greatest argument. A NaN is passed on, so that it is noticed.
-template <int Sign>
-double extreme(const double* values, int number) {
-  double result = values[0];
-  for (int i = 1; i < number; ++i) {
-    if (Sign * values[i] < Sign * result || std::isnan(values[i])) result = values[i];
-  }
-  return result;
-}
-
-std::vector<std::string> function_names() {
-  std::vector<std::string> names{"min", "max"};
-  for (const auto& entry : unary_functions()) names.push_back(entry.first);
-  for (const auto& entry : binary_functions()) names.push_back(entry.first);
-  return names;
-}
 
 bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 bool is_name_part(char c) {
   return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+std::vector<std::string> function_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : operations()) {
+    if (is_name_part(entry.first[0]) && entry.first != "negate") names.push_back(entry.first);
+  }
+  return names;
 }
 
 // How an array is written in an expression.
@@ -74,200 +33,215 @@ std::string as_name(std::string name) {
   return name;
 }
 
-// Checks a formula token by token, and rewrites it in muParser's dialect. muParser alone would read
-// "1,5" as 5, "x = 1" as an assignment, and "0 < x < 1" as always true or false.
-class Translator {
- public:
-  Translator(std::string_view formula, const Scope& scope) : rest_(formula), scope_(scope) {
-    if (formula.size() > longest_expression)
-      refuse("it has {} characters; the limit is {}", formula.size(), longest_expression);
-    if (trim(formula).empty()) refuse("it is empty");
-    while (!(rest_ = trim(rest_)).empty()) {
-      if (is_digit(rest_[0]) || rest_[0] == '.') {
-        number();
-      } else if (is_name_part(rest_[0])) {
-        name();
-      } else {
-        symbol();
-      }
+// Replaces the signs that come with a formula from a paper or a web page.
+std::string plain(std::string text) {
+  static const std::map<std::string_view, std::vector<std::string_view>> spellings = {
+      {"-", {"\u2212", "\u2010", "\u2011", "\u2012", "\u2013", "\u2014", "\ufe63", "\uff0d"}},
+      {"*", {"\u00d7", "\u00b7", "\u22c5", "\u2219", "\u2217"}},
+      {"/", {"\u00f7", "\u2215", "\u2044"}},
+      {"<=", {"\u2264"}},
+      {">=", {"\u2265"}},
+      {"!=", {"\u2260"}},
+      {" pi ", {"\u03c0"}},
+      {" ",
+       {"\u00a0", "\u2002", "\u2003", "\u2004", "\u2005", "\u2006", "\u2007", "\u2008", "\u2009",
+        "\u200a", "\u202f", "\u205f", "\u3000"}},
+      {"", {"\u200b", "\u2060", "\u2061", "\ufeff"}}};
+  for (const auto& [meant, written] : spellings) {
+    for (const std::string_view sign : written) {
+      for (std::size_t at = 0; (at = text.find(sign, at)) != std::string::npos;)
+        text.replace(at, sign.size(), meant);
     }
-    if (levels_.size() > 1) refuse("a \")\" is missing");
+  }
+  return text;
+}
+
+// The one of `names` that `word` means: itself, or else the only one that differs just in case.
+int match(const std::string& word, const std::vector<std::string>& names) {
+  const auto exact = std::find(names.begin(), names.end(), word);
+  if (exact != names.end()) return static_cast<int>(exact - names.begin());
+  const auto alike = [&](const std::string& name) { return lower_case(name) == lower_case(word); };
+  if (std::count_if(names.begin(), names.end(), alike) != 1) return -1;
+  return static_cast<int>(std::find_if(names.begin(), names.end(), alike) - names.begin());
+}
+
+// Recursive descent, with C's order of the operators. A power binds more tightly than a sign. Each
+// rule returns its step in the program.
+class Parser {
+ public:
+  Parser(std::string_view formula, const Scope& scope) : rest_(formula), scope_(scope) {}
+
+  Field<double> field() && {
+    const int result = choice();
+    if (accept(")")) refuse("it has a \")\" too many");
+    if (!rest_.empty()) refuse_rest();
+    return std::move(program_).field(result);
   }
 
-  std::string text;
-  std::map<std::string, double> constants;
-  std::vector<int> arrays;  // those in use; the i-th is called a<i>
-  bool varies = false;
-
  private:
-  struct Level {
-    bool is_call = false;
-    bool compared = false;
-  };
-
   std::string_view take(std::size_t length) {
     return std::exchange(rest_, rest_.substr(length)).substr(0, length);
   }
 
-  void operand(std::string_view written, std::string_view translated) {
-    if (after_operand_) refuse("an operator such as * is missing before {}", excerpt(written));
-    text += translated;
-    after_operand_ = true;
+  bool accept(std::string_view token) {
+    rest_ = trim(rest_);
+    if (!rest_.starts_with(token)) return false;
+    if (is_name_part(token[0]) && rest_.size() > token.size() && is_name_part(rest_[token.size()]))
+      return false;
+    take(token.size());
+    return true;
   }
 
-  void number() {
-    std::size_t end = std::min(rest_.find_first_not_of("0123456789."), rest_.size());
-    if (end + 1 < rest_.size() && (rest_[end] == 'e' || rest_[end] == 'E')) {
-      const std::size_t digits = end + (rest_[end + 1] == '+' || rest_[end + 1] == '-' ? 2 : 1);
-      if (digits < rest_.size() && is_digit(rest_[digits]))
-        end = std::min(rest_.find_first_not_of("0123456789", digits), rest_.size());
+  // Says why the text cannot go on as it does.
+  [[noreturn]] void refuse_rest() const {
+    if (rest_.empty()) refuse("Unexpected end of the formula");
+    if (rest_[0] == ',')
+      refuse(
+          "a comma only separates a function's arguments; write decimals with a point, as in 1.5");
+    if (rest_[0] == '=') refuse("\"=\" is no operator; compare with ==, <= or >=");
+    if (is_name_part(rest_[0]) || rest_[0] == '(' || rest_[0] == '.')
+      refuse("an operator such as * is missing before {}", excerpt(rest_));
+    refuse("unexpected {}", excerpt(rest_));
+  }
+
+  void close(const char* token) {
+    if (accept(token)) return;
+    if (rest_.empty()) refuse("a \"{}\" is missing", token);
+    refuse_rest();
+  }
+
+  int nested() {
+    if (++depth_ > deepest_nesting)
+      refuse("its parentheses nest more than {} deep", deepest_nesting);
+    const int inside = choice();
+    --depth_;
+    return inside;
+  }
+
+  int choice() {
+    const int condition = infix(0);
+    if (!accept("?")) return condition;
+    const int chosen = choice();
+    close(":");
+    return program_.apply("?", condition, chosen, choice());
+  }
+
+  int infix(std::size_t level) {
+    static const std::vector<std::vector<std::string>> levels = {
+        {"||", "or"}, {"&&", "and"}, {"==", "!="}, {"<=", ">=", "<", ">"}, {"+", "-"}, {"*", "/"}};
+    constexpr std::size_t comparisons = 3;
+    if (level == levels.size()) return prefix();
+    const std::vector<std::string>& symbols = levels[level];
+    int left = infix(level + 1);
+    for (int operators = 0;; ++operators) {
+      const auto symbol =
+          std::find_if(symbols.begin(), symbols.end(), [&](const auto& s) { return accept(s); });
+      if (symbol == symbols.end()) return left;
+      if (level == comparisons && operators > 0)
+        refuse("comparisons cannot be chained; write a < x && x < b");
+      left = program_.apply(is_name_part(symbol->front()) ? symbols[0] : *symbol, left,
+                            infix(level + 1));
     }
-    const std::string_view written = take(end);
-    operand(written, written);
   }
 
-  // The one of `names` that `word` means: itself, or else the only one that differs just in case.
-  static int match(const std::string& word, const std::vector<std::string>& names) {
-    const auto exact = std::find(names.begin(), names.end(), word);
-    if (exact != names.end()) return static_cast<int>(exact - names.begin());
-    const auto alike = [&](const std::string& name) {
-      return lower_case(name) == lower_case(word);
-    };
-    if (std::count_if(names.begin(), names.end(), alike) != 1) return -1;
-    return static_cast<int>(std::find_if(names.begin(), names.end(), alike) - names.begin());
+  int prefix() {
+    if (accept("-")) return program_.apply("negate", prefix());
+    if (accept("+")) return prefix();
+    if (accept("!")) return program_.apply("!", prefix());
+    const int base = operand();
+    return accept("^") || accept("**") ? program_.apply("pow", base, prefix()) : base;
   }
 
-  void name() {
+  int operand() {
+    if (accept("(")) {
+      const int inside = nested();
+      close(")");
+      return inside;
+    }
+    if (rest_.empty() || !(is_name_part(rest_[0]) || rest_[0] == '.')) refuse_rest();
+    if (is_digit(rest_[0]) || rest_[0] == '.') return number();
     const std::string word(
         take(std::find_if_not(rest_.begin(), rest_.end(), is_name_part) - rest_.begin()));
-    if (after_operand_ && (word == "and" || word == "or"))
-      return infix(word == "and" ? "&&" : "||");
+    const std::optional<int> value = variable(word);
+    const std::vector<std::string> functions = function_names();
+    const int function = match(word, functions);
+    if (accept("(")) {
+      if (function >= 0) return call(functions[function]);
+      if (value) refuse("an operator such as * is missing after {}", excerpt(word));
+      refuse("unknown function {}; {}", excerpt(word), suggest(word, functions));
+    }
+    if (value) return *value;
+    if (function >= 0) refuse("the function {} needs its argument in parentheses", word);
+    refuse("unknown variable {}; {}", excerpt(word), suggest(word, variable_names()));
+  }
+
+  int number() {
+    double value = 0;
+    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
+    if (error == std::errc::invalid_argument) refuse("unexpected {}", excerpt(rest_));
+    const std::string_view written = take(end - rest_.data());
+    const bool tiny = written.find('-') != std::string_view::npos;
+    if (error != std::errc() && !tiny) refuse("{} is too large", excerpt(written));
+    return program_.constant(value);
+  }
+
+  int call(const std::string& function) {
+    std::vector<int> arguments{nested()};
+    while (accept(",")) arguments.push_back(nested());
+    close(")");
+    if (function == "min" || function == "max") {
+      for (int i = 1; i < count(arguments); ++i)
+        arguments[0] = program_.apply(function, arguments[0], arguments[i]);
+      return arguments[0];
+    }
+    const int wanted = operations().at(function).arguments;
+    if (count(arguments) != wanted) {
+      refuse("{} has too {} arguments: it takes {}", function,
+             count(arguments) > wanted ? "many" : "few", wanted);
+    }
+    return program_.apply(function, arguments[0], arguments.back());
+  }
+
+  // Where two are the same, the earlier is meant.
+  [[nodiscard]] std::vector<std::string> variable_names() const {
     std::vector<std::string> names;
     for (const auto& entry : scope_.constants) names.push_back(entry.first);
     if (scope_.has_position) names.insert(names.end(), {"x", "y", "z"});
-    const int first_array = count(names);
     for (const std::string& array : scope_.arrays) names.push_back(as_name(array));
-    const int first_builtin = count(names);
     names.insert(names.end(), {"pi", "e"});
+    return names;
+  }
+
+  std::optional<int> variable(const std::string& word) {
+    const std::vector<std::string> names = variable_names();
+    const int found = match(word, names);
+    if (found < 0) return std::nullopt;
+    if (found < count(scope_.constants))
+      return program_.constant(scope_.constants.at(names[found]));
     // A capital E, X, Y or Z is more likely a constant that is missing.
-    int found = match(word, names);
-    if (word.size() == 1 && found >= count(scope_.constants) && names[found] != word) found = -1;
-
-    if (trim(rest_).starts_with('(')) {
-      const std::vector<std::string> functions = function_names();
-      const int function = match(word, functions);
-      if (function < 0 && found >= 0)
-        refuse("an operator such as * is missing after {}", excerpt(word));
-      if (function < 0) refuse("unknown function {}; {}", excerpt(word), suggest(word, functions));
-      operand(word, functions[function]);
-      after_operand_ = false;
-      calling_ = true;
-    } else if (found < 0) {
-      if (match(word, function_names()) >= 0)
-        refuse("the function {} needs its argument in parentheses", word);
-      refuse("unknown variable {}; {}", excerpt(word), suggest(word, names));
-    } else if (found < count(scope_.constants) || found >= first_builtin) {
-      const std::string alias = fmt::format("c{}", found);
-      const double builtin = found == first_builtin ? std::numbers::pi : std::numbers::e;
-      constants[alias] = found < first_builtin ? scope_.constants.at(names[found]) : builtin;
-      operand(word, alias);
-    } else {
-      varies = true;
-      if (found >= first_array) arrays.push_back(found - first_array);
-      operand(word, found < first_array ? names[found] : fmt::format("a{}", arrays.size() - 1));
-    }
-  }
-
-  void infix(std::string_view op) {
-    const bool compares = op[0] == '<' || op[0] == '>';
-    if (compares && levels_.back().compared)
-      refuse("comparisons cannot be chained; write a < x && x < b");
-    if (compares || op.find_first_of("&|?:,=") != std::string_view::npos)
-      levels_.back().compared = compares;
-    text += op;
-    after_operand_ = false;
-  }
-
-  void symbol() {
-    using Pair = std::pair<std::string_view, std::string_view>;
-    for (const auto& [written, meant] :
-         {Pair{"**", "^"}, Pair{"&&", "&&"}, Pair{"||", "||"}, Pair{"<=", "<="}, Pair{">=", ">="},
-          Pair{"==", "=="}, Pair{"!=", "!="}, Pair{"−", "-"}, Pair{" ", ""}}) {
-      if (!rest_.starts_with(written)) continue;
-      take(written.size());
-      if (!meant.empty()) infix(meant);
-      return;
-    }
-    const char c = rest_[0];
-    if (c == '(') {
-      operand(rest_, "");
-      levels_.push_back({std::exchange(calling_, false)});
-      if (count(levels_) > deepest_nesting + 1)
-        refuse("its parentheses nest more than {} deep", deepest_nesting);
-    } else if (c == ')') {
-      if (levels_.size() == 1) refuse("it has a \")\" too many");
-      levels_.pop_back();
-    } else if (c == ',' && !levels_.back().is_call) {
-      refuse(
-          "a comma only separates a function's arguments; write decimals with a point, as in 1.5");
-    } else if (c == '=') {
-      refuse("\"=\" is no operator; compare with ==, <= or >=");
-    } else if (std::string_view("+-*/^<>?:!,").find(c) == std::string_view::npos) {
-      refuse("unexpected {}", excerpt(rest_));
-    }
-    infix(take(1));
-    after_operand_ = c == ')';
+    if (word.size() == 1 && names[found] != word) return std::nullopt;
+    const int first_builtin = count(names) - 2;
+    const int first_array = first_builtin - count(scope_.arrays);
+    if (found < first_array) return program_.input(found - count(scope_.constants));
+    if (found < first_builtin) return program_.input(4 + found - first_array);
+    return program_.constant(found == first_builtin ? std::numbers::pi : std::numbers::e);
   }
 
   std::string_view rest_;
   const Scope& scope_;
-  std::vector<Level> levels_{1};
-  bool after_operand_ = false;
-  bool calling_ = false;
-};
-
-// A parser together with the variables that it points to.
-struct Compiled {
-  mu::Parser parser;
-  Point position;
-  std::vector<int> arrays;
-  std::vector<double> data;
-
-  explicit Compiled(const Translator& formula) : arrays(formula.arrays), data(arrays.size()) {
-    parser.ClearFun();
-    for (const auto& [name, function] : unary_functions()) parser.DefineFun(name, function);
-    for (const auto& [name, function] : binary_functions()) parser.DefineFun(name, function);
-    parser.DefineFun("min", extreme<1>);
-    parser.DefineFun("max", extreme<-1>);
-    parser.DefineInfixOprt("!", [](double x) { return x == 0 ? 1.0 : 0.0; });
-    for (const auto& [name, value] : formula.constants) parser.DefineConst(name, value);
-    for (int i = 0; i < 3; ++i) parser.DefineVar(std::string(1, "xyz"[i]), &position[i]);
-    for (int i = 0; i < count(data); ++i) parser.DefineVar(fmt::format("a{}", i), &data[i]);
-    // muParser's optimiser rounds the constant operands of && and || to integers.
-    parser.EnableOptimizer(formula.text.find_first_of("&|") == std::string::npos);
-    parser.SetExpr(formula.text);
-  }
+  Program program_;
+  int depth_ = 0;
 };
 
 }  // namespace
 
 Field<double> compile(const std::string& formula, const Scope& scope) {
-  return at_place("in " + excerpt(formula), [&]() -> Field<double> {
-    const Translator translated(formula, scope);
-    try {
-      const auto compiled = std::make_shared<Compiled>(translated);
-      const double value = compiled->parser.Eval();
-      if (!translated.varies) return value;
-      return [compiled](const Point& x, CellData data) {
-        compiled->position = x;
-        for (int i = 0; i < count(compiled->arrays); ++i)
-          compiled->data[i] = data[compiled->arrays[i]];
-        return compiled->parser.Eval();
-      };
-    } catch (const mu::ParserError& error) {
-      const std::string& message = error.GetMsg();  // its positions are in the rewritten text
-      refuse("{}", message.substr(0, std::min(message.find(" found at"), message.find(" at "))));
-    }
+  return at_place("in " + excerpt(formula), [&] {
+    if (formula.size() > longest_expression)
+      refuse("it has {} characters; the limit is {}", formula.size(), longest_expression);
+    const std::string text = plain(formula);
+    if (trim(text).empty()) refuse("it is empty");
+    return Parser(text, scope).field();
   });
 }
 

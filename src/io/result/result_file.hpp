@@ -4,8 +4,8 @@
 #include <filesystem>
 
 #include "partition/distributed_mesh.hpp"
-#include "solver/fields.hpp"
 #include "spdwg/problem/problem.hpp"
+#include "system/fields.hpp"
 
 namespace spdwg {
 

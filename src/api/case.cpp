@@ -1,0 +1,52 @@
+#include "api/journal.hpp"
+#include "api/state.hpp"
+#include "io/case/case_file.hpp"
+#include "io/text_file.hpp"
+
+namespace spdwg {
+namespace {
+
+CaseFile parsed(const Case::State& state) {
+  return {state.name, state.text, state.constants};
+}
+
+}  // namespace
+
+Case::State read_case(MPI_Comm comm, const std::filesystem::path& file) {
+  require_session(comm);
+  constexpr std::size_t longest_case = 1U << 20U;
+  Case::State state{file.string(), {}};
+  on_first_rank(comm, [&] {
+    state.text = at_place(state.name, [&] { return decode(read_file(file, longest_case + 1)); });
+    if (state.text.starts_with("$MeshFormat") || state.text.size() > longest_case)
+      refuse("{}: this is no case file; give a mesh with -mesh", state.name);
+  });
+  broadcast(comm, state.text);
+  return state;
+}
+
+Case Case::read(MPI_Comm comm, const std::filesystem::path& file, const Constants& constants) {
+  return parse(read_case(comm, file).text, file.string(), constants);
+}
+
+Case Case::parse(std::string text, const std::string& name, const Constants& constants) {
+  auto state = std::make_shared<State>(State{name, std::move(text), constants});
+  parsed(*state);
+  return Case(state);
+}
+
+Domain Case::domain(MPI_Comm comm) const {
+  require_session(comm);
+  Journal journal(comm);
+  return load_domain(comm, parsed(*state_).mesh, journal.reporter(), journal.seconds());
+}
+
+Problem Case::problem(const Domain& domain) const {
+  return parsed(*state_).problem(domain.dimension(), domain.arrays());
+}
+
+Scheme Case::scheme() const {
+  return parsed(*state_).scheme;
+}
+
+}  // namespace spdwg

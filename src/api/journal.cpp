@@ -1,0 +1,48 @@
+#include "api/journal.hpp"
+
+#include "api/state.hpp"
+
+namespace spdwg {
+
+Journal::Journal(MPI_Comm comm, bool prints) : comm_(comm), prints_(prints) {
+  reporter_.progress = [this](const std::string& text) {
+    if (prints_) print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text));
+  };
+  reporter_.warning = [this](const std::string& text) {
+    if (rank_of(comm_) != 0 || std::count(warnings_.begin(), warnings_.end(), text) > 0) return;
+    warnings_.push_back(text);
+    report_warning(text);
+  };
+}
+
+void Journal::print(const std::string& text) const {
+  if (!prints_ || rank_of(comm_) != 0) return;
+  std::fputs(text.c_str(), stdout);
+  std::fflush(stdout);
+}
+
+std::vector<std::string> Journal::warnings() const {
+  Message message;
+  for (const std::string& warning : warnings_) message.put_list(warning);
+  broadcast(comm_, message.bytes());
+  std::vector<std::string> all;
+  while (!message.exhausted()) message.take_list(all.emplace_back());
+  return all;
+}
+
+Cost Journal::cost() const {
+  Cost cost{.seconds = seconds_};
+  reduce(comm_, cost.seconds, MPI_MAX);
+  cost.total_seconds = reduce(comm_, MPI_Wtime() - lap_, MPI_MAX);
+  const double peak = peak_bytes();
+  cost.peak_sum = reduce(comm_, peak, MPI_SUM);
+  cost.peak_largest = reduce(comm_, peak, MPI_MAX);
+  return cost;
+}
+
+void Journal::restart_clocks() {
+  seconds_ = {};
+  lap_ = MPI_Wtime();
+}
+
+}  // namespace spdwg

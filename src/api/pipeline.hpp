@@ -1,0 +1,43 @@
+#pragma once
+
+#include "analysis/probes.hpp"
+#include "api/journal.hpp"
+#include "api/state.hpp"
+#include "solver/steady.hpp"
+
+namespace spdwg {
+
+/// The one path from a problem to a result: pose, set up, solve, analyse. All calls are collective.
+class Pipeline {
+ public:
+  /// Poses the problem, and refuses one that is ill posed. Keeps a reference to `journal`.
+  Pipeline(Domain domain, Problem problem, const Scheme& scheme, Journal& journal);
+
+  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] const Discretisation& posed() const { return posed_; }
+
+  /// Assembles, and sets the solver up.
+  void set_up(Preset preset);
+  [[nodiscard]] const SteadySolver& solver() const { return *solver_; }
+
+  /// Takes up a problem that differs only in its sources and boundary values.
+  void change_data(Problem problem);
+
+  struct Request {
+    const Fields* guess = nullptr;
+    bool is_last = false;  ///< the solver's memory is then given back before the analysis
+    bool warns = true;     ///< of doubts about the answer
+  };
+  /// If the summary says that the solver did not converge, there are no fields.
+  std::shared_ptr<Solution::State> solve(const Request& request);
+
+ private:
+  Domain domain_;
+  Journal& journal_;
+  Discretisation posed_;
+  Probes probes_;
+  std::unique_ptr<SteadySolver> solver_;
+  bool stale_ = false;  // the right side has changed
+};
+
+}  // namespace spdwg

@@ -1,0 +1,86 @@
+#include "element/samples.hpp"
+
+#include "core/sorted.hpp"
+
+namespace spdwg {
+
+Samples Samples::on_cells(const Mesh& mesh, int order, const std::vector<int>& regions) {
+  Samples samples(mesh, order);
+  samples.regions_ = &regions;
+  return samples;
+}
+
+Samples Samples::on_boundary(const DistributedMesh& mesh, int order, const Assignment& assignment) {
+  Samples samples(mesh.local, order);
+  samples.index_of_face_.assign(mesh.local.faces.size(), -1);
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    for (const int face : mesh.local.cell_faces[cell]) {
+      if (!mesh.is_boundary(face)) continue;
+      samples.index_of_face_[face] = count(samples.faces_);
+      samples.faces_.push_back(
+          {face, cell,
+           (GlobalIndex{assignment.regions[cell]} << 32) + assignment.boundaries[face]});
+    }
+  }
+  return samples;
+}
+
+Samples::Item Samples::item(int index) const {
+  return regions_ != nullptr ? Item{index, index, (*regions_)[index]} : faces_[index];
+}
+
+const Rule& Samples::select(int entity) {
+  const int index = regions_ != nullptr ? entity : index_of_face_[entity];
+  if (index < first_ || index >= first_ + count(places_)) start_run(index);
+  selected_ = index - first_;
+  return rules_[selected_];
+}
+
+void Samples::start_run(int first) {
+  // Enough to hide the cost of a call, and few enough to stay in the cache.
+  constexpr int points_in_a_run = 4096;
+  const int items = regions_ != nullptr ? count(*regions_) : count(faces_);
+  first_ = first;
+  std::vector<GlobalIndex> groups;
+  for (int points = 0; points < points_in_a_run && first + count(groups) < items;) {
+    const Item next = item(first + count(groups));
+    Rule& rule = groups.size() < rules_.size() ? rules_[groups.size()] : rules_.emplace_back();
+    if (regions_ != nullptr) {
+      quadrature_.on_cell(*mesh_, next.entity, rule);
+    } else {
+      quadrature_.on_face(*mesh_, next.entity, rule);
+    }
+    points += rule.size();
+    groups.push_back(next.group);
+  }
+
+  points_.clear();
+  data_.clear();
+  places_.resize(groups.size());
+  const std::vector<int> order = sorting_order(groups);
+  for (int begin = 0, end = 0; begin < count(order); begin = end) {
+    const std::size_t batch_first = points_.size();
+    for (; end < count(order) && groups[order[end]] == groups[order[begin]]; ++end) {
+      const Rule& rule = rules_[order[end]];
+      const CellData data = mesh_->data(item(first + order[end]).cell);
+      const std::size_t at = places_[order[end]].first = points_.size();
+      points_.resize(at + rule.size());
+      for (int q = 0; q < rule.size(); ++q) points_[at + q] = rule.point(q);
+      for (int q = 0; q < rule.size() && !data.empty(); ++q)
+        data_.insert(data_.end(), data.begin(), data.end());
+    }
+    for (int i = begin; i < end; ++i) {
+      places_[order[i]].batch_first = batch_first;
+      places_[order[i]].batch_size = points_.size() - batch_first;
+    }
+  }
+  std::apply([](auto&... lists) { (lists.clear(), ...); }, sampled_);
+}
+
+Batch Samples::batch_of(const Place& place) const {
+  const std::size_t arrays = mesh_->legend.arrays.size();
+  return {std::span(points_).subspan(place.batch_first, place.batch_size),
+          std::span(data_).subspan(place.batch_first * arrays, place.batch_size * arrays)};
+}
+
+}  // namespace spdwg

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <tuple>
+
+#include "core/reused_list.hpp"
+#include "element/quadrature.hpp"
+#include "problem/assignment.hpp"
+
+namespace spdwg {
+
+/// Quadrature rules on cells or on boundary faces, and fields at their points. A field is evaluated
+/// for a whole run of them in one call, so it is cheapest to go through them in the order of the
+/// cells. Bad values are refused. It keeps a reference to the mesh.
+class Samples {
+ public:
+  /// On the first cells, one for each of `regions`. Those of one region share a batch.
+  static Samples on_cells(const Mesh& mesh, int order, const std::vector<int>& regions);
+  /// On the owned cells' boundary faces. Those of one region and one condition share a batch.
+  static Samples on_boundary(const DistributedMesh& mesh, int order, const Assignment& assignment);
+
+  /// Goes to a cell or face, and returns its rule.
+  const Rule& select(int entity);
+
+  /// A field at that rule's points. It must be valid on all that shares the batch.
+  template <class T>
+  std::span<const T> operator()(const Field<T>& field, const char* name) {
+    auto& sampled = std::get<ReusedList<Sampled<T>>>(sampled_);
+    const Place& place = places_[selected_];
+    const auto part = [&](const std::vector<T>& values) {
+      return std::span(values).subspan(place.first - place.batch_first, rules_[selected_].size());
+    };
+    for (const Sampled<T>& known : sampled) {
+      if (known.field == &field && known.batch_first == place.batch_first)
+        return part(known.values);
+    }
+    Sampled<T>& fresh = sampled.next();
+    fresh.field = nullptr;  // until it is whole
+    fresh.batch_first = place.batch_first;
+    fresh.values.resize(place.batch_size);
+    sample(field, name, mesh_->dim, batch_of(place), std::span(fresh.values));
+    fresh.field = &field;
+    return part(fresh.values);
+  }
+
+ private:
+  struct Item {
+    int entity;
+    int cell;
+    GlobalIndex group;
+  };
+  // Among `points_`.
+  struct Place {
+    std::size_t first = 0;
+    std::size_t batch_first = 0;
+    std::size_t batch_size = 0;
+  };
+  template <class T>
+  struct Sampled {
+    const Field<T>* field = nullptr;
+    std::size_t batch_first = 0;
+    std::vector<T> values;
+  };
+
+  Samples(const Mesh& mesh, int order) : mesh_(&mesh), quadrature_(order) {}
+  [[nodiscard]] Item item(int index) const;
+  void start_run(int first);
+  [[nodiscard]] Batch batch_of(const Place& place) const;
+
+  const Mesh* mesh_;
+  Quadrature quadrature_;
+  const std::vector<int>* regions_ = nullptr;  // on cells
+  std::vector<Item> faces_;
+  std::vector<int> index_of_face_;
+
+  int first_ = 0;  // the run's
+  int selected_ = 0;
+  std::vector<Rule> rules_;
+  std::vector<Place> places_;
+  std::vector<Point> points_;
+  std::vector<double> data_;
+  std::tuple<ReusedList<Sampled<double>>, ReusedList<Sampled<Point>>, ReusedList<Sampled<Tensor>>>
+      sampled_;
+};
+
+}  // namespace spdwg

@@ -1,0 +1,152 @@
+#include "io/screen.hpp"
+
+#include "analysis/errors.hpp"
+#include "mesh/inspect.hpp"
+#include "solver/plan.hpp"
+
+namespace spdwg {
+namespace {
+
+std::string line(std::string_view label, std::string_view text) {
+  return fmt::format("{:<11}{}\n", label, text);
+}
+
+std::string listed(const Named<double>& values, int digits) {
+  std::vector<std::string> items;
+  for (const auto& [name, value] : values)
+    items.push_back(fmt::format("{} {:.{}g}", name, value, digits));
+  return join(items);
+}
+
+// Each tag with the number of things that have it, from the numbers for each set.
+std::string tag_counts(MPI_Comm comm, const TagSets& sets, std::vector<double> in_set) {
+  reduce(comm, in_set, MPI_SUM);
+  std::map<Tag, double> totals;
+  for (int set = 0; set < count(sets); ++set) {
+    for (const Tag& tag : sets[set]) totals[tag] += in_set[set];
+  }
+  constexpr std::size_t most_listed = 60;
+  std::vector<std::string> items;
+  for (const auto& [tag, total] : totals) {
+    const bool both = !tag.name.empty() && tag.number != Tag::no_number;
+    if (total > 0)
+      items.push_back(fmt::format("{}{}: {:.0f}", tag.label(),
+                                  both ? fmt::format(" ({})", tag.number) : "", total));
+  }
+  if (items.size() > most_listed) {
+    items[most_listed] = fmt::format("and {} more", items.size() - most_listed);
+    items.resize(most_listed + 1);
+  }
+  if (in_set[0] > 0) items.push_back(fmt::format("no tag: {:.0f}", in_set[0]));
+  return join(items);
+}
+
+}  // namespace
+
+std::string describe_mesh(const DistributedMesh& mesh) {
+  return line("mesh",
+              fmt::format("{}D, {} cells, {} faces, h = {:.4g}, on {} rank(s)", mesh.local.dim,
+                          mesh.total_cells, mesh.faces.total, mesh.h, size_of(mesh.comm)));
+}
+
+std::string describe_solution(const Summary& summary, const std::vector<Point>& probes) {
+  const SolveReport& solver = *summary.solver;
+  const Statistics& found = *summary.statistics;
+  std::string text = line("solver", fmt::format("{}, {} iteration(s), relative residual {:.1e}",
+                                                solver.preset, solver.iterations, solver.residual));
+  text +=
+      line("solution", listed({{"mass", found.mass}, {"min", found.min}, {"max", found.max}}, 8) +
+                           fmt::format(", estimated L2 error {:.1e}", found.error_estimate));
+  if (!found.errors.empty()) text += line("errors", listed(found.errors, 5));
+  if (!found.fluxes.empty()) text += line("flux out", listed(found.fluxes, 8));
+  for (int i = 0; i < count(probes); ++i)
+    text += line("probe", fmt::format("{}: {:.10g}", describe(probes[i], summary.dimension),
+                                      summary.probes[i]));
+  if (!summary.integrals.empty()) text += line("integrals", listed(summary.integrals, 10));
+  return text;
+}
+
+std::string describe_cost(const Cost& cost) {
+  std::vector<std::string> times(phase_names.size());
+  for (int phase = 0; phase < count(times); ++phase)
+    times[phase] = fmt::format("{} {:.2f}", phase_names[phase], cost.seconds[phase]);
+  return line("seconds", fmt::format("{:.2f}: {}", cost.total_seconds, join(times))) +
+         line("memory", fmt::format("{:.0f} MB in all", cost.peak_sum / 1e6));
+}
+
+std::string convergence_table(const std::vector<Summary>& levels) {
+  const auto columns = [](const Summary& level) {
+    const Statistics& found = *level.statistics;
+    return found.errors.empty() ? Named<double>{{"estimate", found.error_estimate}} : found.errors;
+  };
+  std::string text = fmt::format("\n{:>10}{:>11}{:>6}", "cells", "h", "its");
+  for (const auto& column : columns(levels[0]))
+    text += fmt::format("{:>11}{:>6}", column.first, "rate");
+  text += fmt::format("{:>16}\n", "mass");
+  for (int i = 0; i < count(levels); ++i) {
+    const Summary& level = levels[i];
+    const Summary& coarser = levels[std::max(i - 1, 0)];
+    text += fmt::format("{:>10}{:>11.3e}{:>6}", level.cells, level.h, level.solver->iterations);
+    const Named<double> errors = columns(level);
+    const Named<double> before = columns(coarser);
+    for (std::size_t j = 0; j < std::min(errors.size(), before.size()); ++j) {
+      const double rate =
+          convergence_rate(before[j].second, errors[j].second, static_cast<double>(coarser.cells),
+                           static_cast<double>(level.cells), level.dimension);
+      text += fmt::format("{:>11.3e}{:>6}", errors[j].second,
+                          std::isfinite(rate) ? fmt::format("{:.2f}", rate) : "");
+    }
+    text += fmt::format("{:>16.8e}\n", level.statistics->mass);
+  }
+  return text;
+}
+
+std::string check_report(const Discretisation& posed) {
+  const DistributedMesh& mesh = posed.mesh;
+  const Mesh& local = mesh.local;
+  std::array<double, shape_plurals.size()> shapes{};
+  std::vector<double> cell_sets(local.legend.cell_tags.size());
+  std::vector<double> face_sets(local.legend.face_tags.size());
+  std::array<double, 2> largest{0, -Box::far};  // elongation, and minus the diameter
+  double mean = 0;
+  std::vector<int> corners;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    ++shapes[static_cast<int>(classify(local, cell, corners))];
+    ++cell_sets[local.cell_tags[cell]];
+    largest = {std::max(largest[0], elongation(local, cell)),
+               std::max(largest[1], -local.cells[cell].diameter)};
+    mean += elongation(local, cell) / static_cast<double>(mesh.total_cells);
+  }
+  for (int face = 0; face < count(local.faces); ++face)
+    face_sets[local.face_tags[face]] += mesh.is_boundary(face) ? 1 : 0;
+  reduce(mesh.comm, shapes, MPI_SUM);
+  reduce(mesh.comm, largest, MPI_MAX);
+  mean = reduce(mesh.comm, mean, MPI_SUM);
+
+  std::vector<std::string> kinds;
+  for (int shape = 0; shape < count(shapes); ++shape) {
+    if (shapes[shape] > 0)
+      kinds.push_back(fmt::format("{:.0f} {}", shapes[shape], shape_plurals[shape]));
+  }
+  std::string text = line("cells", join(kinds));
+  text += line("cell tags", tag_counts(mesh.comm, local.legend.cell_tags, cell_sets));
+  text += line("face tags", tag_counts(mesh.comm, local.legend.face_tags, face_sets));
+  if (!local.legend.arrays.empty()) text += line("arrays", join(local.legend.arrays));
+  text += line("measure", fmt::format("{:.12g}; of the boundary, {:.12g}", mesh.measure,
+                                      mesh.boundary_measure));
+  text += line(
+      "quality",
+      fmt::format(
+          "diameters {:.3g} to {:.3g}; elongation {:.3g} on average, {:.3g} at worst (1 is a {})",
+          -largest[1], mesh.h, mean, largest[0], local.dim == 2 ? "square" : "cube"));
+  text += line("unknowns", fmt::format("{} primal, {} dual; {} once condensed (k = {}, s = {})",
+                                       posed.primal_unknowns(), posed.dual_unknowns(),
+                                       posed.condensed_unknowns(), posed.spaces.k, posed.spaces.s));
+  return text +
+         line("memory",
+              fmt::format("about {:.0f} MB in all with -solver coupled, {:.0f} MB with direct",
+                          estimate_bytes(posed, Preset::coupled) / 1e6,
+                          estimate_bytes(posed, Preset::direct) / 1e6));
+}
+
+}  // namespace spdwg

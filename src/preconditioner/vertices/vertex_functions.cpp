@@ -1,0 +1,57 @@
+#include "preconditioner/vertices/vertex_functions.hpp"
+
+#include "element/monomials.hpp"
+#include "element/quadrature.hpp"
+
+namespace spdwg {
+
+Rows<Point> linear_fits(const Mesh& mesh) {
+  Rows<Point> fits;
+  Quadrature rules(2);
+  Rule rule;
+  std::vector<Point> xi;
+  for (int face = 0; face < count(mesh.faces); ++face) {
+    rules.on_face(mesh, face, rule);
+    const Frame frame = face_frame(mesh, face, rule);
+    const double share = 1.0 / count(mesh.face_vertices[face]);
+    xi.clear();
+    Point mean;
+    for (const int v : mesh.face_vertices[face])
+      mean += share * xi.emplace_back(frame.coordinates(mesh.points[v]));
+    double xx = 0;
+    double xy = 0;
+    double yy = mesh.dim == 2 ? 1 : 0;
+    for (Point& p : xi) {
+      p = p - mean;
+      xx += p.x * p.x;
+      xy += p.x * p.y;
+      yy += p.y * p.y;
+    }
+    for (const Point& p : xi) {
+      const Point slope = Point{yy * p.x - xy * p.y, xx * p.y - xy * p.x, 0} / (xx * yy - xy * xy);
+      fits.push({share - dot(slope, mean), slope.x, slope.y});
+    }
+    fits.end_row();
+  }
+  return fits;
+}
+
+Rows<Corner> cell_corners(const Mesh& mesh, const Rows<Point>& fits) {
+  Rows<Corner> corners;
+  std::vector<Point> gradients(mesh.points.size());
+  std::vector<int> vertices;
+  for (int cell = 0; cell < count(mesh.cells); ++cell) {
+    for (const int face : mesh.cell_faces[cell]) {
+      const Point area = mesh.sign(cell, face) * mesh.faces[face].measure /
+                         mesh.cells[cell].measure * mesh.faces[face].normal;
+      for (int i = 0; i < count(fits[face]); ++i)
+        gradients[mesh.face_vertices[face][i]] += fits[face][i].x * area;
+    }
+    mesh.cell_vertices(cell, vertices);
+    for (const int v : vertices) corners.push({v, std::exchange(gradients[v], {})});
+    corners.end_row();
+  }
+  return corners;
+}
+
+}  // namespace spdwg

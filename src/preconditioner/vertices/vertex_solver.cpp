@@ -1,0 +1,101 @@
+#include "preconditioner/vertices/vertex_solver.hpp"
+
+#include "core/default_options.hpp"
+
+namespace spdwg {
+namespace {
+
+OwnedKSP multigrid(MPI_Comm comm, Mat matrix, [[maybe_unused]] int cycles) {
+  DefaultOptions options;
+  options.set("-aux_ksp_type", "preonly");
+#ifdef PETSC_HAVE_HYPRE
+  options.factor("aux_", "hypre");
+  options.set("-aux_pc_hypre_boomeramg_max_iter", std::to_string(cycles));
+  options.set("-aux_pc_hypre_boomeramg_coarsen_type", "HMIS");
+  options.set("-aux_pc_hypre_boomeramg_interp_type", "ext+i");
+  options.set("-aux_pc_hypre_boomeramg_P_max", "4");
+  options.set("-aux_pc_hypre_boomeramg_strong_threshold", "0.25");
+  // The coarsest levels have most of the messages and least of the work, so they are gathered.
+  options.set("-aux_pc_hypre_boomeramg_max_coarse_size", "100");
+  options.set("-aux_pc_hypre_boomeramg_no_CF", "true");
+#else
+  options.factor("aux_", "gamg");
+  options.set("-aux_pc_gamg_threshold", "0.01");
+  options.set("-aux_pc_mg_cycle_type", "w");
+  options.set("-aux_mg_levels_ksp_type", "richardson");
+  options.set("-aux_mg_levels_pc_type", "sor");
+#endif
+  OwnedKSP ksp;
+  check(KSPCreate(comm, ksp.out()));
+  check(KSPSetOptionsPrefix(ksp, "aux_"));
+  check(KSPSetOperators(ksp, matrix, matrix));
+  check(KSPSetFromOptions(ksp));
+  check(KSPSetUp(ksp));
+  return ksp;
+}
+
+}  // namespace
+
+VertexSolver::VertexSolver(const LocalSystem& system, int cycles)
+    : floating_(!system.posed.assignment.absorbs), space_(system) {
+  forward_ = multigrid(system.mesh.comm, space_.second_order, cycles);
+  if (!space_.symmetric) {
+    OwnedMat transpose;
+    check(MatTranspose(space_.second_order, MAT_INITIAL_MATRIX, transpose.out()));
+    transposed_ = multigrid(system.mesh.comm, transpose, cycles);
+  }
+  check(MatCreateVecs(space_.second_order, right_.out(), solution_.out()));
+}
+
+void VertexSolver::solve_and_lift(Vec faces) {
+  check(KSPSolve(forward_, right_, solution_));
+  if (floating_) {  // a constant has no effect but to cost digits
+    double mean = 0;
+    check(VecMean(solution_, &mean));
+    check(VecShift(solution_, -mean));
+  }
+  check(MatMult(space_.lift, solution_, faces));
+}
+
+void VertexSolver::spread(Vec cells) {
+  check(VecPointwiseMult(solution_, solution_, space_.free));
+  check(MatMult(space_.spread, solution_, cells));
+}
+
+void VertexSolver::correct_dual(Vec faces) {
+  check(MatMultTranspose(space_.lift, faces, right_));
+  check(KSPSolve(transposed(), right_, solution_));
+  check(VecPointwiseMult(right_, solution_, space_.weights));
+  solve_and_lift(faces);
+}
+
+void VertexSolver::correct_both(Vec faces, Vec cells) {
+  check(MatMultTranspose(space_.lift, faces, right_));
+  check(KSPSolve(transposed(), right_, solution_));
+  check(MatMultTranspose(space_.spread, cells, right_));  // before `cells` is replaced
+  spread(cells);
+  check(VecPointwiseMult(right_, right_, space_.free));
+  solve_and_lift(faces);
+}
+
+bool VertexSolver::estimate(Vec b, Vec u) {
+  PC cycle = nullptr;
+  check(KSPGetPC(transposed(), &cycle));
+  OwnedKSP ksp;
+  check(KSPCreate(PetscObjectComm(reinterpret_cast<PetscObject>(b)), ksp.out()));
+  check(KSPSetType(ksp, KSPFGMRES));
+  check(KSPSetPC(ksp, cycle));
+  check(KSPSetTolerances(ksp, 1e-5, 1e-300, 1e5, 30));
+  check(MatMultTranspose(space_.lift, b, right_));
+  check(KSPSolve(ksp, right_, solution_));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(ksp, &reason));
+  if (reason > 0) spread(u);
+  return reason > 0;
+}
+
+void VertexSolver::view(PetscViewer viewer) const {
+  check(KSPView(forward_, viewer));
+}
+
+}  // namespace spdwg
