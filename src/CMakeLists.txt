@@ -15,9 +15,8 @@ add_library(spdwg::spdwg ALIAS spdwg)
 spdwg_set_options(spdwg)
 set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_compile_options(spdwg PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
-# Formulas work on whole vector registers. This needs no OpenMP at run time.
-set_source_files_properties(io/case/program.cpp PROPERTIES COMPILE_OPTIONS
-  $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang,IntelLLVM>:-fopenmp-simd>)
+set_source_files_properties(system/conservative/exact_product.cpp PROPERTIES COMPILE_OPTIONS
+  $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang,IntelLLVM>:-ffp-contract=off>)
 target_include_directories(spdwg PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(spdwg

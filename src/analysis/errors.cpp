@@ -1,6 +1,7 @@
 #include "analysis/errors.hpp"
 
 #include "element/basis.hpp"
+#include "element/congruence.hpp"
 #include "element/samples.hpp"
 
 namespace spdwg {
@@ -22,11 +23,16 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields,
         Samples::on_cells(mesh.local, std::max(posed.spaces.order, 2 * degree + 4), used);
     Basis<any, any> basis(mesh.local.dim, degree);
     Vector<any> moments(basis.monomials.size());
+    Congruence congruence;
     Table<1> approximation;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      basis.rule = samples.select(cell);
-      basis.frame = fields.frames[cell];
-      basis.orthonormalise();
+      const Rule& rule = samples.select(cell);
+      if (!congruence.repeats(mesh.local, cell) || rule.size() != basis.rule.size() ||
+          norm(rule.offsets[0] - basis.rule.offsets[0]) > 1e-9 * mesh.local.cells[cell].diameter) {
+        basis.rule = rule;
+        basis.frame = fields.frames[cell];
+        basis.orthonormalise();
+      }
       auto values = approximation.resize(basis.rule.size(), 1);
       values.noalias() = basis.values.view() *
                          Eigen::Map<const Vector<any>>(fields.answer(cell).data(), moments.size());

@@ -1,4 +1,5 @@
 #include "api/journal.hpp"
+#include "api/options.hpp"
 #include "api/state.hpp"
 #include "io/case/case_file.hpp"
 #include "io/text_file.hpp"
@@ -46,7 +47,10 @@ Problem Case::problem(const Domain& domain) const {
 }
 
 Scheme Case::scheme() const {
-  return parsed(*state_).scheme;
+  const CaseFile file = parsed(*state_);
+  Scheme scheme = file.scheme;
+  apply_options({}, scheme, file.names_papers_choices);
+  return scheme;
 }
 
 }  // namespace spdwg

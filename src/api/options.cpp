@@ -5,7 +5,7 @@
 #include "core/petsc.hpp"
 #include "element/spaces.hpp"
 #include "io/names.hpp"
-#include "solver/plan.hpp"
+#include "solver/presets.hpp"
 
 namespace spdwg {
 namespace {
@@ -17,6 +17,8 @@ constexpr auto documented = std::to_array<OptionHelp>({
     {"-cells", "8,8[,8]", "cells along each axis of a generated mesh"},
     {"-refine", "N", "halve the mesh's edges N times"},
     {"-partitioner", "auto|metis", "metis: cut even boxes and HDF5 meshes on one rank"},
+    {"-form", "auto|primal-dual|conservative",
+     "the paper's scheme, or ours for barriers and layers"},
     {"-k", "1..6", "the dual degree; alone, it resets s to k - 1"},
     {"-s", "N", "the degree of u: k - 1 or k - 2"},
     {"-element", "simplified|general", "the finite element"},
@@ -163,7 +165,7 @@ void apply_options(const Options& options, MeshSource& mesh) {
       "-partitioner", text_option(options, "-partitioner").value_or("auto"), {"auto", "metis"}));
 }
 
-void apply_options(const Options& options, Scheme& scheme) {
+void apply_options(const Options& options, Scheme& scheme, bool names_papers_choices) {
   if (const auto k = integer_option(options, "-k")) {
     scheme.k = *k;
     scheme.s.reset();
@@ -179,6 +181,10 @@ void apply_options(const Options& options, Scheme& scheme) {
     if (gamma.size() != 3) refuse("-gamma needs three numbers, not {}", gamma.size());
     std::copy(gamma.begin(), gamma.end(), scheme.gamma.begin());
   }
+  if (const auto name = text_option(options, "-form")) scheme.form = named<Form>("-form", *name);
+  for (const char* name : {"element", "stabilizer", "gamma"})
+    names_papers_choices = names_papers_choices || options.contains(name);
+  if (scheme.form == Form::automatic && names_papers_choices) scheme.form = Form::primal_dual;
   at_place("in the options", [&] { validate(scheme); });
 }
 
@@ -214,7 +220,8 @@ void warn_of_unused_options(const Reporter& reporter, const Options* among) {
   char** values = nullptr;
   check(PetscOptionsLeftGet(nullptr, &number, &names, &values));
   for (PetscInt i = 0; i < number; ++i) {
-    if (among == nullptr || among->contains(names[i]))
+    const OptionHelp* own = find_help(fmt::format("-{}", names[i]));
+    if (among == nullptr || (among->contains(names[i]) && (own == nullptr || own->is_solvers)))
       reporter.warning(fmt::format("the option -{} was not used; is it misspelt?", names[i]));
   }
   check(PetscOptionsLeftRestore(nullptr, &number, &names, &values));

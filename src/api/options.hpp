@@ -38,7 +38,7 @@ struct RunOptions {
 
 /// Lets the options override a case's choices.
 void apply_options(const Options& options, MeshSource& mesh);
-void apply_options(const Options& options, Scheme& scheme);
+void apply_options(const Options& options, Scheme& scheme, bool names_papers_choices);
 
 /// While it lives, the options that are the solver's or PETSc's are in PETSc's database.
 class PetscOverrides {

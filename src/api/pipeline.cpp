@@ -34,7 +34,7 @@ std::shared_ptr<Solution::State> Pipeline::solve(const Request& request) {
   Summary& summary = result->summary.emplace(posed_);
   Balance balance;
   journal_.reporter().progress("solving");
-  summary.solver = solver_->solve(result->fields, balance, request.guess);
+  summary.solver = solver_->solve(result->fields, balance, request.guess, request.is_last);
   if (request.is_last) solver_.reset();
   if (summary.solver->converged) {
     const PhaseTimer timer(posed_.mesh.comm, Phase::output, journal_.seconds());

@@ -30,7 +30,7 @@ class Run {
       scheme_ = case_->scheme;
     }
     apply_options(given, source_);
-    apply_options(given, scheme_);
+    apply_options(given, scheme_, case_ && case_->names_papers_choices);
     if (options_.convert) {
       output_ = options_.convert;
     } else if (!options_.check_only && options_.output != "none") {

@@ -44,7 +44,7 @@ std::string usage() {
       "Usage: [mpirun -n N] spdwg CASE.toml [options] [any PETSc option]\n\n"
       "Solves div(mu u) - 1/2 sum_ij d_i d_j (a_ij u) = f. Options override the case file.\n\n";
   for (const OptionHelp& option : documented_options())
-    text += fmt::format("  {:<34}{}\n", fmt::format("{} {}", option.name, option.value),
+    text += fmt::format("  {:<42}{}\n", fmt::format("{} {}", option.name, option.value),
                         option.meaning);
   return text +
          "\nWith a case, -help also lists the PETSc options of its solver.\n"

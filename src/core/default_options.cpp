@@ -15,9 +15,9 @@ std::string DefaultOptions::set(const std::string& name, const std::string& valu
   return value;
 }
 
-void DefaultOptions::factor(const std::string& prefix, const std::string& type) {
-  const std::string chosen = set("-" + prefix + "pc_type", type);
-  if (chosen != "lu" && chosen != "cholesky") return;
+std::string DefaultOptions::factor(const std::string& prefix, const std::string& type) {
+  std::string chosen = set("-" + prefix + "pc_type", type);
+  if (chosen != "lu" && chosen != "cholesky") return chosen;
 #if defined(PETSC_HAVE_MUMPS)
   set("-" + prefix + "pc_factor_mat_solver_type", "mumps");
   // Its own estimate of the workspace often falls short in parallel. Pages cost only once touched.
@@ -25,6 +25,7 @@ void DefaultOptions::factor(const std::string& prefix, const std::string& type) 
 #elif defined(PETSC_HAVE_SUPERLU_DIST)
   set("-" + prefix + "pc_factor_mat_solver_type", "superlu_dist");
 #endif
+  return chosen;
 }
 
 }  // namespace spdwg

@@ -16,8 +16,8 @@ class DefaultOptions {
   /// Returns the value that the option now has.
   std::string set(const std::string& name, const std::string& value);
   /// Makes the solver with this prefix a sparse Cholesky factorisation, or completes the user's
-  /// choice of a factorisation with a package that works in parallel.
-  void factor(const std::string& prefix, const std::string& type);
+  /// choice of a factorisation with a package that works in parallel. Returns the type.
+  std::string factor(const std::string& prefix, const std::string& type);
 
  private:
   std::vector<std::string> names_;

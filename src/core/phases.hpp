@@ -6,10 +6,10 @@
 
 namespace spdwg {
 
-enum class Phase { mesh, partition, assembly, setup, solve, output };
+enum class Phase { mesh, partition, assembly, setup, solve, estimate, output };
 
-inline constexpr std::array<const char*, 6> phase_names = {"mesh",  "partition", "assembly",
-                                                           "setup", "solve",     "output"};
+inline constexpr std::array<const char*, 7> phase_names = {
+    "mesh", "partition", "assembly", "setup", "solve", "estimate", "output"};
 
 /// Wall-clock seconds spent in each phase.
 using PhaseSeconds = std::array<double, phase_names.size()>;

@@ -46,7 +46,7 @@ std::string describe(const Point& point, int dim);
 /// Text from a file in quotes, cut short and with unprintable bytes replaced.
 std::string excerpt(std::string_view text);
 
-/// A hint for a misspelt word: the nearest of the valid ones, and the list of them.
+/// A hint for a misspelt word: the list of the valid ones, and the nearest if it is near.
 std::string suggest(std::string_view word, const std::vector<std::string>& valid);
 
 /// The position of `word` among `names`, whatever its case. Refuses any other word as an unknown

@@ -3,19 +3,13 @@
 #include <memory>
 
 #include "core/reused_list.hpp"
+#include "element/cell_means.hpp"
 #include "element/dense.hpp"
 #include "element/monomials.hpp"
 #include "element/spaces.hpp"
 #include "problem/assignment.hpp"
 
 namespace spdwg {
-
-/// The means of the coefficients over a cell.
-struct CellMeans {
-  Tensor diffusion{};
-  Point drift;
-  double alpha = 0;  ///< the mean of trace(a) / 2d
-};
 
 /// How the unknowns x of a boundary face give its coefficients: expansion x + lift.
 /// Unknowns that the condition removes have zero columns, and identity rows in the system.

@@ -38,4 +38,30 @@ struct Monomials {
   [[nodiscard]] double evaluate(std::span<const double> coefficients, const Point& xi) const;
 };
 
+/// Sets column j of `restricted` to a cell's monomial j in a face's monomials, of the same degree.
+/// On the face each cell coordinate is affine in the face's, so each monomial is an earlier one
+/// times an affine function.
+template <class Result>
+void restrict_monomials(const Monomials& in_cell, const Frame& cell, const Monomials& on_face,
+                        const Frame& face, const Point& normal, Result& restricted) {
+  // The steps in space for a unit step in each face coordinate.
+  const Point second = on_face.variables == 2 ? face.axes[1] : Point{0, 0, 1};
+  const double volume = dot(face.axes[0], cross(second, normal));
+  const std::array<Point, 2> step{cell.axes * (cross(second, normal) / volume),
+                                  cell.axes * (cross(normal, face.axes[0]) / volume)};
+  const Point at_origin = cell.coordinates(face.origin);
+  restricted.setZero();
+  restricted(0, 0) = 1;
+  for (int j = 1; j < restricted.cols(); ++j) {
+    const int parent = in_cell.parent(j);
+    const int axis = in_cell.axis[j];
+    restricted.col(j) = at_origin[axis] * restricted.col(parent);
+    for (int t = 0; t < on_face.variables; ++t) {
+      const double factor = step[t][axis];
+      for (int i = 0; i < restricted.rows() && on_face.raised[i][t] >= 0; ++i)
+        restricted(on_face.raised[i][t], j) += factor * restricted(i, parent);
+    }
+  }
+}
+
 }  // namespace spdwg

@@ -66,10 +66,14 @@ Rule reference_rule(int dim, int order, bool simplex) {
 // Adds the image of a reference rule under x -> corner + sum of x_i edges[i].
 void add_affine(const Rule& reference, const Point& corner, const Tensor& edges, double measure,
                 Rule& rule) {
+  const int first = rule.size();
+  rule.offsets.resize(first + reference.size());
+  rule.weights.resize(rule.offsets.size());
+  const auto [u, v, w] = edges;
   for (int q = 0; q < reference.size(); ++q) {
     const Point& x = reference.offsets[q];
-    rule.offsets.push_back(corner + x.x * edges[0] + x.y * edges[1] + x.z * edges[2]);
-    rule.weights.push_back(measure * reference.weights[q]);
+    rule.offsets[first + q] = corner + x.x * u + x.y * v + x.z * w;
+    rule.weights[first + q] = measure * reference.weights[q];
   }
 }
 
@@ -85,11 +89,33 @@ void normalise(Rule& rule) {
   for (double& weight : rule.weights) weight /= sum;
 }
 
+// Whether the cell is a parallelepiped, which is seen sooner from its faces than from its corners.
+bool find_parallel_edges(const Mesh& mesh, int cell, Tensor& edges) {
+  const auto faces = mesh.cell_faces[cell];
+  if (mesh.dim != 3 || faces.size() != 6) return false;
+  int pairs = 0;
+  for (int i = 0; i < 6; ++i) {
+    if (mesh.face_vertices[faces[i]].size() != 4) return false;
+    for (int j = 0; j < i; ++j) {
+      const Point skew = cross(mesh.faces[faces[i]].normal, mesh.faces[faces[j]].normal);
+      if (dot(skew, skew) > 1e-26) continue;
+      if (pairs == 3) return false;
+      edges[pairs++] = mesh.faces[faces[i]].centroid - mesh.faces[faces[j]].centroid;
+    }
+  }
+  const double volume = std::abs(dot(edges[0], cross(edges[1], edges[2])));
+  return pairs == 3 && std::abs(volume / mesh.cells[cell].measure - 1) < 1e-12;
+}
+
 Point blend(const Point& a, const Point& b, double t) {
   return a + t * (b - a);
 }
 
 }  // namespace
+
+Rule line_rule(int order) {
+  return gauss_jacobi(order, 0);
+}
 
 Quadrature::Quadrature(int order)
     : curved_square_(reference_rule(2, order + 1, false)),
@@ -183,6 +209,8 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
 
 void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
   start(rule, mesh.cells[cell].centroid);
+  if (Tensor edges{}; find_parallel_edges(mesh, cell, edges))
+    return add_affine(box_[2], -0.5 * (edges[0] + edges[1] + edges[2]), edges, 1, rule);
   const Shape shape = classify(mesh, cell, corners_);
   if (mesh.dim == 2) {
     add_polygon(mesh, corners_, {0, 0, 1}, rule);

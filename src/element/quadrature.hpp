@@ -18,6 +18,9 @@ struct Rule {
   [[nodiscard]] Point point(int q) const { return origin + offsets[q]; }
 };
 
+/// The Gauss rule on (0, 1) along x.
+Rule line_rule(int order);
+
 /// Makes rules that are exact for polynomials up to one degree, on any cell or face.
 ///
 /// Convex quadrilaterals and hexahedra get Gauss product rules. All else is cut into simplices with

@@ -14,6 +14,12 @@ const Scheme& validated(const Scheme& scheme) {
 
 }  // namespace
 
+bool is_tuned(const Scheme& scheme) {
+  const Scheme plain;
+  return scheme.element != plain.element || scheme.stabilizer != plain.stabilizer ||
+         scheme.gamma != plain.gamma;
+}
+
 void validate(const Scheme& scheme) {
   if (scheme.k < 1 || scheme.k > highest_degree)
     refuse("k must be from 1 to {}, not {}", highest_degree, scheme.k);
@@ -24,14 +30,28 @@ void validate(const Scheme& scheme) {
   for (const double gamma : scheme.gamma) {
     if (!std::isfinite(gamma) || gamma < 0) refuse("each gamma must be 0 or more, not {}", gamma);
   }
+  if (scheme.form == Form::conservative && s == 0)
+    refuse("the conservative form needs s >= 1, but k = {} and s = 0", scheme.k);
+  if (scheme.form == Form::conservative && is_tuned(scheme))
+    refuse("stabilizer, gamma and element belong to the paper's form, not the conservative one");
+  if (scheme.tolerance && !(*scheme.tolerance >= 1e-14 && *scheme.tolerance < 1))
+    refuse("the tolerance must be from 1e-14 to below 1, not {}", *scheme.tolerance);
   const int order = scheme.quadrature_order.value_or(1);
   if (order < 1 || order > highest_quadrature_order) {
     refuse("quadrature_order must be from 1 to {}, not {}", highest_quadrature_order, order);
   }
 }
 
-Spaces::Spaces(int dimension, const Scheme& chosen)
-    : scheme(validated(chosen)),
+Spaces::Spaces(int dimension, const Scheme& chosen) : Spaces(dimension, validated(chosen), 0) {}
+
+Spaces Spaces::richer(int degrees) const {
+  Scheme higher{.k = s + 1 + degrees, .form = Form::conservative};
+  higher.quadrature_order = order + 2 * degrees;
+  return {dim, higher, 0};
+}
+
+Spaces::Spaces(int dimension, const Scheme& chosen, int /*unchecked*/)
+    : scheme(chosen),
       dim(dimension),
       k(scheme.k),
       s(scheme.s.value_or(k - 1)),

@@ -15,6 +15,9 @@ constexpr int polynomial_count(int variables, int degree) {
   return result;
 }
 
+/// Whether the element, the stabilizer or gamma is not the default.
+bool is_tuned(const Scheme& scheme);
+
 /// Refuses a scheme that is outside the documented limits.
 void validate(const Scheme& scheme);
 
@@ -38,6 +41,13 @@ struct Spaces {
   /// The weights of the stabilizer's two face terms, less their powers of h_T.
   [[nodiscard]] double value_weight() const;
   [[nodiscard]] double slope_weight() const;
+
+  [[nodiscard]] bool is_conservative() const { return scheme.form == Form::conservative; }
+  /// The conservative form with s raised by one or two, even beyond what a user may ask for.
+  [[nodiscard]] Spaces richer(int degrees) const;
+
+ private:
+  Spaces(int dimension, const Scheme& chosen, int unchecked);
 };
 
 /// The sizes of Spaces as constants, for the simplified element with s = K - 1. With K = 0 they are

@@ -56,7 +56,8 @@ class WeakDerivatives {
     face.frame = face_frame(*mesh_, index, face.rule);
     face.orthonormalise();
     face.differentiate();
-    restrict_monomials();
+    restrict_monomials(cell.monomials, cell.frame, face.monomials, face.frame,
+                       mesh_->faces[index].normal, restricted_);
     on_face_.noalias() = times(face.of_monomials, restricted_);
     trace.noalias() = times(on_face_, cell.in_monomials);
   }
@@ -116,31 +117,6 @@ class WeakDerivatives {
   template <class M>
   static auto combine(const std::array<M, 3>& parts, const Point& v) {
     return v.x * parts[0] + v.y * parts[1] + v.z * parts[2];
-  }
-
-  // The cell's monomials in the face's. On the face each cell coordinate is affine in the face's,
-  // so each monomial is an earlier one times an affine function.
-  void restrict_monomials() {
-    const Tensor& axes = face.frame.axes;
-    const Point& normal = mesh_->faces[face_index_].normal;
-    // The steps in space for a unit step in each face coordinate.
-    const Point second = n_.dim == 3 ? axes[1] : Point{0, 0, 1};
-    const double volume = dot(axes[0], cross(second, normal));
-    const std::array<Point, 2> step{cell.frame.axes * (cross(second, normal) / volume),
-                                    cell.frame.axes * (cross(normal, axes[0]) / volume)};
-    const Point at_origin = cell.frame.coordinates(face.frame.origin);
-    restricted_.setZero();
-    restricted_(0, 0) = 1;
-    for (int j = 1; j < restricted_.cols(); ++j) {
-      const int parent = cell.monomials.parent(j);
-      const int axis = cell.monomials.axis[j];
-      restricted_.col(j) = at_origin[axis] * restricted_.col(parent);
-      for (int t = 0; t < n_.dim - 1; ++t) {
-        const double factor = step[t][axis];
-        for (int i = 0; i < n_.nn; ++i)
-          restricted_(face.monomials.raised[i][t], j) += factor * restricted_(i, parent);
-      }
-    }
   }
 
   Spaces n_;

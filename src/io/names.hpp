@@ -13,6 +13,12 @@ inline std::vector<std::string> names_of(Element /*kind*/) {
 inline std::vector<std::string> names_of(Stabilizer /*kind*/) {
   return {"balanced", "paper"};
 }
+inline std::vector<std::string> names_of(Form /*kind*/) {
+  return {"auto", "primal-dual", "conservative"};
+}
+inline std::vector<std::string> names_of(Estimate /*kind*/) {
+  return {"auto", "true", "false"};
+}
 inline std::vector<std::string> names_of(ProblemType /*kind*/) {
   return {"source", "stationary", "exit-time", "committor"};
 }

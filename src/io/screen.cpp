@@ -1,8 +1,8 @@
 #include "io/screen.hpp"
 
 #include "analysis/errors.hpp"
+#include "io/names.hpp"
 #include "mesh/inspect.hpp"
-#include "solver/plan.hpp"
 
 namespace spdwg {
 namespace {
@@ -52,8 +52,10 @@ std::string describe_mesh(const DistributedMesh& mesh) {
 std::string describe_solution(const Summary& summary, const std::vector<Point>& probes) {
   const SolveReport& solver = *summary.solver;
   const Statistics& found = *summary.statistics;
-  std::string text = line("solver", fmt::format("{}, {} iteration(s), relative residual {:.1e}",
-                                                solver.preset, solver.iterations, solver.residual));
+  std::string text =
+      line("solver", fmt::format("{} form, {}, {} iteration(s), relative residual {:.1e}",
+                                 name_of(summary.spaces.scheme.form), solver.preset,
+                                 solver.iterations, solver.residual));
   text +=
       line("solution", listed({{"mass", found.mass}, {"min", found.min}, {"max", found.max}}, 8) +
                            fmt::format(", estimated L2 error {:.1e}", found.error_estimate));
@@ -67,9 +69,11 @@ std::string describe_solution(const Summary& summary, const std::vector<Point>& 
 }
 
 std::string describe_cost(const Cost& cost) {
-  std::vector<std::string> times(phase_names.size());
-  for (int phase = 0; phase < count(times); ++phase)
-    times[phase] = fmt::format("{} {:.2f}", phase_names[phase], cost.seconds[phase]);
+  std::vector<std::string> times;
+  for (int phase = 0; phase < count(phase_names); ++phase) {
+    if (cost.has(phase))
+      times.push_back(fmt::format("{} {:.2f}", phase_names[phase], cost.seconds[phase]));
+  }
   return line("seconds", fmt::format("{:.2f}: {}", cost.total_seconds, join(times))) +
          line("memory", fmt::format("{:.0f} MB in all", cost.peak_sum / 1e6));
 }
@@ -139,6 +143,8 @@ std::string check_report(const Discretisation& posed) {
       fmt::format(
           "diameters {:.3g} to {:.3g}; elongation {:.3g} on average, {:.3g} at worst (1 is a {})",
           -largest[1], mesh.h, mean, largest[0], local.dim == 2 ? "square" : "cube"));
+  text += line("form", fmt::format("{}; the drift is worth {:.3g} kT across the domain",
+                                   name_of(posed.spaces.scheme.form), posed.drift));
   text += line("unknowns", fmt::format("{} primal, {} dual; {} once condensed (k = {}, s = {})",
                                        posed.primal_unknowns(), posed.dual_unknowns(),
                                        posed.condensed_unknowns(), posed.spaces.k, posed.spaces.s));

@@ -27,12 +27,14 @@ Json describe(const Summary& run) {
                   {"measure", run.measure},
                   {"boundary_measure", run.boundary_measure},
                   {"h", run.h}};
-  json["scheme"] = {{"k", n.k},
+  json["scheme"] = {{"form", name_of(n.scheme.form)},
+                    {"k", n.k},
                     {"s", n.s},
                     {"element", name_of(n.scheme.element)},
                     {"stabilizer", name_of(n.scheme.stabilizer)},
                     {"gamma", n.scheme.gamma},
-                    {"quadrature_order", n.order}};
+                    {"quadrature_order", n.order},
+                    {"drift_strength", run.drift}};
   json["unknowns"] = {{"primal", run.primal}, {"dual", run.dual}, {"condensed", run.condensed}};
   if (const auto& solver = run.solver) {
     json["solver"] = {{"preset", solver->preset},
@@ -40,6 +42,7 @@ Json describe(const Summary& run) {
                       {"iterations", solver->iterations},
                       {"residual", solver->residual},
                       {"tolerance", solver->tolerance}};
+    if (n.is_conservative()) json["solver"]["probing_iterations"] = solver->probing_iterations;
   }
   if (const auto& found = run.statistics) {
     if (!found->errors.empty()) json["errors"] = object_of(found->errors);
@@ -53,8 +56,9 @@ Json describe(const Summary& run) {
                         {"error_estimate", found->error_estimate},
                         {"peclet", found->peclet}};
   }
-  for (int phase = 0; phase < count(phase_names); ++phase)
-    json["seconds"][phase_names[phase]] = run.cost.seconds[phase];
+  for (int phase = 0; phase < count(phase_names); ++phase) {
+    if (run.cost.has(phase)) json["seconds"][phase_names[phase]] = run.cost.seconds[phase];
+  }
   json["seconds"]["total"] = run.cost.total_seconds;
   json["peak_bytes"] = {{"sum", static_cast<GlobalIndex>(run.cost.peak_sum)},
                         {"largest_rank", static_cast<GlobalIndex>(run.cost.peak_largest)}};
@@ -75,7 +79,8 @@ Summary::Summary(const Discretisation& posed)
       dual(posed.dual_unknowns()),
       condensed(posed.condensed_unknowns()),
       spaces(posed.spaces),
-      problem(posed.problem.type) {}
+      problem(posed.problem.type),
+      drift(posed.drift) {}
 
 std::string to_json(const std::vector<Summary>& levels, bool list_levels,
                     const std::vector<std::string>& warnings) {

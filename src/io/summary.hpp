@@ -10,6 +10,11 @@ struct Cost {
   double total_seconds = 0;
   double peak_sum = 0;  ///< bytes
   double peak_largest = 0;
+
+  /// Whether a phase is listed. That of the error bars is only if there are any.
+  [[nodiscard]] bool has(int phase) const {
+    return phase != static_cast<int>(Phase::estimate) || seconds[phase] > 0;
+  }
 };
 
 /// What a run on one mesh found.
@@ -29,6 +34,7 @@ struct Summary {
   GlobalIndex condensed;
   Spaces spaces;
   ProblemType problem;
+  double drift;
 
   std::optional<SolveReport> solver;
   std::optional<Statistics> statistics;

@@ -9,28 +9,30 @@
 namespace spdwg {
 namespace {
 
+Loop vertices_of(const Draft& draft, int cell) {
+  const std::size_t first = draft.loops.offset(draft.first_loop[cell]);
+  return Loop(draft.loops.values())
+      .subspan(first, draft.loops.offset(draft.first_loop[cell + 1]) - first);
+}
+
 // For each rank, the cells that share a vertex with its own.
-Adjacency find_ghosted(MPI_Comm comm, const Mesh& mesh) {
-  std::vector<int> rim;
-  for (int face = 0; face < count(mesh.faces); ++face) {
-    if (mesh.is_exposed(face))
-      rim.insert(rim.end(), mesh.face_vertices[face].begin(), mesh.face_vertices[face].end());
-  }
-  sort_unique(rim);
+Adjacency find_ghosted(MPI_Comm comm, const Draft& draft) {
+  std::vector<bool> used(draft.points.size());
+  for (const int v : draft.loops.values()) used[v] = true;
   std::vector<GlobalIndex> ids;
-  std::vector<int> on_rim(mesh.points.size(), -1);
-  for (const int v : rim) {
-    on_rim[v] = count(ids);
-    ids.push_back(mesh.vertex_ids[v]);
+  std::vector<int> place(used.size(), -1);
+  for (const int v : sorting_order(draft.vertex_ids)) {
+    if (!used[v]) continue;
+    if (ids.empty() || ids.back() != draft.vertex_ids[v]) ids.push_back(draft.vertex_ids[v]);
+    place[v] = count(ids) - 1;
   }
   const Adjacency sharers = find_sharers(comm, ids);
 
   std::vector<std::array<int, 2>> pairs;
-  for (int cell = 0; cell < count(mesh.cells); ++cell) {
-    for (const int face : mesh.cell_faces[cell]) {
-      for (const int v : mesh.face_vertices[face]) {
-        if (on_rim[v] < 0) continue;
-        for (const int rank : sharers[on_rim[v]]) pairs.push_back({rank, cell});
+  for (int cell = 0; cell < draft.cell_count(); ++cell) {
+    for (const int v : vertices_of(draft, cell)) {
+      for (const int rank : sharers[place[v]]) {
+        if (pairs.empty() || pairs.back() != std::array{rank, cell}) pairs.push_back({rank, cell});
       }
     }
   }
@@ -38,6 +40,52 @@ Adjacency find_ghosted(MPI_Comm comm, const Mesh& mesh) {
   return Adjacency::group(size_of(comm), [&](const auto& emit) {
     for (const auto& [rank, cell] : pairs) emit(rank, cell);
   });
+}
+
+// Adds a cell of one draft to another, in which its points start at `first_point`.
+void copy_cell(const Draft& from, int cell, int first_point, Draft& to) {
+  for (int loop = from.first_loop[cell]; loop < from.first_loop[cell + 1]; ++loop) {
+    for (const int v : from.loops[loop]) to.loops.push(first_point + v);
+    to.loops.end_row();
+  }
+  to.end_cell(from.cell_tags[cell]);
+  to.cell_ids.push_back(from.cell_ids[cell]);
+  const std::size_t arrays = from.legend.arrays.size();
+  const auto data = std::span(from.cell_data).subspan(cell * arrays, arrays);
+  to.cell_data.insert(to.cell_data.end(), data.begin(), data.end());
+}
+
+// Adds the other ranks' cells to a rank's own. Only the cells that are sent are built beforehand.
+void add_ghosts(DistributedMesh& mesh, Draft& own) {
+  mesh.ghosted = find_ghosted(mesh.comm, own);
+  std::vector<int> rim = mesh.ghosted.values();
+  sort_unique(rim);
+  Mesh layer;
+  on_each_rank(mesh.comm, [&] {
+    Draft part;
+    std::tie(part.dim, part.points, part.vertex_ids, part.tagged_loops, part.loop_tags,
+             part.legend) =
+        std::tie(own.dim, own.points, own.vertex_ids, own.tagged_loops, own.loop_tags, own.legend);
+    for (const int cell : rim) copy_cell(own, cell, 0, part);
+    layer = build_mesh(std::move(part));
+  });
+  Adjacency sent = mesh.ghosted;
+  for (int& cell : sent.values()) cell = find_sorted(rim, cell);
+  std::vector<int> origins;
+  const Draft ghosts = migrate(mesh.comm, layer, sent, &origins);
+  mesh.cell_owners.insert(mesh.cell_owners.end(), origins.begin(), origins.end());
+
+  const int first_point = count(own.points);
+  own.legend = ghosts.legend;
+  own.cell_labels.clear();
+  own.points.insert(own.points.end(), ghosts.points.begin(), ghosts.points.end());
+  own.vertex_ids.insert(own.vertex_ids.end(), ghosts.vertex_ids.begin(), ghosts.vertex_ids.end());
+  for (int cell = 0; cell < ghosts.cell_count(); ++cell) copy_cell(ghosts, cell, first_point, own);
+  for (int loop = 0; loop < count(ghosts.tagged_loops); ++loop) {
+    for (const int v : ghosts.tagged_loops[loop]) own.tagged_loops.push(first_point + v);
+    own.tagged_loops.end_row();
+    own.loop_tags.push_back(ghosts.loop_tags[loop]);
+  }
 }
 
 // Numbers the entities that `list(cell, entities)` gives for each cell.
@@ -112,22 +160,9 @@ DistributedMesh connect(MPI_Comm comm, Draft own) {
   DistributedMesh mesh;
   mesh.comm = comm;
   mesh.owned_cells = own.cell_count();
+  mesh.cell_owners.assign(mesh.owned_cells, rank_of(comm));
+  if (size_of(comm) > 1) add_ghosts(mesh, own);
   on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(own)); });
-  if (size_of(comm) == 1) {
-    mesh.cell_owners.assign(mesh.owned_cells, 0);
-  } else {
-    mesh.ghosted = find_ghosted(comm, mesh.local);
-    const Adjacency sent =
-        Adjacency::group(size_of(comm), [&, me = rank_of(comm)](const auto& emit) {
-          for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(me, cell);
-          for (int rank = 0; rank < count(mesh.ghosted); ++rank) {
-            for (const int cell : mesh.ghosted[rank]) emit(rank, cell);
-          }
-        });
-    Draft with_ghosts = migrate(comm, mesh.local, sent, &mesh.cell_owners);
-    mesh.local = {};
-    on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(with_ghosts)); });
-  }
   if (mesh.ghosted.size() == 0) mesh.ghosted.end_row();
 
   const Mesh& local = mesh.local;
@@ -151,6 +186,14 @@ DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
   fine.draft.cell_ids = number_keys(coarse.comm, fine.cell_keys);
   left_whole += reduce_count(coarse.comm, fine.left_whole);
   return connect(coarse.comm, std::move(fine.draft));
+}
+
+Box bounding_box(const DistributedMesh& mesh) {
+  Box box;
+  for (const Point& point : mesh.local.points) box.add(point);
+  std::array ends{-box.lower.x, -box.lower.y, -box.lower.z, box.upper.x, box.upper.y, box.upper.z};
+  reduce(mesh.comm, ends, MPI_MAX);
+  return {{-ends[0], -ends[1], -ends[2]}, {ends[3], ends[4], ends[5]}};
 }
 
 Numbering number_cells(const DistributedMesh& mesh) {

@@ -51,6 +51,18 @@ struct DistributedMesh {
       take(cell, messages[cell_owners[cell]]);
   }
 
+  /// The other way: calls `put` on each ghost, and `take` on its owner. Collective.
+  template <class Put, class Take>
+  void gather_ghosts(const Put& put, const Take& take) const {
+    std::vector<Message> messages(ghosted.size());
+    for (int cell = owned_cells; cell < count(local.cells); ++cell)
+      put(cell, messages[cell_owners[cell]]);
+    messages = exchange(comm, std::move(messages));
+    for (int rank = 0; rank < count(ghosted); ++rank) {
+      for (const int cell : ghosted[rank]) take(cell, messages[rank]);
+    }
+  }
+
   /// Copies one value for each cell from the owners to the ghosts. Collective.
   template <class T>
   void update_ghosts(std::vector<T>& values) const {
@@ -65,6 +77,9 @@ DistributedMesh connect(MPI_Comm comm, Draft own);
 /// The mesh refined once, as `refine_cells` describes; children stay with their parents. Adds the
 /// number of cells that could not be cut to `left_whole`. Collective.
 DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole);
+
+/// Collective.
+Box bounding_box(const DistributedMesh& mesh);
 
 /// Numbers for the cells, whose slots are their local numbers. Collective.
 Numbering number_cells(const DistributedMesh& mesh);

@@ -44,6 +44,11 @@ void Halo::update(std::span<float> values) const {
   broadcast(single_unit_, values);
 }
 
+void Halo::fetch(std::span<const double> owned, std::span<double> ghosts) const {
+  check(PetscSFBcastBegin(forest_, unit_, owned.data(), ghosts.data(), MPI_REPLACE));
+  check(PetscSFBcastEnd(forest_, unit_, owned.data(), ghosts.data(), MPI_REPLACE));
+}
+
 void Halo::accumulate(std::span<double> values) const {
   const double* ghosts = values.data() + owned_values_;
   check(PetscSFReduceBegin(forest_, unit_, ghosts, values.data(), MPI_SUM));

@@ -17,6 +17,8 @@ class Halo {
   /// Copies the owners' values to the ghosts.
   void update(std::span<double> values) const;
   void update(std::span<float> values) const;
+  /// The same, where the two parts are apart.
+  void fetch(std::span<const double> owned, std::span<double> ghosts) const;
   /// Adds the ghosts' values to the owners'.
   void accumulate(std::span<double> values) const;
 

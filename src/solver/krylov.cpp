@@ -154,6 +154,20 @@ KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, int& iterations
   return code != 0 && reason == KSP_CONVERGED_ITERATING ? KSP_DIVERGED_PC_FAILED : reason;
 }
 
+bool Krylov::attempt(Vec b, Vec x, double tolerance, bool impatient, Outcome& outcome) {
+  impatient_ = impatient;
+  stalled_ = false;
+  last_report_ = MPI_Wtime();
+  b_norm_ = norm_of(b);
+  double usual = 0;
+  check(KSPGetTolerances(ksp_, &usual, nullptr, nullptr, nullptr));
+  check(KSPSetTolerances(ksp_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  const KSPConvergedReason reason = run_round(b, x, false, outcome.iterations);
+  check(KSPSetTolerances(ksp_, usual, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
+  return reason > 0;
+}
+
 Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
   impatient_ = impatient;
   stalled_ = false;
@@ -190,9 +204,11 @@ Outcome Krylov::solve(Vec b, Vec x, bool guessed, bool impatient) {
   outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
   outcome.residual = b_norm_ > 0 ? error / b_norm_ : error;
   // A method may report success by a measure of its own, or by none, as preonly does.
-  const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_ + 1e2 * rounding;
-  outcome.converged =
-      reason > 0 && (error <= allowed || reason == KSP_CONVERGED_ATOL) && outcome.residual < 1;
+  const double allowed = std::max(1e3 * outcome.tolerance, 1e-6) * b_norm_;
+  outcome.spoilt = error > allowed && reason != KSP_CONVERGED_ATOL;
+  outcome.converged = reason > 0 &&
+                      (error <= allowed + 1e2 * rounding || reason == KSP_CONVERGED_ATOL) &&
+                      outcome.residual < 1;
   if (reason > 0 && !outcome.converged)
     outcome.reason += ", but the true residual is far above the tolerance";
   return outcome;

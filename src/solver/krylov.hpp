@@ -12,7 +12,8 @@ struct Outcome {
   int iterations = 0;
   double residual = 0;  ///< the true one, relative to the right side
   double tolerance = 0;
-  std::string reason;  ///< PETSc's
+  std::string reason;   ///< PETSc's
+  bool spoilt = false;  ///< it converged only as far as rounding allows, which is not far
 };
 
 /// The length of a GMRES cycle while the residual falls steadily.
@@ -41,6 +42,11 @@ class Krylov {
   /// Starts from x if `guessed`. If `impatient`, it gives up once progress is too slow to finish
   /// soon.
   Outcome solve(Vec b, Vec x, bool guessed, bool impatient);
+
+  /// One KSPSolve from zero to the relative residual `tolerance`, for a caller that judges the
+  /// result itself. It adds to the outcome's iterations, keeps their sum within the limit, and sets
+  /// the reason. Returns whether the method claims success.
+  bool attempt(Vec b, Vec x, double tolerance, bool impatient, Outcome& outcome);
 
   [[nodiscard]] KSP ksp() const { return ksp_; }
 

@@ -9,14 +9,28 @@
 
 namespace spdwg {
 
+struct Outcome;
+
 struct SolveReport {
+  SolveReport() = default;
+  SolveReport(Preset ran, const Outcome& outcome);
+
   std::string preset;  ///< the one that ran last
   bool converged = false;
   int iterations = 0;
   double residual = 0;  ///< the true one, relative to the right side
   double tolerance = 0;
   std::string failure;  ///< the reason and advice, if it did not converge
+  /// In the conservative form: the steps spent on measuring the slowest time, and the bound on the
+  /// answer's relative error that this gives.
+  int probing_iterations = 0;
+  double relative_error = 0;
 };
+
+std::string describe_failure(const std::string& method, const Outcome& outcome);
+
+/// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
+double estimate_bytes(const Discretisation& posed, Preset preset);
 
 /// Evaluates all coefficients and data as assembly would, and refuses what it would. Collective.
 void check_coefficients(const Discretisation& posed);
@@ -30,7 +44,9 @@ class SteadySolver {
   virtual ~SteadySolver() = default;
 
   /// Solves, from `guess` if there is one; `fields` and `balance` are set if it converges.
-  virtual SolveReport solve(Fields& fields, Balance& balance, const Fields* guess) = 0;
+  /// After the last solve, nothing but the destructor may be called.
+  virtual SolveReport solve(Fields& fields, Balance& balance, const Fields* guess,
+                            bool is_last) = 0;
   /// Takes up a new source and new boundary values from the problem, and keeps the set-up.
   virtual void reload() = 0;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "element/cell_system.hpp"
+#include "element/cell_means.hpp"
 
 namespace spdwg {
 

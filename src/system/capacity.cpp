@@ -13,7 +13,10 @@ void require_capacity(MPI_Comm comm, double cells, const std::string& place,
   constexpr double most_cells_on_a_rank = 1e8;
   constexpr double least_bytes_a_cell = 700;
   double bytes = cells * least_bytes_a_cell;
-  if (const auto& n = spaces) {
+  if (const auto& n = spaces; n && n->scheme.form != Form::primal_dual && n->s > 0) {
+    require_indexable(static_cast<GlobalIndex>(std::min(cells * n->ns, 1e18)));
+    bytes += 8 * cells * n->ns * ((n->dim + 4) * n->ns + 20);
+  } else if (n) {
     const double faces = cells * (n->dim + 1) / 2;  // at the least
     require_indexable(static_cast<GlobalIndex>(std::min(faces * n->nf + cells * n->ns, 1e18)));
     bytes = std::max(bytes, 8 * faces * n->nf * (2 * (n->n0 + n->ns) + (n->dim + 1) * n->nf + 20));

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "element/spaces.hpp"
 #include "partition/halo.hpp"
-#include "problem/assignment.hpp"
+#include "system/form.hpp"
 
 namespace spdwg {
 
@@ -13,23 +12,48 @@ struct Discretisation {
                  const Reporter& reporter)
       : mesh(on),
         problem(std::move(posed)),
-        spaces(on.local.dim, scheme),
-        assignment(assign(on, problem, reporter)) {}
+        assignment(assign(on, problem, reporter)),
+        drift(drift_strength(on, problem, assignment)),
+        spaces(on.local.dim, with_form(scheme, drift, reporter)) {}
+  /// The same problem in other spaces.
+  Discretisation(const Discretisation& other, const Spaces& in)
+      : mesh(other.mesh),
+        problem(other.problem),
+        assignment(other.assignment),
+        drift(other.drift),
+        spaces(in) {}
 
   const DistributedMesh& mesh;
   Problem problem;
-  Spaces spaces;
   Assignment assignment;
+  double drift;  ///< its strength
+  Spaces spaces;
 
   [[nodiscard]] GlobalIndex primal_unknowns() const { return mesh.total_cells * spaces.ns; }
-  /// All of V_h, with its boundary unknowns.
+  /// All of V_h, with its boundary unknowns. In the conservative form, the faces' modes up to
+  /// degree s.
   [[nodiscard]] GlobalIndex dual_unknowns() const {
+    if (spaces.is_conservative())
+      return mesh.faces.total * 2 * polynomial_count(spaces.dim - 1, spaces.s);
     return mesh.total_cells * spaces.n0 + mesh.faces.total * spaces.nf;
   }
-  /// What is left once sigma_0 is condensed: the faces' unknowns and u.
+  /// What is left once sigma_0 is condensed: the faces' unknowns and u. In the conservative form,
+  /// u alone.
   [[nodiscard]] GlobalIndex condensed_unknowns() const {
-    return mesh.faces.total * spaces.nf + primal_unknowns();
+    return (spaces.is_conservative() ? 0 : mesh.faces.total * spaces.nf) + primal_unknowns();
   }
+};
+
+/// What says whether a problem's data admit an answer.
+struct DataTotals {
+  double imbalance = 0;   ///< the integral of f less the given outward fluxes
+  double size = 0;        ///< what to compare that with
+  bool any_lift = false;  ///< whether a backward problem has a boundary value
+
+  /// Adds up the ranks'. Collective.
+  void sum(MPI_Comm comm);
+  /// Refuses a source that cannot balance, and a committor with no target.
+  void require_solvable(const Discretisation& posed) const;
 };
 
 }  // namespace spdwg

@@ -48,6 +48,13 @@ def test_petsc_options_work_and_unused_ones_are_named(spdwg):
     assert spdwg.run("jump.toml", "-quiet", "-options_left", 0).stderr == ""
 
 
+def test_the_conservative_form_is_a_nest_under_fieldsplit_too(spdwg):
+    done = spdwg.run("jump.toml", "-form", "conservative", "-solver", "iterative", "-ksp_view", "-ksp_type", "gcr", ranks=2)
+    for text in ("type: gcr", "type: fieldsplit", "type: nest", "fieldsplit_dual_", "fieldsplit_primal_", "over the cells"):
+        assert text in done.stdout
+    assert done.stderr == ""
+
+
 def test_the_coupled_preset_shows_its_cycle_and_uses_its_options(spdwg):
     done = spdwg.run("jump.toml", "-solver", "coupled", "-ksp_view", "-smoother_sweeps", 5, "-aux_pc_type", "gamg", ranks=2)
     for text in ("type: fgmres", "type: nest", "auxiliary-space cycle", "5 sweep(s) over", "type: gamg"):

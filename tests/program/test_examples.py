@@ -41,6 +41,12 @@ def test_double_well(spdwg):
     assert summary["solution"]["integrals"]["right_well"] == approx(0.5, abs=1e-6)
 
 
+def test_the_arrhenius_plot_follows_the_exact_integral(spdwg):
+    done = spdwg.command(spdwg.root / "scripts" / "arrhenius", "--spdwg", spdwg.path)
+    ratios = [float(line.split()[-1]) for line in done.stdout.splitlines()[1:]]
+    assert ratios == approx([1] * 10, abs=0.01) and (spdwg.folder / "arrhenius.png").exists()
+
+
 def test_layers(spdwg):
     solution = spdwg.summary(spdwg.root / "examples" / "layers.toml", ranks=2)["solution"]
     assert solution["probes"] == approx([4.02, 15.92])

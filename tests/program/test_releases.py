@@ -42,6 +42,9 @@ def test_a_case_gives_every_key_and_the_same_numbers(spdwg, release, run):
         spdwg.command("gmsh", *run["gmsh"])
     then, now = run["summary"], spdwg.summary(*run["options"], "-o", "none")
     assert kinds(then).items() <= kinds(now).items()
+    if now["scheme"]["form"] != "primal-dual":
+        assert now["errors"]["u"] < 2 * then["errors"]["u"]
+        now = spdwg.summary(*run["options"], "-o", "none", "-form", "primal-dual")
     if now["mesh"]["cells"] == then["mesh"]["cells"] or "gmsh" not in run:  # Gmsh's versions differ
         for key in ("mass", "probes", "integrals", "flux"):
             assert now["solution"][key] == approx(then["solution"][key], rel=1e-6, abs=1e-7), key

@@ -7,7 +7,9 @@
 
 #include "analysis/errors.hpp"
 #include "api/state.hpp"
-#include "solver/plan.hpp"
+#include "io/names.hpp"
+#include "io/text_file.hpp"
+#include "solver/presets.hpp"
 
 namespace spdwg::test {
 namespace {
@@ -104,8 +106,10 @@ double Answer::flux(const std::string& name) const {
 
 Answer solve(const std::string& text, const Settings& settings) {
   Answer answer;
-  Options options{
-      {"o", "none"}, {"quiet", ""}, {"solver", preset_names()[static_cast<int>(settings.preset)]}};
+  Options options{{"o", "none"},
+                  {"quiet", ""},
+                  {"form", name_of(settings.form)},
+                  {"solver", preset_names()[static_cast<int>(settings.preset)]}};
   for (const auto& [name, value] : settings.petsc) options[name.substr(1)] = value;
   set_warning_handler({});
   const Report report =
@@ -119,6 +123,8 @@ Answer solve(const std::string& text, const Settings& settings) {
   answer.cells = summary.cells;
   answer.dual_unknowns = summary.dual;
   answer.measure = summary.measure;
+  answer.form = summary.spaces.scheme.form;
+  answer.drift_strength = summary.drift;
   return answer;
 }
 
@@ -139,6 +145,42 @@ std::string wave(int dim, bool jump) {
 std::string linear(int dim) {
   return fmt::format("[[region]]\ndiffusion = {}\nexact = '1 + 2*x - y + 3*z'\n",
                      dim == 2 ? "[[3, 1], [1, 2]]" : "[[3, 1, 0.5], [1, 2, 0], [0.5, 0, 1]]");
+}
+
+std::string kramers(double barrier, int cells, int k) {
+  return fmt::format(
+      "[problem]\ntype = 'exit-time'\n[mesh]\ngenerate = 'quadrilaterals'\ncells = [{0}, 1]\n"
+      "lower = [-2, 0]\nupper = [1, '3/{0}']\n[scheme]\nk = {1}\n[[region]]\n"
+      "drift = ['-4*x*(x^2 - 1)', 0]\ndiffusion = '2/{2}'\n[[boundary]]\ntag = 'xmax'\n"
+      "[[boundary]]\ntype = 'reflecting'\n[output]\nprobes = [[-1, 0]]\n",
+      cells, k, barrier);
+}
+
+double kramers_time(double barrier) {
+  constexpr int steps = 300000;
+  constexpr double h = 3.0 / steps;
+  double below = 0;
+  double time = 0;
+  for (int i = 0; i < steps; ++i) {
+    const double x = -2 + (i + 0.5) * h;
+    const double weight = std::exp(-barrier * std::pow(x * x - 1, 2));
+    if (x > -1) time += h * barrier * (below + h * weight / 2) / weight;
+    below += h * weight;
+  }
+  return time;
+}
+
+std::string two_wells(double barrier, const std::string& cells, int k) {
+  return fmt::format(
+      "[problem]\ntype = 'stationary'\n[mesh]\ngenerate = 'quadrilaterals'\ncells = [{}]\n"
+      "lower = [-2, -2]\nupper = [2, 2]\n[scheme]\nk = {}\n[[region]]\n"
+      "drift = ['-4*x*(x^2 - 1) - 1/50 + y - x/2', 'x - 2*y']\ndiffusion = '2/{}'\n"
+      "[[boundary]]\ntype = 'reflecting'\n[output]\nintegrals = {{ right = 'x > 0' }}\n",
+      cells, k, barrier);
+}
+
+std::string stored_case(const std::string& name) {
+  return read_file(source_path("tests/data/" + name + ".toml"));
 }
 
 Problem jump_problem() {

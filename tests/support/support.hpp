@@ -47,6 +47,7 @@ struct Settings {
   Preset preset = Preset::automatic;
   std::map<std::string, std::string> petsc = {};
   std::map<std::string, std::string> constants = {};
+  Form form = Form::primal_dual;
 };
 
 struct Answer {
@@ -58,6 +59,8 @@ struct Answer {
   GlobalIndex cells = 0;
   GlobalIndex dual_unknowns = 0;
   double measure = 0;
+  Form form = Form::automatic;
+  double drift_strength = 0;
 
   [[nodiscard]] double error(const std::string& name = "u") const;
   [[nodiscard]] double flux(const std::string& name) const;
@@ -73,6 +76,14 @@ std::string from_file(const std::string& path, int refine = 0);
 std::string wave(int dim, bool jump = false);
 /// A linear solution with a full tensor.
 std::string linear(int dim);
+
+/// Kramers' problem over a barrier in kT, on one row of squares, and its true time by quadrature.
+std::string kramers(double barrier, int cells, int k);
+double kramers_time(double barrier);
+/// The stationary density of a tilted double well on (-2, 2)^2, with the right well's share.
+std::string two_wells(double barrier, const std::string& cells, int k);
+/// The text of a case in tests/data.
+std::string stored_case(const std::string& name);
 
 /// A source between two regions, with a reflecting floor.
 Problem jump_problem();

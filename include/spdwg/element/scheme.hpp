@@ -15,6 +15,12 @@ enum class Stabilizer {
   paper,     ///< the paper's, to the letter
 };
 
+enum class Form {
+  automatic,     ///< the paper's, unless the drift is too strong for it
+  primal_dual,   ///< the paper's
+  conservative,  ///< with rho_0 = 0: for barriers and layers. It needs s >= 1
+};
+
 /// The choices of discretisation.
 struct Scheme {
   int k = 2;                  ///< the degree of the dual variable, 1 to 6
@@ -23,6 +29,10 @@ struct Scheme {
   Stabilizer stabilizer = Stabilizer::balanced;
   std::array<double, 3> gamma = {1, 1, 1};
   std::optional<int> quadrature_order = {};  ///< up to 30; 2 k + 1 by default, and at least 2 k
+  Form form = Form::automatic;
+  /// Cells are refined and the degree is raised until each error bar is under this, relative to its
+  /// number.
+  std::optional<double> tolerance = {};
 };
 
 }  // namespace spdwg

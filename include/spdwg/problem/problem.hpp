@@ -117,12 +117,20 @@ enum class ProblemType {
   committor,   ///< the mean of the Dirichlet values at the point of exit
 };
 
+/// When error bars are computed.
+enum class Estimate {
+  automatic,  ///< unless the problem is large and they would add much to the run
+  always,
+  never,
+};
+
 /// The numbers that the summary gives, besides those that it always has.
 struct Output {
   std::vector<Point> probes = {};
   /// Each is the integral of its weight times the answer.
   std::vector<std::pair<std::string, Field<double>>> integrals = {};
   std::string origin = {};  ///< where the probes were defined, for messages
+  Estimate estimate = Estimate::automatic;
 };
 
 struct Problem {

@@ -77,8 +77,9 @@ Enum read_name(const Value& value, const char* what) {
   return at_place(value.place(), [&, name = value.text()] { return named<Enum>(what, name); });
 }
 
-Scheme read_scheme(const std::optional<Value>& table, const Scope& scope) {
-  const Section section(table, {"k", "s", "element", "stabilizer", "gamma", "quadrature_order"});
+Scheme read_scheme(const std::optional<Value>& table, const Scope& scope, bool& is_papers) {
+  const Section section(
+      table, {"k", "s", "element", "stabilizer", "gamma", "quadrature_order", "form", "tolerance"});
   Scheme scheme;
   // Checking after each key puts the blame on the right line.
   const auto read = [&](const char* key, const auto& set) {
@@ -100,6 +101,9 @@ Scheme read_scheme(const std::optional<Value>& table, const Scope& scope) {
     if (gamma.size() != 3) value.fail("needs three numbers, not {}", gamma.size());
     std::copy(gamma.begin(), gamma.end(), scheme.gamma.begin());
   });
+  read("form", [&](const Value& value) { scheme.form = read_name<Form>(value, "form"); });
+  read("tolerance", [&](const Value& value) { scheme.tolerance = value.number(scope); });
+  is_papers = section["element"] || section["stabilizer"] || section["gamma"];
   return scheme;
 }
 
@@ -180,7 +184,7 @@ CaseFile::CaseFile(const std::string& path, std::string text,
   Parsed& parsed = *parsed_;
   parsed.constants = read_constants(parsed.top["constants"], overrides);
   mesh = read_mesh(parsed.top["mesh"], parsed.constants, path);
-  scheme = read_scheme(parsed.top["scheme"], parsed.constants);
+  scheme = read_scheme(parsed.top["scheme"], parsed.constants, names_papers_choices);
   if (const auto type = parsed.problem["type"])
     parsed.type = read_name<ProblemType>(*type, "problem type");
   if (const auto wanted = parsed.output["vertex_values"]) vertex_values = wanted->flag();

@@ -19,6 +19,7 @@ class CaseFile {
 
   MeshSource mesh;
   Scheme scheme;
+  bool names_papers_choices = false;  ///< it sets the stabilizer, gamma or the element
   bool vertex_values = false;
 
   /// The file as UTF-8.

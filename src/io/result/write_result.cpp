@@ -25,6 +25,7 @@ void write_fields(Hdf5File& file, const DistributedMesh& mesh, const ResultConte
   file.set_attribute("s", n.s);
   file.set_attribute("element", name_of(n.scheme.element));
   file.set_attribute("stabilizer", name_of(n.scheme.stabilizer));
+  file.set_attribute("form", name_of(n.scheme.form));
   file.set_attribute("problem", name_of(content.problem));
   file.write_text("/case", content.case_text);
   file.write_text("/options", content.options);

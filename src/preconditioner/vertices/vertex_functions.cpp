@@ -2,18 +2,26 @@
 
 #include "element/monomials.hpp"
 #include "element/quadrature.hpp"
+#include "mesh/geometry.hpp"
 
 namespace spdwg {
 
-Rows<Point> linear_fits(const Mesh& mesh) {
+Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes) {
   Rows<Point> fits;
   Quadrature rules(2);
   Rule rule;
   std::vector<Point> xi;
   for (int face = 0; face < count(mesh.faces); ++face) {
+    const Loop loop = mesh.face_vertices[face];
+    const double share = 1.0 / count(loop);
+    const Point skew = vertex_mean(mesh.points, loop) - mesh.faces[face].centroid;
+    if (!with_slopes && (mesh.dim == 2 || dot(skew, skew) < 1e-16 * mesh.faces[face].measure)) {
+      for (int i = 0; i < count(loop); ++i) fits.push({share, 0, 0});
+      fits.end_row();
+      continue;
+    }
     rules.on_face(mesh, face, rule);
     const Frame frame = face_frame(mesh, face, rule);
-    const double share = 1.0 / count(mesh.face_vertices[face]);
     xi.clear();
     Point mean;
     for (const int v : mesh.face_vertices[face])

@@ -7,7 +7,8 @@ namespace spdwg {
 
 /// For each face and each of its vertices, that vertex's share in the coefficients of 1, xi_1 and
 /// xi_2 of the least-squares linear fit. These are the first functions of the face's basis.
-Rows<Point> linear_fits(const Mesh& mesh);
+/// Without slopes, only the first share is sure to be set.
+Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes = true);
 
 /// A vertex of a cell, and the mean gradient there of that vertex's function.
 struct Corner {

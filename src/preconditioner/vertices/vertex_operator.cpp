@@ -1,36 +1,52 @@
 #include "preconditioner/vertices/vertex_operator.hpp"
 
+#include "core/sorted.hpp"
+#include "element/congruence.hpp"
+#include "element/dense.hpp"
 #include "mesh/geometry.hpp"
-#include "system/anisotropy.hpp"
+#include "partition/halo.hpp"
 #include "system/sparse.hpp"
 
 namespace spdwg {
 namespace {
 
-// The diffusion of L on a cell.
-Tensor scaled_diffusion(const LocalSystem& system, int cell) {
-  const CellMeans& means = system.means()[cell];
-  const int dim = system.mesh.local.dim;
-  Tensor a = anisotropy(means, dim) > 1 ? stiffened_diffusion(means, dim, system.stiffness(cell))
-                                        : means.diffusion;
-  for (Point& row : a) row = row / (2 * means.alpha);
-  return a;
-}
-
 // One cell's share of L.
 class CellOperator {
  public:
-  CellOperator(const LocalSystem& system, const Rows<Point>& fits) : system_(system), fits_(fits) {
-    for (int cell = 0; cell < count(system.means()); ++cell)
-      diffusions_.push_back(scaled_diffusion(system, cell));
-  }
+  CellOperator(const Mesh& mesh, const VertexModel& model, const Rows<Point>& fits)
+      : mesh_(mesh), model_(model), fits_(fits) {}
 
   bool symmetric = true;  // so far
 
   void set(int cell, std::span<const Corner> corners) {
-    const Mesh& mesh = system_.mesh.local;
+    const auto same = [](const Point& a, const Point& b) { return norm(a - b) == 0; };
+    const Tensor& a = model_.diffusions[cell];
+    const Tensor& before = model_.diffusions[last_];
+    if (!same(model_.drifts[cell], model_.drifts[last_]) ||
+        !std::equal(a.begin(), a.end(), before.begin(), same))
+      congruence_.forget();
+    // The corners must be in the same order, too.
+    for (int i = 0; i < std::min(count(corners), count(last_corners_)); ++i) {
+      if (norm(corners[i].gradient - last_corners_[i].gradient) > 1e-9 * norm(corners[i].gradient))
+        congruence_.forget();
+    }
+    last_ = cell;
+    last_corners_ = corners;
+    if (!congruence_.repeats(mesh_, cell)) {
+      set_inside(cell, corners);
+      inside_.resize(count(corners), count(corners)) = matrix_.view();
+    }
+    matrix_.view() = inside_.view();
+    add_jumps(mesh_, cell, corners);
+  }
+
+  [[nodiscard]] const Table<any>& matrix() const { return matrix_; }
+
+ private:
+  void set_inside(int cell, std::span<const Corner> corners) {
+    const Mesh& mesh = mesh_;
     const CellGeometry& geometry = mesh.cells[cell];
-    const Point drift = system_.means()[cell].drift / system_.means()[cell].alpha;
+    const Point drift = model_.drifts[cell];
     const int n = count(corners);
     Point mean;
     double crossing = 0;  // 2 |mu| / (the cell's length along mu)
@@ -38,7 +54,7 @@ class CellOperator {
       mean += (mesh.points[corner.vertex] - geometry.centroid) / n;
       crossing += std::abs(dot(drift, corner.gradient));
     }
-    Tensor a = diffusions_[cell];
+    Tensor a = model_.diffusions[cell];
     if (crossing > 0) {
       symmetric = false;
       const double speed = dot(drift, drift);
@@ -59,15 +75,10 @@ class CellOperator {
       }
     }
     if (n > mesh.dim + 1) stabilise(mesh, cell, corners, symmetric_inverse(a, mesh.dim));
-    if (!system_.posed.assignment.absorbs)
-      matrix.diagonal().array() += 0.3 / (n * system_.mesh.size() * system_.mesh.size());
+    matrix.diagonal().array() += model_.shift / n;
     matrix *= geometry.measure;
-    add_jumps(mesh, cell, corners);
   }
 
-  [[nodiscard]] const Table<any>& matrix() const { return matrix_; }
-
- private:
   static int find_corner(std::span<const Corner> corners, int vertex) {
     return static_cast<int>(std::find_if(corners.begin(), corners.end(),
                                          [&](const Corner& c) { return c.vertex == vertex; }) -
@@ -81,7 +92,7 @@ class CellOperator {
       const int other = mesh.across(cell, face);
       if (other < 0) continue;
       const Point normal = mesh.sign(cell, face) * mesh.faces[face].normal;
-      const Point jump = diffusions_[cell] * normal - diffusions_[other] * normal;
+      const Point jump = model_.diffusions[cell] * normal - model_.diffusions[other] * normal;
       if (norm(jump) < 1e-12) continue;
       symmetric = false;
       for (int i = 0; i < count(fits_[face]); ++i) {
@@ -121,49 +132,89 @@ class CellOperator {
     matrix_.view().noalias() += misfit.transpose() * links;
   }
 
-  const LocalSystem& system_;
+  const Mesh& mesh_;
+  const VertexModel& model_;
   const Rows<Point>& fits_;
-  std::vector<Tensor> diffusions_;
+  Congruence congruence_;
+  int last_ = 0;
+  std::span<const Corner> last_corners_;
+  Table<any> inside_;
   Table<any> links_;
   Table<any> matrix_;
   Table<any> misfit_;
 };
 
+// For each owned vertex, the numbers of the vertices of its cells.
+Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& corners) {
+  const Numbering& vertices = mesh.vertices;
+  const Adjacency cells = Adjacency::group(vertices.owned, [&](const auto& emit) {
+    for (int cell = 0; cell < count(corners); ++cell) {
+      for (const Corner& corner : corners[cell]) {
+        if (vertices.slot[corner.vertex] < vertices.owned) emit(vertices.slot[corner.vertex], cell);
+      }
+    }
+  });
+  Rows<PetscInt> pattern;
+  std::vector<int> last_row(mesh.local.points.size(), -1);
+  for (int slot = 0; slot < vertices.owned; ++slot) {
+    for (const int cell : cells[slot]) {
+      for (const Corner& corner : corners[cell]) {
+        if (std::exchange(last_row[corner.vertex], slot) != slot)
+          pattern.push(static_cast<PetscInt>(vertices.global[corner.vertex]));
+      }
+    }
+    pattern.end_row();
+    std::sort(pattern[slot].begin(), pattern[slot].end());
+  }
+  return pattern;
+}
+
 }  // namespace
 
-OwnedMat assemble_second_order(const LocalSystem& system, const Rows<Point>& fits,
-                               const Rows<Corner>& corners, bool& symmetric) {
-  CellOperator local(system, fits);
-  const Numbering& vertices = system.mesh.vertices;
-  // Each owned vertex's row of each of its cells' matrices.
-  struct Share {
-    int cell;
-    std::size_t first;
-  };
-  std::vector<double> values;
-  std::vector<std::pair<int, Share>> shares;
+VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& model,
+                               const Rows<Point>& fits, const Rows<Corner>& corners)
+    : marks(mesh.local.points.size()) {
+  CellOperator local(mesh.local, model, fits);
+  const Numbering& vertices = mesh.vertices;
+  for (const int face : model.fixed_faces) {
+    for (const int v : mesh.local.face_vertices[face]) marks[vertices.slot[v]] = 1;
+  }
+  const Halo halo(mesh.comm, vertices, 1);
+  halo.accumulate(marks);
+  halo.update(marks);
+
+  const Rows<PetscInt> pattern = vertex_pattern(mesh, corners);
+  std::vector<double> values(pattern.values().size());
+  std::vector<PetscInt> numbers;
+  std::vector<int> slots;
   for (int cell = 0; cell < count(corners); ++cell) {
     local.set(cell, corners[cell]);
-    for (int i = 0; i < count(corners[cell]); ++i) {
-      const int slot = vertices.slot[corners[cell][i].vertex];
-      if (slot >= vertices.owned) continue;
-      shares.push_back({slot, {cell, values.size()}});
-      for (int j = 0; j < count(corners[cell]); ++j) values.push_back(local.matrix().view()(i, j));
+    numbers.clear();
+    slots.clear();
+    for (const Corner& corner : corners[cell]) {
+      numbers.push_back(static_cast<PetscInt>(vertices.global[corner.vertex]));
+      slots.push_back(vertices.slot[corner.vertex]);
+    }
+    const auto shares = local.matrix().view();
+    const auto order = sorting_order(numbers);
+    for (int i = 0; i < count(slots); ++i) {
+      if (slots[i] >= vertices.owned) continue;
+      std::size_t at = pattern.offset(slots[i]);
+      for (const int j : order) {
+        while (pattern.values()[at] != numbers[j]) ++at;
+        if (marks[slots[i]] + marks[slots[j]] == 0) {
+          values[at] += model.transposed ? shares(j, i) : shares(i, j);
+        } else if (i == j) {
+          values[at] = std::pow(mesh.h, mesh.local.dim - 2);
+        }
+      }
     }
   }
-  symmetric = !any_rank(system.mesh.comm, !local.symmetric);
-  const auto by_vertex = Rows<Share>::group(vertices.owned, [&](const auto& emit) {
-    for (const auto& [slot, share] : shares) emit(slot, share);
-  });
-  RowCollector rows;
-  for (int slot = 0; slot < vertices.owned; ++slot) {
-    for (auto [cell, next] : by_vertex[slot]) {
-      for (const Corner& corner : corners[cell])
-        rows.add(vertices.global[corner.vertex], values[next++]);
-    }
-    rows.end_row();
-  }
-  return rows.build(system.mesh.comm, vertices.owned, vertices.first);
+  symmetric = !any_rank(mesh.comm, !local.symmetric);
+  matrix = preallocate(mesh.comm, pattern, {1, 1, vertices.owned, vertices.first});
+  for (int slot = 0; slot < vertices.owned; ++slot)
+    set_row(matrix, slot, pattern[slot], &values[pattern.offset(slot)]);
+  finish_assembly(matrix);
 }
 
 }  // namespace spdwg

@@ -2,6 +2,7 @@
 
 #include "mesh/geometry.hpp"
 #include "preconditioner/vertices/vertex_operator.hpp"
+#include "system/anisotropy.hpp"
 #include "system/sparse.hpp"
 
 namespace spdwg {
@@ -74,16 +75,29 @@ OwnedMat assemble_spread(const LocalSystem& system, const Rows<Corner>& corners)
   return rows.build(mesh.comm, mesh.vertices.owned, mesh.vertices.first);
 }
 
-// For each vertex slot, a positive number if it is on a Dirichlet face; right for the owned ones.
-std::vector<double> dirichlet_marks(const LocalSystem& system) {
+// The diffusion of L on a cell.
+Tensor scaled_diffusion(const LocalSystem& system, int cell) {
+  const CellMeans& means = system.means()[cell];
+  const int dim = system.mesh.local.dim;
+  Tensor a = anisotropy(means, dim) > 1 ? stiffened_diffusion(means, dim, system.stiffness(cell))
+                                        : means.diffusion;
+  for (Point& row : a) row = row / (2 * means.alpha);
+  return a;
+}
+
+VertexModel model_of(const LocalSystem& system) {
   const DistributedMesh& mesh = system.mesh;
-  std::vector<double> marks(mesh.local.points.size());
-  for (int face = 0; face < count(mesh.local.faces); ++face) {
-    if (!mesh.is_boundary(face) || system.ties().contains(face)) continue;
-    for (const int v : mesh.local.face_vertices[face]) marks[mesh.vertices.slot[v]] = 1;
+  VertexModel model;
+  for (int cell = 0; cell < count(system.means()); ++cell) {
+    model.diffusions.push_back(scaled_diffusion(system, cell));
+    model.drifts.push_back(system.means()[cell].drift / system.means()[cell].alpha);
   }
-  Halo(mesh.comm, mesh.vertices, 1).accumulate(marks);
-  return marks;
+  for (int face = 0; face < count(mesh.local.faces); ++face) {
+    if (mesh.is_boundary(face) && !system.ties().contains(face)) model.fixed_faces.push_back(face);
+  }
+  if (!any_rank(mesh.comm, !model.fixed_faces.empty()))
+    model.shift = 0.3 / (mesh.size() * mesh.size());
+  return model;
 }
 
 }  // namespace
@@ -94,15 +108,10 @@ VertexSpace::VertexSpace(const LocalSystem& system) {
   const Rows<Corner> corners = cell_corners(mesh.local, fits);
   lift = assemble_lift(system, fits, corners);
   spread = assemble_spread(system, corners);
-  second_order = assemble_second_order(system, fits, corners, symmetric);
-
-  const std::vector<double> marks = dirichlet_marks(system);
-  std::vector<PetscInt> fixed;
-  for (int slot = 0; slot < mesh.vertices.owned; ++slot) {
-    if (marks[slot] > 0) fixed.push_back(static_cast<PetscInt>(mesh.vertices.first + slot));
-  }
-  check(MatZeroRowsColumns(second_order, count(fixed), fixed.data(),
-                           std::pow(mesh.h, mesh.local.dim - 2), nullptr, nullptr));
+  VertexOperator backward(mesh, model_of(system), fits, corners);
+  second_order = std::move(backward.matrix);
+  symmetric = backward.symmetric;
+  const std::vector<double>& marks = backward.marks;
 
   check(MatCreateVecs(second_order, weights.out(), free.out()));
   std::transform(marks.begin(), marks.begin() + mesh.vertices.owned, Entries<double>(free).begin(),

@@ -22,12 +22,6 @@ void Loads::count_data(const CellSystem& system) {
   }
 }
 
-void Loads::sum_data(MPI_Comm comm) {
-  imbalance = reduce(comm, imbalance, MPI_SUM);
-  size = reduce(comm, size, MPI_SUM);
-  any_lift = any_rank(comm, any_lift);
-}
-
 LocalSystem::LocalSystem(const Discretisation& discretisation, Reduction chosen)
     : posed(discretisation),
       mesh(indexable_mesh(posed, chosen)),
@@ -127,7 +121,7 @@ void LocalSystem::compute_cells(Assembled* matrix) {
   });
   halo.accumulate(loads_.faces);
   loads_.faces.resize(static_cast<std::size_t>(mesh.faces.owned) * nf);
-  loads_.sum_data(mesh.comm);
+  loads_.sum(mesh.comm);
 }
 
 void LocalSystem::store_matrix(int cell, const CellSystem& system, const Condenser& condenser,

@@ -17,16 +17,12 @@ struct Reduction {
 };
 
 /// The right side, for the owned faces and cells.
-struct Loads {
+struct Loads : DataTotals {
   std::vector<double> faces;
   std::vector<double> cells;
-  double imbalance = 0;  ///< the integral of f less the given outward fluxes, over all ranks
-  double size = 0;       ///< what to compare that with
-  bool any_lift = false;
 
-  /// Adds a cell's data to the three figures above; `sum_data` then adds up the ranks'.
+  /// Adds a cell's data to this rank's totals.
   void count_data(const CellSystem& system);
-  void sum_data(MPI_Comm comm);
 };
 
 /// A rank's unknowns in the paper's form: their order, their scales, and the right side. They are

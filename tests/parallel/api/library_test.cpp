@@ -56,6 +56,27 @@ TEST(Library, SolvesAgainWithoutANewSetUp) {
   }
 }
 
+TEST(Library, SolvesAgainAndRestartsInTheConservativeForm) {
+  const Scratch scratch;
+  const Domain domain = Domain::generate(MPI_COMM_WORLD, "triangles", {6, 6});
+  const Scheme scheme{.k = 3, .form = Form::conservative};
+  Problem problem = jump_problem();
+  Solver solver(domain, problem, scheme, Preset::iterative);
+  Mat faces = nullptr;
+  check(MatNestGetSubMat(solver.matrix(), 0, 0, &faces));
+  const double before = solver.solve().mass();
+  solver.set_source(1, problem.regions[1].source = -3.0);
+  solver.set_boundary_value(1, *(problem.boundaries[1].value = [](const Point& x) { return x.y; }));
+  const Solution u = solver.solve();
+  EXPECT_GT(std::abs(u.mass() - before), 0.1);
+  EXPECT_NEAR(u.mass(), Solver(domain, problem, {.k = 4}).solve().mass(), 1e-3);
+  u.save(scratch.path("u.h5"), true);
+  const Solution loaded = Solution::load(MPI_COMM_SELF, scratch.path("u.h5"));
+  EXPECT_THAT(loaded.evaluate(points()),
+              testing::Pointwise(testing::DoubleNear(1e-14), u.evaluate(points())));
+  EXPECT_LE(solver.solve(loaded).iterations(), 1);
+}
+
 TEST(Library, ThrowsOnEveryRank) {
   const Domain domain = Domain::generate(MPI_COMM_WORLD, "triangles", {4, 4});
   const auto failing = [](const Point& x) {

@@ -22,6 +22,26 @@ TEST(Iterations, StayLowOnHardProblems) {
   EXPECT_LE(iterations(squares + "[[region]]\ndiffusion = 2\ndrift = [100, 50]\nsource = 1"), 100);
 }
 
+TEST(Iterations, StayLowInTheConservativeForm) {
+  for (const auto& [text, most] : std::vector<std::pair<std::string, int>>{
+           {generated("hexahedra", 3, 12) + wave(3), 12},
+           {generated("voronoi", 3, 5) + wave(3), 25},
+           {generated("tetrahedra", 3, 4) + wave(3, true), 25},
+           {generated("tetrahedra", 3, 6) + "[[region]]\ndiffusion = [100, 1, 1]\nsource = 1", 40},
+           {generated("hexahedra", 3, 12) +
+                "[[region]]\ndiffusion = 2\ndrift = [1000, 500, -500]\nsource = 1",
+            40}}) {
+    for (const Preset preset : {Preset::coupled, Preset::iterative}) {
+      EXPECT_LE(
+          solve(text,
+                {.preset = preset, .petsc = {{"-ksp_rtol", "1e-8"}}, .form = Form::conservative})
+              .report.iterations,
+          most)
+          << text;
+    }
+  }
+}
+
 TEST(Coupled, TakesFewerIterationsThanFieldsplit) {
   const std::string squares = generated("quadrilaterals", 2, 32);
   for (const auto& [text, share] : std::vector<std::pair<std::string, double>>{

@@ -61,6 +61,40 @@ TEST(Agreement, OfSolversChosenByPetscOptions) {
   }
 }
 
+TEST(Agreement, OfRanksAndPresetsInTheConservativeForm) {
+  const std::string walls =
+      "[[boundary]]\ntag = 'ymin'\ntype = 'flux'\nvalue = '-x'\n[[boundary]]\ntag = 'ymax'\ntype = "
+      "'no-flux'\n";
+  const std::string tensors =
+      "[[region]]\nwhere = 'x < 0.5 && y < 0.5'\nnoise = [[1, 'y', 0], [0, 1, 1]]\nsource = 1\n"
+      "[[region]]\ndiffusion = 1\ndrift = ['9*y', -2]\n[output]\nprobes = [[0.3, 0.3]]\n";
+  for (const std::string& text :
+       {generated("triangles", 2, 6) + walls + with_probe(2),
+        generated("voronoi", 3, 3) + walls + with_probe(3),
+        generated("quadrilaterals", 2, 1) + with_probe(2),
+        generated("triangles", 2, 6) + walls + tensors,
+        generated("quadrilaterals", 2, 6) + tensors +
+            "[problem]\ntype = 'stationary'\n[[boundary]]\ntype = 'flux'\nvalue = 0.0625",
+        generated("triangles", 2, 6) + "[problem]\ntype = 'exit-time'\n" +
+            tensors.substr(0, tensors.find("source")) +
+            tensors.substr(tensors.rfind("[[region]]"))}) {
+    const Answer alone =
+        solve(text, {.comm = MPI_COMM_SELF, .preset = Preset::lu, .form = Form::conservative});
+    for (const auto& [preset, option, value] :
+         {std::tuple(Preset::direct, "-ksp_max_it", "50"),
+          {Preset::coupled, "-smoother_sweeps", "2"},
+          {Preset::iterative, "-ksp_max_it", "200"},
+          {Preset::iterative, "-pc_fieldsplit_schur_fact_type", "lower"},
+          {Preset::coupled, "-fieldsplit_primal_pc_type", "lu"},
+          {Preset::coupled, "-pc_type", "asm"}}) {
+      expect_same(solve(text, {.preset = preset,
+                               .petsc = {{"-ksp_rtol", "1e-11"}, {option, value}},
+                               .form = Form::conservative}),
+                  alone, text + option);
+    }
+  }
+}
+
 TEST(Agreement, OfRefinementBeforeAndAfterDistribution) {
   // With enough cells the refinement runs on all ranks.
   const std::string text = generated("voronoi", 2, 32, 1) + "[scheme]\nk = 1\n" + with_probe(2);

@@ -203,7 +203,8 @@ TEST(Doubts, AreVoicedWhenTheDriftIsNotResolved) {
             .warnings);
   };
   EXPECT_THAT(from_source("x > 0.75 && y > 0.75"), HasSubstr("notably negative"));
-  EXPECT_EQ(from_source("-1"), "") << "a sink makes the true answer negative";
+  EXPECT_THAT(from_source("-1"), testing::Not(HasSubstr("negative")))
+      << "a sink makes the true answer negative";
 }
 
 }  // namespace

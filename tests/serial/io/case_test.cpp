@@ -125,7 +125,7 @@ TEST(Expression, RefusesWhatCouldBeMisread) {
       {" ", "empty"},
       {"x % 2", "unexpected"},
       {"sqrt", "parentheses"},
-      {std::string(101, '(') + "x" + std::string(101, ')'), "nest"},
+      {fmt::format("{:(>102}{:)>101}", "x", ""), "nest"},
       {std::string(4001, '1'), "limit"}};
   for (const auto& entry : expected)
     EXPECT_THAT(refusal([&] { value_of(entry.first); }), HasSubstr(entry.second)) << entry.first;

@@ -11,7 +11,7 @@ class SaddleSolver final : public SteadySolver {
                PhaseSeconds& seconds);
   ~SaddleSolver() override;
 
-  SolveReport solve(Fields& fields, Balance& balance, const Fields* guess) override;
+  SolveReport solve(Fields& fields, Balance& balance, const Fields* guess, bool is_last) override;
   void reload() override;
   [[nodiscard]] Mat matrix() const override;
   [[nodiscard]] KSP ksp() const override;

@@ -1,27 +1,13 @@
-#include "solver/saddle_solver.hpp"
+#include "solver/primal_dual/saddle_solver.hpp"
 
 #include "preconditioner/auxiliary_cycle.hpp"
-#include "solver/plan.hpp"
+#include "solver/primal_dual/plan.hpp"
 #include "system/primal_dual/mass_constraint.hpp"
 #include "system/primal_dual/recovery.hpp"
 #include "system/sparse.hpp"
 
 namespace spdwg {
 namespace {
-
-void require_solvable(const Discretisation& posed, const Loads& loads) {
-  const std::string place = prefix(posed.problem.origin);
-  if (!posed.assignment.absorbs && std::abs(loads.imbalance) > 1e-3 * loads.size) {
-    refuse(
-        "{}the source cannot balance: with no absorbing boundary, its integral must equal the "
-        "given "
-        "outward flux, but it differs by {:.6g}",
-        place, loads.imbalance);
-  }
-  if (posed.problem.type == ProblemType::committor && !loads.any_lift) {
-    refuse("{}a committor needs a target: give one absorbing boundary value = 1", place);
-  }
-}
 
 // The unknowns are scaled to make the Schur complement close to this.
 OwnedMat minus_identity(Mat like) {
@@ -64,8 +50,8 @@ void check_coefficients(const Discretisation& posed) {
       loads.count_data(system);
     }
   });
-  loads.sum_data(posed.mesh.comm);
-  require_solvable(posed, loads);
+  loads.sum(posed.mesh.comm);
+  loads.require_solvable(posed);
 }
 
 struct SaddleSolver::State {
@@ -117,7 +103,7 @@ struct SaddleSolver::State {
     const PhaseTimer timer(posed.mesh.comm, Phase::assembly, seconds);
     LocalSystem::Assembled parts = LocalSystem::assemble(posed, plan.reduction);
     system = std::move(parts.system);
-    require_solvable(posed, system->loads());
+    system->loads().require_solvable(posed);
     const bool closed = !posed.assignment.absorbs;
     matrix = assemble_matrix(*system, parts.factors, parts.interior, plan.storage,
                              closed && !plan.cycle);
@@ -155,21 +141,21 @@ SaddleSolver::SaddleSolver(const Discretisation& posed, Preset preset, const Rep
 
 SaddleSolver::~SaddleSolver() = default;
 
-SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* guess) {
+SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* guess,
+                                bool /*is_last*/) {
   std::vector<Plan>& plans = state_->plans;
   for (;; state_->set_up()) {
     const Outcome outcome = state_->solve(fields, balance, guess);
-    SolveReport report{preset_names()[static_cast<int>(plans[0].preset)],
-                       outcome.converged,
-                       outcome.iterations,
-                       outcome.residual,
-                       outcome.tolerance,
-                       {}};
+    SolveReport report(plans[0].preset, outcome);
+    if (outcome.converged && outcome.spoilt) {
+      state_->reporter.warning(
+          fmt::format("rounding may have spoilt the answer: it keeps the relative residual at "
+                      "{:.1e}. Use -form "
+                      "conservative, which works in twice the precision",
+                      outcome.residual));
+    }
     if (outcome.converged) return report;
-    const std::string failure = fmt::format(
-        "the solver ({}) did not converge: {} after {} iterations, at a relative residual of "
-        "{:.1e}",
-        plans[0].describe(), outcome.reason, outcome.iterations, outcome.residual);
+    const std::string failure = describe_failure(plans[0].describe(), outcome);
     if (plans.size() == 1) {
       report.failure = failure + ". " + advice(plans[0], outcome);
       return report;
@@ -182,7 +168,7 @@ SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* 
 void SaddleSolver::reload() {
   const PhaseTimer timer(state_->posed.mesh.comm, Phase::assembly, state_->seconds);
   state_->system->reload();
-  require_solvable(state_->posed, state_->system->loads());
+  state_->system->loads().require_solvable(state_->posed);
 }
 
 Mat SaddleSolver::matrix() const {

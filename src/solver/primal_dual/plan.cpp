@@ -1,18 +1,10 @@
-#include "solver/plan.hpp"
+#include "solver/primal_dual/plan.hpp"
 
 #include "core/phases.hpp"
 #include "mesh/inspect.hpp"
 
 namespace spdwg {
 namespace {
-
-double number_option(const char* name, double otherwise, double least, double most) {
-  PetscReal value = otherwise;
-  check(PetscOptionsGetReal(nullptr, nullptr, name, &value, nullptr));
-  if (!(value >= least && value <= most))
-    refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
-  return value;
-}
 
 // Whether most cells are simplices or thin. On those a second sweep saves more than it costs.
 bool is_stiff(const DistributedMesh& mesh) {
@@ -21,14 +13,6 @@ bool is_stiff(const DistributedMesh& mesh) {
     stiff += has_few_faces(mesh.local, cell) || elongation(mesh.local, cell) > 2 ? 1 : 0;
   }
   return 2 * reduce_count(mesh.comm, stiff) > mesh.total_cells;
-}
-
-// Whether the user has asked for a preconditioner, or set an option of fieldsplit's.
-bool chooses_preconditioner() {
-  const std::string options = fmt::format(" {}", all_options());
-  return find_option("-pc_type").value_or("shell") != "shell" ||
-         options.find(" -fieldsplit_") != std::string::npos ||
-         options.find(" -pc_fieldsplit_") != std::string::npos;
 }
 
 void choose_cycle(Plan& plan, int sweeps) {
@@ -72,29 +56,7 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   return plan;
 }
 
-// A relative tolerance that keeps the solver's error well below the discretisation's.
-double default_tolerance(const Discretisation& posed) {
-  // The error of the best polynomial approximation of a function that varies on the domain's scale.
-  const DistributedMesh& mesh = posed.mesh;
-  const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
-  double error = 1;
-  for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
-  return std::clamp(1e-2 * error, 1e-14, 1e-8);
-}
-
 }  // namespace
-
-const std::vector<std::string>& preset_names() {
-  static const std::vector<std::string> names = {"auto", "direct", "iterative", "lu", "coupled"};
-  return names;
-}
-
-// Vectors are made only as they are needed.
-int long_restart(const Discretisation& posed) {
-  const double fitting =
-      0.3 * machine_bytes(posed.mesh.comm) / (16 * static_cast<double>(posed.condensed_unknowns()));
-  return static_cast<int>(std::clamp(fitting, 30.0, 200.0));
-}
 
 bool Plan::starts_with_short_restart() const {
   return preset == Preset::coupled && !find_option("-ksp_gmres_restart");
@@ -133,7 +95,7 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   if (preset != Preset::automatic) return {plan_for(posed, preset)};
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
   const bool affordable =
-      estimate_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
+      saddle_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
   const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) || posed.mesh.faces.total < 200;
   // The cycle is made for the balanced stabilizer and the simplified element.
   const bool unsuited =
@@ -154,7 +116,7 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   return plans;
 }
 
-double estimate_bytes(const Discretisation& posed, Preset preset) {
+double saddle_bytes(const Discretisation& posed, Preset preset) {
   const Spaces& n = posed.spaces;
   const auto cells = static_cast<double>(posed.mesh.total_cells);
   const auto faces = static_cast<double>(posed.mesh.faces.total);

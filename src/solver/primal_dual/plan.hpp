@@ -6,17 +6,11 @@
 #include "core/default_options.hpp"
 #include "preconditioner/patches/smoother.hpp"
 #include "solver/krylov.hpp"
+#include "solver/presets.hpp"
 #include "spdwg/solver/preset.hpp"
 #include "system/primal_dual/saddle_matrix.hpp"
 
 namespace spdwg {
-
-/// The names of the presets, in their order.
-const std::vector<std::string>& preset_names();
-
-/// The length of a GMRES cycle where memory allows. Where the residual falls steadily, a short one
-/// costs no iterations; but a restart before it starts to fall loses everything. Collective.
-int long_restart(const Discretisation& posed);
 
 struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
@@ -43,6 +37,6 @@ struct Plan {
 std::vector<Plan> make_plans(const Discretisation& posed, Preset preset);
 
 /// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
-double estimate_bytes(const Discretisation& posed, Preset preset);
+double saddle_bytes(const Discretisation& posed, Preset preset);
 
 }  // namespace spdwg

@@ -1,0 +1,85 @@
+#include "solver/conservative/conservative_solver.hpp"
+
+#include "solver/presets.hpp"
+
+namespace spdwg {
+
+ConservativeSolver::ConservativeSolver(const Discretisation& posed, Preset preset,
+                                       const Reporter& reporter, PhaseSeconds& seconds)
+    : posed_(posed), reporter_(reporter), seconds_(seconds), ways_(make_ways(posed, preset)) {
+  reporter.progress(
+      fmt::format("assembling {} unknowns, in the conservative form", posed.primal_unknowns()));
+  {
+    const PhaseTimer timer(posed.mesh.comm, Phase::assembly, seconds);
+    system_ = std::make_unique<ConservativeSystem>(posed);
+  }
+  reload();
+  set_up();
+}
+
+void ConservativeSolver::reload() {
+  const PhaseTimer timer(posed_.mesh.comm, Phase::assembly, seconds_);
+  right_ = right_side(*system_);
+  right_.totals.require_solvable(posed_);
+}
+
+void ConservativeSolver::set_up() {
+  reporter_.progress("setting up the solver: " + ways_[0].describe());
+  const PhaseTimer timer(posed_.mesh.comm, Phase::setup, seconds_);
+  refinement_.reset();
+  inverse_.reset();
+  inverse_ = std::make_unique<Inverse>(*system_, ways_[0], reporter_);
+  refinement_ =
+      std::make_unique<Refinement>(*system_, *inverse_, ways_[0].factors(), ways_.size() > 1);
+}
+
+std::vector<double> ConservativeSolver::first_guess(const Fields* guess) const {
+  const bool stationary = posed_.problem.type == ProblemType::stationary;
+  const bool has_data =
+      any_rank(posed_.mesh.comm, std::any_of(right_.values.begin(), right_.values.end(),
+                                             [](double value) { return value != 0; }));
+  std::vector<double> x = guess != nullptr && (has_data || stationary)
+                              ? from_fields(*system_, *guess)
+                              : std::vector<double>(right_.values.size());
+  if (posed_.assignment.absorbs) return x;
+  const double missing = (stationary ? 1 : 0) - inverse_->mass(x);
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] += missing * inverse_->density()[i];
+  return x;
+}
+
+SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fields* guess,
+                                      bool is_last) {
+  for (;; set_up()) {
+    const PhaseTimer timer(posed_.mesh.comm, Phase::solve, seconds_);
+    std::vector<double> x = first_guess(guess);
+    const Outcome outcome = refinement_->solve(right_.values, x);
+    SolveReport report(ways_[0].preset, outcome);
+    report.probing_iterations = refinement_->probing_iterations();
+    report.relative_error = refinement_->relative_error();
+    if (outcome.converged) {
+      if (is_last) {
+        refinement_.reset();
+        inverse_.reset();
+      }
+      recover(*system_, x, fields, balance);
+      balance.source = right_.source;
+      balance.negative_data = right_.negative_data;
+      return report;
+    }
+    const std::string failure = describe_failure(ways_[0].describe(), outcome);
+    if (ways_.size() == 1) {
+      report.failure =
+          failure + ". " +
+          (ways_[0].factors()
+               ? "A barrier of over 50 kT is beyond the precision; or else the mesh is "
+                 "too coarse for the drift, or the factors did not fit in memory"
+               : "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct, which "
+                 "barriers of over 25 kT need; -ksp_monitor shows the progress");
+      return report;
+    }
+    ways_.erase(ways_.begin());
+    reporter_.warning(failure + ". Going on with " + ways_[0].describe());
+  }
+}
+
+}  // namespace spdwg

@@ -1,0 +1,218 @@
+#include "solver/conservative/inverse.hpp"
+
+#include <numeric>
+
+#include "core/default_options.hpp"
+#include "core/phases.hpp"
+#include "preconditioner/cells/cell_cycle.hpp"
+#include "solver/presets.hpp"
+
+namespace spdwg {
+namespace {
+
+bool is_singular(const Discretisation& posed) {
+  return !posed.assignment.absorbs || posed.drift > mild_drift;
+}
+
+CellModel model_of(const ConservativeSystem& system) {
+  const Discretisation& posed = system.posed;
+  CellModel model{system.means(), system.frames(), system.backward, {}, is_singular(posed)};
+  for (int face = 0; face < count(system.mesh.local.faces); ++face) {
+    if (system.mesh.is_boundary(face) &&
+        posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet)
+      model.fixed_faces.push_back(face);
+  }
+  return model;
+}
+
+// A singular operator is shifted, by a little more than its rounding, so that it can be factored.
+OwnedMat factorable(const ConservativeSystem& system) {
+  const BlockMatrix& matrix = system.matrix();
+  std::vector<double> shift;
+  for (int cell = 0; cell < system.mesh.owned_cells && is_singular(system.posed); ++cell) {
+    const double* block = matrix.block(matrix.place(cell, cell));
+    const CellGeometry& geometry = system.mesh.local.cells[cell];
+    const double least =
+        system.means()[cell].alpha * geometry.measure / std::pow(geometry.diameter, 2);
+    shift.push_back(1e-14 * std::max(std::abs(block[0]), least));
+  }
+  return matrix.to_petsc(shift);
+}
+
+void add(double factor, std::span<const double> x, std::span<double> y) {
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] += factor * x[i];
+}
+
+}  // namespace
+
+std::string Way::describe() const {
+  return preset_names()[static_cast<int>(preset)] +
+         (factors() ? "" : fmt::format(", {} sweep(s)", sweeps));
+}
+
+double conservative_bytes(const Discretisation& posed, Preset preset) {
+  const Spaces& n = posed.spaces;
+  const auto cells = static_cast<double>(posed.mesh.total_cells);
+  const double block = 8.0 * n.ns * n.ns;
+  const double row = 2 * static_cast<double>(posed.mesh.faces.total) / cells + 1;
+  const double stored = cells * (block * (row + 2) + 1500);
+  if (preset == Preset::coupled) return stored + cells * (8.0 * 40 * n.ns + 1000);
+  // Nested dissection's fill.
+  return stored +
+         block * cells * row * (2 + (n.dim == 2 ? 1.5 * std::log2(cells) : 2 * std::cbrt(cells)));
+}
+
+std::vector<Way> make_ways(const Discretisation& posed, Preset preset) {
+  const auto way_for = [&](Preset chosen) {
+    Way way{chosen == Preset::coupled && chooses_preconditioner() ? Preset::iterative : chosen};
+    if (!way.factors()) way.sweeps = static_cast<int>(number_option("-smoother_sweeps", 1, 1, 100));
+    return way;
+  };
+  if (preset != Preset::automatic) return {way_for(preset)};
+  const bool affordable =
+      conservative_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
+  // Under a strong drift the iteration is slower, and a factorisation is not.
+  const double few = (posed.spaces.dim == 2 ? 2e4 : 1e3) * (posed.drift > mild_drift ? 10 : 1);
+  if (affordable && static_cast<double>(posed.primal_unknowns()) < few)
+    return {way_for(Preset::direct)};
+  std::vector<Way> ways{way_for(Preset::coupled)};
+  // Whoever picks a preconditioner or a limit wants to see how that one does.
+  if (ways[0].preset != Preset::coupled || find_option("-ksp_max_it")) return ways;
+  ways.push_back(affordable ? Way{Preset::direct} : Way{Preset::coupled, 4 * ways[0].sweeps});
+  return ways;
+}
+
+Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter)
+    : system_(system), exactly_(way.factors()) {
+  const Discretisation& posed = system.posed;
+  const bool splits = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit" &&
+                      (way.preset == Preset::iterative || chooses_fields());
+  DefaultOptions options;
+  const std::string inner = way.factors() ? "lu" : "shell";
+  const std::string outer = options.factor("", splits ? "fieldsplit" : inner);
+  // Beside a factorisation, the error is a better guide than the residual.
+  options.set("-ksp_type", outer == "lu" ? "gmres" : "fgmres");
+  options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
+  options.set("-ksp_atol", "1e-300");
+  options.set("-ksp_divtol", "1e300");
+  options.set("-ksp_max_it", "1000");
+  options.set("-ksp_gmres_restart", std::to_string(long_restart(posed)));
+  options.set("-ksp_gmres_cgs_refinement_type",
+              is_singular(posed) ? "refine_always" : "refine_never");
+  Method method;
+  method.cycle = [&] {
+    return std::make_unique<CellCycle>(system.matrix(), model_of(system), way.sweeps);
+  };
+  if (outer != "shell") copy_ = factorable(system);
+  if (splits) {
+    nest_ = assemble_nest(system);
+    method.schur = copy_;
+    options.set("-pc_fieldsplit_schur_fact_type", "full");
+    options.set("-fieldsplit_dual_ksp_type", "preonly");
+    options.factor("fieldsplit_dual_", "jacobi");
+    options.set("-fieldsplit_primal_ksp_type", "preonly");
+    options.factor("fieldsplit_primal_", inner);
+  }
+  auto rows = static_cast<PetscInt>(system.matrix().rows());
+  if (splits) check(MatGetLocalSize(nest_, &rows, nullptr));
+  shell_ = shell_matrix(system.mesh.comm, rows, [this](Vec x, Vec y) { multiply(x, y); });
+  check(MatCreateVecs(shell_, x_.out(), b_.out()));
+  krylov_ = std::make_unique<Krylov>(splits && !is_singular(posed) ? nest_ : shell_, matrix(),
+                                     method, reporter);
+  if (!posed.assignment.absorbs) find_density();
+}
+
+double Inverse::mass(std::span<const double> x) const {
+  double sum = 0;
+  for (int cell = 0; cell < system_.mesh.owned_cells; ++cell)
+    sum +=
+        system_.mesh.local.cells[cell].measure * x[static_cast<std::size_t>(cell) * system_.size];
+  return reduce(system_.mesh.comm, sum, MPI_SUM);
+}
+
+// Where no wall absorbs, the operator first takes the mass out of x, along `density_`.
+void Inverse::multiply(Vec x, Vec y) const {
+  const std::size_t rows = system_.matrix().rows();
+  if (nest_ != nullptr) check(MatMult(nest_, x, y));
+  const Entries<const double> from(x);
+  const Entries<double> to(y);
+  if (nest_ == nullptr && exactly_) {
+    system_.exact().residual({}, from, {}, to);
+    for (double& value : to) value = -value;
+  } else if (nest_ == nullptr) {
+    system_.matrix().multiply(from, to);
+  }
+  if (!system_.posed.assignment.absorbs)
+    add(mass(from.last(rows)), density_residual_, to.last(rows));
+  for (const Known& known : known_)
+    add(-dot(known.product, to.last(rows)), known.product, to.last(rows));
+}
+
+double Inverse::dot(std::span<const double> a, std::span<const double> b) const {
+  return reduce(system_.mesh.comm, std::inner_product(a.begin(), a.end(), b.begin(), 0.0), MPI_SUM);
+}
+
+void Inverse::remember(std::span<const double> x) {
+  constexpr std::size_t most = 3;
+  if (known_.size() == most) return;
+  Known fresh{{x.begin(), x.end()}, std::vector<double>(x.size())};
+  system_.exact().residual({}, x, {}, fresh.product);
+  for (double& value : fresh.product) value = -value;
+  for (const Known& known : known_) {
+    const double along = dot(known.product, fresh.product);
+    add(-along, known.product, fresh.product);
+    add(-along, known.x, fresh.x);
+  }
+  const double length = std::sqrt(dot(fresh.product, fresh.product));
+  if (!(length > 0)) return;
+  for (double& value : fresh.x) value /= length;
+  for (double& value : fresh.product) value /= length;
+  known_.push_back(std::move(fresh));
+}
+
+// One step of inverse iteration from a uniform density, with the preconditioner.
+void Inverse::find_density() {
+  const DistributedMesh& mesh = system_.mesh;
+  const std::size_t rows = system_.matrix().rows();
+  const std::size_t n = system_.size;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    Entries<double>(b_).last(rows)[cell * n] = mesh.local.cells[cell].measure;
+  PC pc = nullptr;
+  check(KSPGetPC(ksp(), &pc));
+  check(PCApply(pc, b_, x_));
+  const Entries<const double> found(x_);
+  density_.assign(found.last(rows).begin(), found.last(rows).end());
+  double size = 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    size += mesh.local.cells[cell].measure * std::abs(density_[cell * n]);
+  const double total = mass(density_);
+  const bool usable = std::abs(total) > 0.1 * reduce(mesh.comm, size, MPI_SUM);
+  for (std::size_t i = 0; i < rows; ++i)
+    density_[i] = usable ? density_[i] / total : (i % n == 0 ? 1 / mesh.measure : 0);
+  density_residual_.resize(rows);
+  system_.exact().residual({}, density_, {}, density_residual_);
+}
+
+bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome) {
+  check(VecZeroEntries(b_));
+  {
+    const Entries<double> b(b_);
+    const auto own = b.last(r.size());
+    std::copy(r.begin(), r.end(), own.begin());
+    for (const Known& known : known_) add(-dot(known.product, own), known.product, own);
+  }
+  if (!known_.empty()) tolerance = std::min(0.5, tolerance * std::sqrt(dot(r, r)) / norm_of(b_));
+  const bool claimed = krylov_->attempt(b_, x_, tolerance, impatient, outcome);
+  const Entries<double> found(x_);
+  const auto x = found.last(r.size());
+  if (!system_.posed.assignment.absorbs) add(-mass(x), density_, x);
+  if (!known_.empty()) {
+    const std::vector<double> b(r.begin(), r.end());
+    system_.exact().residual(b, x, {}, r);
+    for (const Known& known : known_) add(dot(known.product, r), known.x, x);
+  }
+  std::copy(x.begin(), x.end(), r.begin());
+  return claimed;
+}
+
+}  // namespace spdwg

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "solver/krylov.hpp"
+#include "spdwg/solver/preset.hpp"
+#include "system/conservative/system.hpp"
+
+namespace spdwg {
+
+/// A way to solve with the conservative form's operator.
+struct Way {
+  Preset preset = Preset::coupled;  ///< never `automatic`
+  int sweeps = 1;
+
+  [[nodiscard]] bool factors() const { return preset == Preset::direct || preset == Preset::lu; }
+  [[nodiscard]] std::string describe() const;
+};
+
+/// The ways to try, in order: one, unless the preset is `automatic`. Collective.
+std::vector<Way> make_ways(const Discretisation& posed, Preset preset);
+
+/// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
+double conservative_bytes(const Discretisation& posed, Preset preset);
+
+/// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
+/// say. Where no wall absorbs, the right side must sum to zero, and the solution has no mass. All
+/// calls are collective.
+class Inverse {
+ public:
+  /// Keeps references to its arguments.
+  Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter);
+  Inverse(const Inverse&) = delete;
+  Inverse& operator=(const Inverse&) = delete;
+
+  /// Replaces a residual by its correction; see Krylov::attempt.
+  bool correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome);
+
+  /// Keeps a solution that is rich in a slow mode. Later solves work apart from it, and so need not
+  /// find that mode again (de Sturler's GCRO).
+  void remember(std::span<const double> x);
+
+  /// From now on the KSP's products are ExactProduct's.
+  void multiply_exactly() { exactly_ = true; }
+
+  /// Where no wall absorbs: a vector of mass 1 near the stationary density.
+  [[nodiscard]] const std::vector<double>& density() const { return density_; }
+  [[nodiscard]] double mass(std::span<const double> x) const;
+
+  [[nodiscard]] Mat matrix() const {
+    return nest_ != nullptr ? nest_ : (copy_ != nullptr ? copy_ : shell_);
+  }
+  [[nodiscard]] KSP ksp() const { return krylov_->ksp(); }
+
+ private:
+  struct Known {
+    std::vector<double> x;
+    std::vector<double> product;  // these are orthonormal
+  };
+
+  [[nodiscard]] double dot(std::span<const double> a, std::span<const double> b) const;
+  void multiply(Vec x, Vec y) const;
+  void find_density();
+
+  const ConservativeSystem& system_;
+  bool exactly_ = false;
+  OwnedMat nest_;
+  OwnedMat copy_;  // of the operator, where a preconditioner of PETSc's needs one
+  OwnedMat shell_;
+  OwnedVec b_;
+  OwnedVec x_;
+  std::unique_ptr<Krylov> krylov_;
+  std::vector<Known> known_;
+  std::vector<double> density_;
+  std::vector<double> density_residual_;
+};
+
+}  // namespace spdwg

@@ -1,0 +1,130 @@
+#include "solver/conservative/refinement.hpp"
+
+namespace spdwg {
+
+Refinement::Refinement(const ConservativeSystem& system, Inverse& inverse, bool factored,
+                       bool impatient)
+    : system_(system), inverse_(inverse), factored_(factored), impatient_(impatient) {}
+
+Refinement::Norms Refinement::norms(std::span<const double> v) const {
+  std::array<double, 2> sums{};
+  for (const double value : v) {
+    sums[0] += std::abs(value);
+    sums[1] += value * value;
+  }
+  reduce(system_.mesh.comm, sums, MPI_SUM);
+  return {sums[0], std::sqrt(sums[1])};
+}
+
+double Refinement::integral_of_size(std::span<const double> x) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < x.size(); i += system_.size)
+    sum += system_.mesh.local.cells[i / system_.size].measure * std::abs(x[i]);
+  return reduce(system_.mesh.comm, sum, MPI_SUM);
+}
+
+// Where no wall absorbs, takes a uniform source away to make the sum zero.
+void Refinement::balance(std::span<double> b) const {
+  if (system_.posed.assignment.absorbs) return;
+  double sum = 0;
+  for (std::size_t i = 0; i < b.size(); i += system_.size) sum += b[i];
+  sum = reduce(system_.mesh.comm, sum, MPI_SUM) / system_.mesh.measure;
+  for (std::size_t i = 0; i < b.size(); i += system_.size)
+    b[i] -= sum * system_.mesh.local.cells[i / system_.size].measure;
+}
+
+bool Refinement::measure_time() {
+  const DistributedMesh& mesh = system_.mesh;
+  const Discretisation& posed = system_.posed;
+  if (posed.drift <= mild_drift) {
+    double slowest = Box::far;
+    for (const CellMeans& means : system_.means()) slowest = std::min(slowest, means.alpha);
+    time_ = 0.1 * mesh.size() * mesh.size() / reduce(mesh.comm, slowest, MPI_MIN);
+    return true;
+  }
+  // In a closed domain the source must balance. It has no symmetry, so that no two wells get the
+  // same share.
+  const Box box = bounding_box(mesh);
+  std::vector<double> source(system_.matrix().rows());
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    const CellGeometry& geometry = mesh.local.cells[cell];
+    double phase = 0;
+    for (int i = 0; i < mesh.local.dim; ++i)
+      phase += std::sqrt(2.0 + i * i) * (geometry.centroid[i] - box.lower[i]) /
+               (box.upper[i] - box.lower[i]);
+    source[static_cast<std::size_t>(cell) * system_.size] =
+        geometry.measure * (posed.assignment.absorbs ? 1 : std::exp(phase / 2));
+  }
+  balance(source);
+  WideVector x{std::vector<double>(source.size()), {}};
+  probing_ = {};
+  probing_.tolerance = 1e-3;
+  refine(source, x, 0, probing_);
+  const double given = norms(source).sum;
+  if (probing_.converged) time_ = given > 0 ? integral_of_size(x.high) / given : 0;
+  return probing_.converged;
+}
+
+void Refinement::refine(std::span<const double> b, WideVector& x, double time, Outcome& outcome) {
+  const Norms given = norms(b);
+  std::vector<double> r(b.begin(), b.end());
+  double size = integral_of_size(x.high);
+  PetscInt limit = 0;
+  check(KSPGetTolerances(inverse_.ksp(), nullptr, nullptr, nullptr, &limit));
+  double least = Box::far;
+  // Where rounding stops the progress, the best so far will do if it is this good.
+  constexpr double rough = 1e-3;
+  std::optional<std::tuple<WideVector, double, double>> best;
+  bool claimed = true;
+  for (int round = 0, in_vain = 0;; ++round) {
+    if (round > 0 || size > 0) system_.exact().residual(b, x.high, x.low, r);
+    balance(r);
+    const Norms left = norms(r);
+    relative_error_ =
+        left.sum == 0 ? 0 : (time > 0 ? time * left.sum / size : left.sum / given.sum);
+    outcome.residual = given.root > 0 ? left.root / given.root : relative_error_;
+    // The bound on the error is generous, so it gets a looser tolerance.
+    const double excess =
+        std::max(outcome.residual, size > 0 && time > 0 ? 1e-2 * relative_error_ : 0) /
+        outcome.tolerance;
+    outcome.converged = excess <= 1;
+    if (outcome.converged || !std::isfinite(left.sum)) return;
+    if (!claimed || outcome.iterations >= limit) return;
+    // Rounding a large correction can raise the residual even as it lowers the error.
+    in_vain = excess < least / 2 ? 0 : in_vain + 1;
+    least = std::min(least, excess);
+    if (excess == least && round > 0 && std::max(relative_error_, outcome.residual) < rough)
+      best = {x, outcome.residual, relative_error_};
+    if (in_vain > (best ? 1 : (factored_ ? 8 : 3))) {
+      outcome.converged = best.has_value();
+      outcome.reason = "rounding stopped its progress";
+      if (best) std::tie(x, outcome.residual, relative_error_) = std::move(*best);
+      return;
+    }
+    if (round > 0) inverse_.multiply_exactly();
+    claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, 1e-13, 0.1),
+                               impatient_, outcome);
+    x.add(r);
+    if (!factored_ && system_.posed.drift > mild_drift && (time == 0 || round > 0))
+      inverse_.remember(r);
+    size = integral_of_size(x.high);
+  }
+}
+
+Outcome Refinement::solve(std::vector<double> b, std::vector<double>& x) {
+  Outcome outcome;
+  check(KSPGetTolerances(inverse_.ksp(), &outcome.tolerance, nullptr, nullptr, nullptr));
+  // An exit time's own source is everywhere, so its residual says all.
+  if (system_.posed.problem.type == ProblemType::exit_time) time_ = 0;
+  if (!time_ && !measure_time()) {
+    probing_.tolerance = outcome.tolerance;
+    return probing_;
+  }
+  balance(b);
+  WideVector wide{std::move(x), {}};
+  refine(b, wide, time_.value_or(0), outcome);
+  x = std::move(wide.high);
+  return outcome;
+}
+
+}  // namespace spdwg

@@ -1,0 +1,220 @@
+#include "system/conservative/edge_terms.hpp"
+
+#include "element/conservative/cell_terms.hpp"
+
+namespace spdwg {
+namespace {
+
+using Dense = Matrix<any, any>;
+using Edge = std::array<int, 2>;  // ascending; in 2D a vertex twice
+
+template <class Visit>
+void for_each_rim(const Mesh& mesh, int face, const Visit& visit) {
+  for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
+    if (mesh.dim == 2) return visit(Edge{a, a}, mesh.points[a] - mesh.points[b]);
+    visit(Edge{std::min(a, b), std::max(a, b)},
+          cross(mesh.points[b] - mesh.points[a], mesh.faces[face].normal));
+  });
+}
+
+// The local faces across which a n / n.a.n jumps, judged just inside each cell.
+std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
+                               const std::vector<int>& regions) {
+  constexpr int run = 2048;
+  std::vector<int> oblique;
+  std::vector<Point> directions(std::size_t{2} * run);
+  struct Wanted {
+    std::vector<int> places;
+    std::vector<Point> points;
+    std::vector<double> data;
+  };
+  for (int first = 0; first < count(mesh.faces); first += run) {
+    const int last = std::min(first + run, count(mesh.faces));
+    std::fill(directions.begin(), directions.end(), Point{});
+    std::map<int, Wanted> by_region;
+    for (int face = first; face < last; ++face) {
+      const auto& cells = mesh.face_cells[face];
+      if (mesh.is_exposed(face) || (regions[cells[0]] == regions[cells[1]] &&
+                                    problem.regions[regions[cells[0]]].diffusion.is_constant()))
+        continue;
+      for (int side = 0; side < 2; ++side) {
+        Wanted& wanted = by_region[regions[cells[side]]];
+        const Point& middle = mesh.faces[face].centroid;
+        const CellData data = mesh.data(cells[side]);
+        wanted.places.push_back(2 * (face - first) + side);
+        wanted.points.push_back(middle + 1e-6 * (mesh.cells[cells[side]].centroid - middle));
+        wanted.data.insert(wanted.data.end(), data.begin(), data.end());
+      }
+    }
+    for (const auto& [region, wanted] : by_region) {
+      std::vector<Tensor> a(wanted.points.size());
+      problem.regions[region].diffusion.evaluate({wanted.points, wanted.data}, a);
+      for (int i = 0; i < count(a); ++i) {
+        const Point& n = mesh.faces[first + wanted.places[i] / 2].normal;
+        directions[wanted.places[i]] = a[i] * n / dot(n, a[i] * n);
+        if (mesh.dim == 2) directions[wanted.places[i]].z = 0;
+      }
+    }
+    for (int face = first; face < last; ++face) {
+      const Point* pair = &directions[std::size_t{2} * (face - first)];
+      if (norm(pair[0] - pair[1]) > 1e-5 * norm(pair[0])) oblique.push_back(face);
+    }
+  }
+  return oblique;
+}
+
+// For each edge of a Dirichlet face, the first such face in an order that all ranks agree on.
+std::map<Edge, int> dirichlet_edges(const Discretisation& posed) {
+  const DistributedMesh& mesh = posed.mesh;
+  const Mesh& local = mesh.local;
+  std::map<Edge, int> edges;
+  const auto absorbs = [&](int face) {
+    return local.is_exposed(face) &&
+           posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet;
+  };
+  const auto note = [&](int face) {
+    for_each_rim(local, face, [&](const Edge& edge, const Point&) {
+      int& first = edges.emplace(edge, face).first->second;
+      if (precedes(local.face_vertices[face], local.face_vertices[first])) first = face;
+    });
+  };
+  for (int face = 0; face < count(local.faces); ++face) {
+    if (mesh.is_boundary(face) && absorbs(face)) note(face);
+  }
+  mesh.update_ghosts(
+      [&](int cell, Message& message) {
+        for (const int face : local.cell_faces[cell]) message.put(absorbs(face));
+      },
+      [&](int cell, Message& message) {
+        for (const int face : local.cell_faces[cell]) {
+          if (message.take<bool>()) note(face);
+        }
+      });
+  return edges;
+}
+
+// One face along one of its edges, at the points of a Gauss rule there.
+struct Rim {
+  int face;
+  Dense moments;               // from values at the points to moments against the face's basis
+  std::array<Dense, 2> shear;  // from each cell's coefficients to t.nu at the points
+};
+
+class Rims {
+ public:
+  Rims(const Discretisation& posed, const std::vector<int>& regions)
+      : mesh_(posed.mesh.local),
+        terms_(mesh_, posed.spaces, posed.problem, regions),
+        line_(line_rule(mesh_.dim == 2 ? 1 : 2 * posed.spaces.s)) {}
+
+  std::map<Edge, std::vector<Rim>> around;
+  std::map<int, std::array<Side<AnyDegree>, 2>> sides;
+
+  void add(int cell, std::span<const int> faces) {
+    terms_.set_cell(cell);
+    for (const int face : faces) {
+      const int own = mesh_.sign(cell, face) > 0 ? 0 : 1;
+      Side<AnyDegree>& side = sides[face][own];
+      terms_.set_face(face, modes_);
+      terms_.set_side(face, modes_, side);
+      const Point conormal = (0.5 - own) * (terms_.means.diffusion * mesh_.faces[face].normal);
+      for_each_rim(mesh_, face, [&](const Edge& edge, const Point& outward) {
+        std::vector<Rim>& rims = around[edge];
+        auto rim = std::find_if(rims.begin(), rims.end(), [&](auto& r) { return r.face == face; });
+        if (rim == rims.end()) rim = rims.insert(rim, {face, {}, {}});
+        const Point nu = outward / norm(outward);
+        Dense traction = Dense::Zero(side.value.rows(), side.value.cols());
+        for (int i = 0; i < mesh_.dim; ++i) {
+          if (terms_.diffusion_varies()) {
+            traction += nu[i] * terms_.traction[i];
+          } else {
+            traction += nu[i] * conormal[i] * side.value;
+          }
+        }
+        rim->moments = basis_along(edge);
+        rim->shear[own] = rim->moments.transpose().lazyProduct(traction);
+        for (int q = 0; q < line_.size() && mesh_.dim == 3; ++q)
+          rim->moments.col(q) *= line_.weights[q] * norm(outward);
+      });
+    }
+  }
+
+ private:
+  // The present face's basis, with a column for each point.
+  [[nodiscard]] Dense basis_along(const Edge& edge) const {
+    const auto& face = terms_.face;
+    const int size = face.monomials.size();
+    Dense values(size, line_.size());
+    const Point& from = mesh_.points[edge[0]];
+    for (int q = 0; q < line_.size(); ++q) {
+      const Point xi =
+          face.frame.coordinates(from + line_.offsets[q].x * (mesh_.points[edge[1]] - from));
+      for (int j = 0; j < size; ++j)
+        values(j, q) =
+            face.monomials.evaluate(std::span(face.in_monomials.col(j).data(), size), xi);
+    }
+    return values;
+  }
+
+  const Mesh& mesh_;
+  CellTerms<AnyDegree> terms_;
+  Rule line_;
+  FaceModes<AnyDegree> modes_;
+};
+
+void add_coupling(EdgeTerms::Face& face, int cell, const Dense& matrix) {
+  for (EdgeTerms::Coupling& coupling : face.couplings) {
+    if (coupling.cell != cell) continue;
+    coupling.matrix += matrix;
+    return;
+  }
+  face.couplings.push_back({cell, matrix});
+}
+
+}  // namespace
+
+EdgeTerms::EdgeTerms(const Discretisation& posed, const std::vector<int>& regions) {
+  const DistributedMesh& mesh = posed.mesh;
+  const Mesh& local = mesh.local;
+  std::vector<int> oblique;
+  on_each_rank(mesh.comm, [&] { oblique = oblique_faces(local, posed.problem, regions); });
+  if (!any_rank(mesh.comm, !oblique.empty())) return;
+  // The backward solution is smooth enough as it is, and what left the domain would need its data.
+  const auto walls =
+      is_backward(posed.problem.type) ? std::map<Edge, int>() : dirichlet_edges(posed);
+  on_each_rank(mesh.comm, [&] {
+    const Adjacency of_cells = Adjacency::group(count(local.cells), [&](const auto& emit) {
+      for (const int face : oblique) {
+        for (const int cell : local.face_cells[face]) emit(cell, face);
+      }
+    });
+    Rims rims(posed, regions);
+    for (int cell = 0; cell < count(of_cells); ++cell) {
+      if (!of_cells[cell].empty()) rims.add(cell, of_cells[cell]);
+    }
+    Link<AnyDegree> link;
+    for (const auto& [face, sides] : rims.sides) {
+      link.set(sides[0], sides[1]);
+      for (int i = 0; i < 2; ++i) faces[face].test[i] = link.test[i].topRows(sides[0].value.rows());
+    }
+    for (const auto& [edge, around] : rims.around) {
+      const auto wall = walls.find(edge);
+      const double share = wall != walls.end() ? 0 : 1.0 / count(around);
+      for (const Rim& rim : around) {
+        for (int i = 0; i < 2 && wall != walls.end(); ++i) {
+          leaks.push_back({wall->second, local.face_cells[rim.face][i],
+                           rim.moments.row(0).lazyProduct(rim.shear[i]).transpose()});
+        }
+        for (const Rim& other : around) {
+          const double weight = share - (&other == &rim ? 1 : 0);
+          for (int i = 0; i < 2; ++i) {
+            add_coupling(faces[rim.face], local.face_cells[other.face][i],
+                         weight * rim.moments.lazyProduct(other.shear[i]));
+          }
+        }
+      }
+    }
+  });
+}
+
+}  // namespace spdwg

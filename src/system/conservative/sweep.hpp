@@ -1,0 +1,78 @@
+#pragma once
+
+#include <deque>
+
+#include "element/conservative/walls.hpp"
+#include "system/discretisation.hpp"
+
+namespace spdwg {
+
+/// Goes once through a rank's cells and their faces. A face's first Side waits for its second, so
+/// only the sides along the front are held. The ghosts next to owned cells are computed here too.
+///
+/// `visit.cell(cell, terms)` is called for each owned cell, then `visit.wall(cell, face, walls)`
+/// for its boundary faces, and `visit.link(face, link, sides)` once for each of their inner faces.
+/// Sides are in the order of Mesh::face_cells. It does not communicate.
+template <class D, class Visit>
+void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit) {
+  const DistributedMesh& mesh = posed.mesh;
+  const Mesh& local = mesh.local;
+  CellTerms<D> terms(local, posed.spaces, posed.problem, regions);
+  WallTerms<D> walls(mesh, posed.spaces, posed.problem, posed.assignment);
+  struct Waiting {
+    bool has_modes = false;
+    FaceModes<D> modes;
+    Side<D> side;
+  };
+  std::deque<Waiting> pool;
+  std::vector<int> vacant;
+  std::vector<int> waiting(local.faces.size(), -1);
+  std::vector<Side<D>> known;  // for each face of the cell, and of the copies that follow it
+  std::vector<bool> is_known;
+  Link<D> link;
+  for (int cell = 0; cell < count(local.cells); ++cell) {
+    const bool owned = cell < mesh.owned_cells;
+    const auto faces = local.cell_faces[cell];
+    if (!owned && std::none_of(faces.begin(), faces.end(), [&](int f) { return waiting[f] >= 0; }))
+      continue;
+    terms.set_cell(cell);
+    if (owned) visit.cell(cell, terms);
+    if (!terms.repeats()) is_known.assign(faces.size(), false);
+    known.resize(std::max(known.size(), faces.size()));
+    for (int i = 0; i < count(faces); ++i) {
+      const int face = faces[i];
+      if (owned && local.is_exposed(face)) {
+        walls.set(terms, face);
+        visit.wall(cell, face, walls);
+        continue;
+      }
+      const bool is_first = waiting[face] < 0;
+      if (is_first && !owned) continue;
+      if (is_first && vacant.empty()) {
+        vacant.push_back(count(pool));
+        pool.emplace_back();
+      }
+      if (is_first) {
+        pool[waiting[face] = vacant.back()].has_modes = false;
+        vacant.pop_back();
+      }
+      Waiting& first = pool[waiting[face]];
+      if (!is_known[i]) {
+        if (!std::exchange(first.has_modes, true)) terms.set_face(face, first.modes);
+        terms.set_side(face, first.modes, known[i]);
+        is_known[i] = true;
+      }
+      if (is_first) {
+        first.side = known[i];
+        continue;
+      }
+      std::array<const Side<D>*, 2> sides{&first.side, &known[i]};
+      if (local.sign(cell, face) > 0) std::swap(sides[0], sides[1]);
+      link.set(*sides[0], *sides[1]);
+      visit.link(face, link, sides);
+      vacant.push_back(waiting[face]);
+    }
+  }
+}
+
+}  // namespace spdwg

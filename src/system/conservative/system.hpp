@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+
+#include "element/cell_means.hpp"
+#include "system/conservative/edge_terms.hpp"
+#include "system/conservative/exact_product.hpp"
+#include "system/discretisation.hpp"
+#include "system/fields.hpp"
+
+namespace spdwg {
+
+/// The conservative form with its faces eliminated: an operator L on the cells' coefficients in
+/// orthonormal bases of P_s, or for a backward problem its transpose. The mass matrix is diagonal,
+/// with the cells' measures. All calls that take or give a whole vector are collective.
+class ConservativeSystem {
+ public:
+  /// Assembles. Collective. Keeps a reference to `discretisation`.
+  explicit ConservativeSystem(const Discretisation& discretisation);
+  ConservativeSystem(const ConservativeSystem&) = delete;
+  ConservativeSystem& operator=(const ConservativeSystem&) = delete;
+
+  const Discretisation& posed;
+  const DistributedMesh& mesh;
+  const int size;  ///< unknowns in a cell
+  const bool backward;
+
+  [[nodiscard]] const BlockMatrix& matrix() const { return matrix_; }
+  [[nodiscard]] const ExactProduct& exact() const { return *exact_; }
+  [[nodiscard]] const EdgeTerms& edges() const { return edges_; }
+  /// These two are for each local cell.
+  [[nodiscard]] const std::vector<CellMeans>& means() const { return means_; }
+  [[nodiscard]] const std::vector<int>& regions() const { return regions_; }
+  /// These two are for each owned cell. Column j of the second, an upper triangle, is basis
+  /// function j in the monomials of the first.
+  [[nodiscard]] const std::vector<Frame>& frames() const { return frames_; }
+  [[nodiscard]] const double* in_monomials(int cell) const {
+    return &in_monomials_[static_cast<std::size_t>(cell) * size * size];
+  }
+
+ private:
+  template <class D>
+  struct Assembler;
+
+  void add_edge_terms(std::vector<double>& leaks);
+
+  std::vector<int> regions_;
+  EdgeTerms edges_;
+  BlockMatrix matrix_;
+  std::optional<ExactProduct> exact_;
+  std::vector<CellMeans> means_;
+  std::vector<Frame> frames_;
+  std::vector<double> in_monomials_;
+};
+
+/// The right side, from the problem's present sources and boundary values.
+struct RightSide {
+  std::vector<double> values;
+  DataTotals totals;
+  double source = 0;  ///< this rank's integral of f
+  bool negative_data = false;
+};
+RightSide right_side(const ConservativeSystem& system);
+
+/// The polynomials of a solution, which need no further look at the problem.
+void to_fields(const ConservativeSystem& system, std::span<const double> x, Fields& fields);
+/// The same with rho on the faces, the fluxes and the error indicators.
+void recover(const ConservativeSystem& system, std::span<const double> x, Fields& fields,
+             Balance& balance);
+/// The projection of an answer on the same mesh, of any degree and from either form.
+std::vector<double> from_fields(const ConservativeSystem& system, const Fields& fields);
+
+/// The MatNest [A B'; E C] with the faces' unknowns, of which the matrix is the Schur complement. A
+/// is the identity. Each rank has its faces' unknowns and then its cells'.
+OwnedMat assemble_nest(const ConservativeSystem& system);
+
+}  // namespace spdwg
