@@ -1,4 +1,4 @@
-"""spdwg against FEniCSx."""
+"""spdwg against FEniCSx and NGSolve."""
 
 import json
 import math
@@ -27,12 +27,13 @@ def peer(study: Study) -> None:
 
     Both times run from making the mesh to having measured the error. FEniCSx's are from a second run in
     the same process, so that neither Python's start nor the compiling of forms counts.
-    scripts/install-packages peer installs it.
+    scripts/install-packages peer installs it. NGSolve is from PyPI, and runs if --ngsolve names a Python that has it.
     """
-    python = study.parse(python="/usr/bin/python3").python
+    arguments = study.parse("1", python="/usr/bin/python3", ngsolve="")
+    python = arguments.python
 
-    def ours(case: object, k: int, n: int) -> Figures:
-        summary = study.run(case, "-k", k, "-cells", n)
+    def ours(case: object, k: int, n: int, form: str = "conservative") -> Figures:
+        summary = study.run(case, "-k", k, "-cells", n, "-form", form)
         return {"unknowns": unknowns(summary), "error": summary["errors"]["u"], "seconds": seconds(summary)}
 
     def theirs(problem: str, degree: int, n: int) -> Figures:
@@ -41,10 +42,14 @@ def peer(study: Study) -> None:
     for k in (4, 5, 6):
         n, found = coarsest(lambda n: ours(SMOOTH, k, n), k)
         study.add(run=f"spdwg, k = {k}", cells=n**3, **found)
-    for degree in (2, 3, 4, 5, 6):
+    for degree in (3, 4, 5, 6) if arguments.ngsolve else ():
+        script = HERE / "netgen_peer.py"
+        n, found = coarsest(lambda n: json.loads(study.program.on(1).launch(arguments.ngsolve, script, degree, n)), degree + 1)
+        study.add(run=f"NGSolve, order {degree}", cells=n**3, **found)
+    for degree in (3, 4, 5, 6):
         n, found = coarsest(lambda n: theirs("smooth", degree, n), degree + 1)
         study.add(run=f"FEniCSx, Q{degree}", cells=n**3, **found)
     for n in (4, 8, 16):
-        study.add(run=f"jump, {n}: spdwg, k = 2", cells=n**3, **ours(HERE / "jump.toml", 2, n))
+        study.add(run=f"jump, {n}: spdwg, k = 2", cells=n**3, **ours(HERE / "jump.toml", 2, n, "auto"))
         study.add(run=f"jump, {n}: FEniCSx, Q2", cells=n**3, **theirs("jump", 2, n))
     study.plot("run", "seconds", "error")

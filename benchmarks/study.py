@@ -20,7 +20,8 @@ def seconds(summary: runner.Summary) -> float:
 
 
 def unknowns(summary: runner.Summary) -> int:
-    return int(summary["unknowns"]["primal"] + summary["unknowns"]["dual"])
+    counts = summary["unknowns"]
+    return int(counts["primal"] + (0 if summary["scheme"].get("form") == "conservative" else counts["dual"]))
 
 
 def figures(summary: runner.Summary) -> dict[str, Any]:
@@ -62,7 +63,8 @@ class Study:
         results: list[list[runner.Summary]] = [[] for _ in runs]
         for _ in range(self.arguments.repeat):
             for (options, ranks), found in zip(runs, results):
-                found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True))
+                found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", "-estimate", "false", *options, *self.options,
+                                                        may_stall=True))
                 if len(found) == self.arguments.repeat:
                     yield min(found, key=seconds)
 
@@ -71,14 +73,27 @@ class Study:
         subprocess.run(["gmsh", "-3", "-v", "1", HERE / "cube.geo", "-clmax", str(size), "-o", path], check=True)
         return path
 
-    def add(self, **row: Any) -> None:
+    def add(self, quiet: bool = False, **row: Any) -> None:
         """Prints a row and saves the table, so that a study that is stopped leaves what it has."""
         self.rows.append({key: float(f"{value:.4g}") if isinstance(value, float) else value for key, value in row.items()})
-        print(", ".join(f"{key} {value}" for key, value in self.rows[-1].items()), flush=True)
+        if not quiet:
+            print(", ".join(f"{key} {value}" for key, value in self.rows[-1].items()), flush=True)
         with open(self.arguments.output / f"{self.name}.csv", "w", newline="") as file:
             writer = csv.DictWriter(file, list({key: 0 for done in self.rows for key in done}), lineterminator="\n")
             writer.writeheader()
             writer.writerows(self.rows)
+
+    def scatter(self, x: str, y: str, by: str) -> None:
+        """One against the other, with the line on which they are equal."""
+        figure = Figure(figsize=(5, 4.6), layout="constrained")
+        axes = figure.subplots()
+        for label in sorted({row[by] for row in self.rows}):
+            rows = [row for row in self.rows if row[by] == label]
+            axes.loglog([row[x] for row in rows], [row[y] for row in rows], ".", label=label, alpha=0.6)
+        axes.loglog([1e-9, 10], [1e-9, 10], "k", linewidth=0.7)
+        axes.set(xlabel=x, ylabel=y, xlim=(1e-8, 10), ylim=(1e-8, 10))
+        axes.legend()
+        figure.savefig(self.arguments.output / f"{self.name}.png", dpi=90)
 
     def plot(self, x: str, *ys: str, by: str | None = None, log: bool = False) -> None:
         """A panel for each of `ys`: bars where `x` is text, or else a line for each value of `by`."""

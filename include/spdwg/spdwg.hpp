@@ -86,6 +86,14 @@ class Domain {
   friend struct Access;
 };
 
+/// A value for each of the numbers that the summary gives.
+struct Figures {
+  double mass = 0;
+  std::vector<double> probes = {};
+  std::map<std::string, double> integrals = {};
+  std::map<std::string, double> fluxes = {};
+};
+
 /// The answer to a problem: u, or the exit time or committor. Copies share it.
 class Solution {
  public:
@@ -110,6 +118,10 @@ class Solution {
   [[nodiscard]] int iterations() const;
   [[nodiscard]] std::map<std::string, double> errors() const;
   [[nodiscard]] std::map<std::string, double> fluxes() const;
+  /// The mass, the fluxes, and what the problem's Output asks for.
+  [[nodiscard]] Figures figures() const;
+  /// Their absolute error bars, if any were computed.
+  [[nodiscard]] std::optional<Figures> uncertainty() const;
   /// The program's summary, as JSON. A loaded solution has none, and gives "{}".
   [[nodiscard]] std::string summary() const;
 
@@ -121,6 +133,18 @@ class Solution {
   friend struct Access;
 };
 
+/// The scheme's tolerance cannot be met within memory or rounding.
+class ToleranceError : public ConvergenceError {
+ public:
+  ToleranceError(const std::string& message, Solution best)
+      : ConvergenceError(message), best_(std::move(best)) {}
+  /// With its error bars.
+  [[nodiscard]] const Solution& best() const { return best_; }
+
+ private:
+  Solution best_;
+};
+
 /// A problem, assembled and with its solver set up. PETSc's options apply, and win over the preset.
 class Solver {
  public:
@@ -130,7 +154,8 @@ class Solver {
   Solver& operator=(Solver&&) noexcept;
   ~Solver();
 
-  /// Throws ConvergenceError if the iteration fails.
+  /// Throws ConvergenceError if the iteration fails. With a tolerance it refines, each time from
+  /// the first mesh and with no guess; the solution has the last mesh.
   Solution solve();
   /// Starts from a solution on this domain, or from one loaded from a result on the same mesh.
   Solution solve(const Solution& guess);

@@ -14,10 +14,14 @@ class Probes {
   /// The answer at each point, on every rank. Collective.
   [[nodiscard]] std::vector<double> evaluate(const Fields& fields) const;
 
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  /// The owned cell that has a point, or -1 if another rank's does.
+  [[nodiscard]] int cell(int point) const { return cells_[point]; }
+
  private:
   MPI_Comm comm_;
   std::vector<Point> points_;
-  std::vector<int> cells_;  // -1 where another rank has the point
+  std::vector<int> cells_;
 };
 
 }  // namespace spdwg

@@ -1,8 +1,7 @@
 // Numbers that describe a solution. All functions are collective.
 #pragma once
 
-#include "system/discretisation.hpp"
-#include "system/fields.hpp"
+#include "analysis/walls.hpp"
 
 namespace spdwg {
 
@@ -17,24 +16,30 @@ struct Statistics {
   double error_estimate = 0;  ///< the root of the sum of the squared indicators
   double source = 0;          ///< the integral of f
   double peclet = 0;
+  double diffusivity = 0;       ///< the largest alpha
   bool may_be_negative = true;  ///< whether the data let the true answer be
   Named<double> fluxes = {};    ///< outward; none where the answer is rho
   /// Where every region has `exact`: the L2 norms eps_0, eps_b, eps_n (unless the answer is rho),
   /// e_h and u.
   Named<double> errors = {};
+  std::vector<Wall> walls = {};
+  SourceQuality quality = {};
 };
 
 /// The figures up to `error_estimate`, which need only the fields.
 Statistics describe_fields(const DistributedMesh& mesh, const Fields& fields);
 
+/// All but the errors.
 Statistics analyse(const Discretisation& posed, const Fields& fields, const Balance& balance);
 
-/// Warns of a density that is notably negative, and of a mesh too coarse for the drift.
-void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
-                    const Reporter& reporter);
+struct Integral {
+  double value = 0;
+  double size = 0;   ///< about the integral of the absolute value
+  double error = 0;  ///< of the quadrature, where the weight is rough
+};
 
-/// The integrals of each weight times the answer, or without `fields` of the weight alone.
-Named<double> integrate(const DistributedMesh& mesh, const Spaces& spaces, const Fields* fields,
-                        const Named<Field<double>>& weights);
+/// The integral of a weight times the answer. `scans` is as in Integrand.
+Integral integrate(const DistributedMesh& mesh, const Fields& fields, const Field<double>& weight,
+                   const std::string& name, bool scans);
 
 }  // namespace spdwg

@@ -22,6 +22,7 @@ Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& repo
   auto state = std::make_shared<Domain::State>(comm);
   const QuietPetscErrors quiet;
   state->mesh = load_mesh(state->comm, source, reporter, seconds);
+  state->source = source;
   return Access::handle<Domain>(state);
 }
 

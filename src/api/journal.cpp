@@ -4,19 +4,19 @@
 
 namespace spdwg {
 
-Journal::Journal(MPI_Comm comm, bool prints) : comm_(comm), prints_(prints) {
+Journal::Journal(MPI_Comm comm, Voice voice) : comm_(comm), voice_(voice) {
   reporter_.progress = [this](const std::string& text) {
-    if (prints_) print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text));
+    print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text));
   };
   reporter_.warning = [this](const std::string& text) {
     if (rank_of(comm_) != 0 || std::count(warnings_.begin(), warnings_.end(), text) > 0) return;
     warnings_.push_back(text);
-    report_warning(text);
+    if (voice_ != Voice::mute) report_warning(text);
   };
 }
 
 void Journal::print(const std::string& text) const {
-  if (!prints_ || rank_of(comm_) != 0) return;
+  if (voice_ != Voice::prints || rank_of(comm_) != 0) return;
   std::fputs(text.c_str(), stdout);
   std::fflush(stdout);
 }

@@ -9,8 +9,10 @@ namespace spdwg {
 /// The record of a run: its progress, its warnings and its cost. Only rank 0 prints and warns.
 class Journal {
  public:
+  enum class Voice { mute, warns, prints };
+
   /// Keeps `comm`, which must outlive it.
-  explicit Journal(MPI_Comm comm, bool prints = false);
+  explicit Journal(MPI_Comm comm, Voice voice = Voice::warns);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
@@ -29,7 +31,7 @@ class Journal {
 
  private:
   MPI_Comm comm_;
-  bool prints_;
+  Voice voice_;
   double start_ = MPI_Wtime();
   double lap_ = start_;
   Reporter reporter_;

@@ -26,6 +26,9 @@ constexpr auto documented = std::to_array<OptionHelp>({
     {"-gamma", "1,1,1", "the stabilizer's three parameters"},
     {"-quadrature_order", "N", "the degree that quadrature is exact for"},
     {"-set", "name=value[,...]", "override the case's constants"},
+    {"-tolerance", "1e-3", "refine until each error bar is under this, relative to its number"},
+    {"-max_unknowns", "N", "give up on the tolerance beyond this many", true},
+    {"-estimate", "auto|true|false", "error bars; auto: on a large run, only cheap ones"},
     {"-levels", "N", "a convergence study on N meshes, each twice as fine"},
     {"-solver", "auto|coupled|iterative|direct|lu", "a preset of PETSc options; explicit ones win"},
     {"-smoother", "patches|faces", "what the smoother relaxes together", true},
@@ -127,6 +130,8 @@ RunOptions::RunOptions(const Options& options)
   if (levels && (*levels < 1 || *levels > most_refinements))
     refuse("-levels must be from 1 to {}, not {}", most_refinements, *levels);
   if (levels && guess) refuse("-guess is for one mesh, and does not go with -levels");
+  if (const auto name = text_option(options, "-estimate"))
+    estimate = named<Estimate>("-estimate", *name);
   preset = static_cast<Preset>(
       choose("-solver", text_option(options, "-solver").value_or("auto"), preset_names()));
   const auto list = text_option(options, "-set");
@@ -182,6 +187,10 @@ void apply_options(const Options& options, Scheme& scheme, bool names_papers_cho
     std::copy(gamma.begin(), gamma.end(), scheme.gamma.begin());
   }
   if (const auto name = text_option(options, "-form")) scheme.form = named<Form>("-form", *name);
+  if (const auto tolerance = list_option<double>(options, "-tolerance"); !tolerance.empty()) {
+    if (tolerance.size() > 1) refuse("-tolerance takes one number; write decimals with a point");
+    scheme.tolerance = tolerance[0];
+  }
   for (const char* name : {"element", "stabilizer", "gamma"})
     names_papers_choices = names_papers_choices || options.contains(name);
   if (scheme.form == Form::automatic && names_papers_choices) scheme.form = Form::primal_dual;

@@ -26,6 +26,7 @@ struct RunOptions {
 
   std::map<std::string, std::string> constants;
   std::optional<int> levels;
+  std::optional<Estimate> estimate;
   Preset preset = Preset::automatic;
   std::optional<std::string> output;
   std::optional<std::string> summary;

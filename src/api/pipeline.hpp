@@ -15,9 +15,11 @@ class Pipeline {
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] const Discretisation& posed() const { return posed_; }
+  [[nodiscard]] const Probes& probes() const { return probes_; }
 
   /// Assembles, and sets the solver up.
   void set_up(Preset preset);
+  [[nodiscard]] bool is_set_up() const { return solver_ != nullptr; }
   [[nodiscard]] const SteadySolver& solver() const { return *solver_; }
 
   /// Takes up a problem that differs only in its sources and boundary values.
@@ -32,6 +34,8 @@ class Pipeline {
   std::shared_ptr<Solution::State> solve(const Request& request);
 
  private:
+  void analyse_result(Solution::State& result, const Balance& balance, bool warns);
+
   Domain domain_;
   Journal& journal_;
   Discretisation posed_;

@@ -1,6 +1,6 @@
 // A whole run of a case: its meshes, its screen and its files.
+#include "api/adapt.hpp"
 #include "api/options.hpp"
-#include "api/pipeline.hpp"
 #include "io/case/case_file.hpp"
 #include "io/result/result_file.hpp"
 #include "io/result/staged_file.hpp"
@@ -21,7 +21,7 @@ class Run {
         from_database_(from_database),
         overrides_(given),
         options_(given),
-        journal_(comm, !options_.quiet) {
+        journal_(comm, options_.quiet ? Journal::Voice::warns : Journal::Voice::prints) {
     if (input == nullptr && solves()) refuse("no case file is given; spdwg -help shows the usage");
     if (input != nullptr) {
       options_.constants.insert(input->constants.begin(), input->constants.end());
@@ -31,6 +31,8 @@ class Run {
     }
     apply_options(given, source_);
     apply_options(given, scheme_, case_ && case_->names_papers_choices);
+    if (scheme_.tolerance && (options_.levels || options_.guess))
+      refuse("a tolerance chooses its own meshes, and does not go with -levels or -guess");
     if (options_.convert) {
       output_ = options_.convert;
     } else if (!options_.check_only && options_.output != "none") {
@@ -102,7 +104,10 @@ class Run {
 
     Problem problem{.regions = {{}}};
     if (case_ && !options_.convert) problem = case_->problem(domain.dimension(), domain.arrays());
+    problem.output.estimate = options_.estimate.value_or(problem.output.estimate);
     Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
+    if (case_ && !options_.convert && levels_.empty())
+      journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
     if (options_.convert) {
       write(mesh, {});
@@ -121,20 +126,27 @@ class Run {
     const std::optional<Fields> guess =
         options_.guess ? std::optional(read_result(*options_.guess, posed.mesh).fields)
                        : std::nullopt;
-    pipeline.set_up(options_.preset);
+    if (!scheme_.tolerance) pipeline.set_up(options_.preset);
     const auto result =
-        pipeline.solve({.guess = guess ? &*guess : nullptr, .is_last = true, .warns = finest});
+        scheme_.tolerance
+            ? adapt(pipeline, options_.preset, journal_)
+            : pipeline.solve(
+                  {.guess = guess ? &*guess : nullptr, .is_last = true, .warns = finest});
     const Summary& summary = levels_.back() = *result->summary;
     if (!summary.solver->converged)
       failure_ = std::make_exception_ptr(ConvergenceError(summary.solver->failure));
     if (failure_ || !finest) return;
 
     report_.solution = Access::handle<Solution>(result);
-    journal_.print(describe_solution(summary, posed.problem.output.probes));
+    if (scheme_.tolerance) journal_.print(describe_mesh(mesh_of(result->domain)));
+    journal_.print(describe_solution(summary));
+    if (!summary.unmet.empty())
+      failure_ = std::make_exception_ptr(ToleranceError(summary.unmet, *report_.solution));
     if (!output_) return;
     try {
-      write(posed.mesh, {&result->fields, result->regions, result->problem, case_->text(),
-                         options_line(), options_.vertex_values || case_->vertex_values});
+      write(mesh_of(result->domain),
+            {&result->fields, result->regions, result->problem, case_->text(), options_line(),
+             options_.vertex_values || case_->vertex_values});
     } catch (const Error&) {  // the summary keeps the numbers all the same
       failure_ = std::current_exception();
     }

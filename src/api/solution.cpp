@@ -4,6 +4,21 @@
 
 namespace spdwg {
 
+namespace {
+
+Figures figures_of(const Numbers& numbers, double Number::*part) {
+  Figures figures;
+  for (const Number& number : numbers) {
+    if (number.kind == Number::Kind::mass) figures.mass = number.*part;
+    if (number.kind == Number::Kind::probe) figures.probes.push_back(number.*part);
+    if (number.kind == Number::Kind::integral) figures.integrals[number.name] = number.*part;
+    if (number.kind == Number::Kind::flux) figures.fluxes[number.name] = number.*part;
+  }
+  return figures;
+}
+
+}  // namespace
+
 Solution Solution::load(MPI_Comm comm, const std::filesystem::path& file) {
   const Domain domain = Domain::read(comm, file);
   const DistributedMesh& mesh = mesh_of(domain);
@@ -30,9 +45,7 @@ std::vector<double> Solution::evaluate(const std::vector<Point>& points) const {
 }
 
 double Solution::integrate(const Field<double>& weight) const {
-  return spdwg::integrate(mesh_of(domain()), state_->fields.spaces, &state_->fields,
-                          {{"the weight", weight}})[0]
-      .second;
+  return spdwg::integrate(mesh_of(domain()), state_->fields, weight, "the weight", false).value;
 }
 
 const Domain& Solution::domain() const {
@@ -60,6 +73,15 @@ std::map<std::string, double> Solution::errors() const {
 
 std::map<std::string, double> Solution::fluxes() const {
   return {state_->statistics.fluxes.begin(), state_->statistics.fluxes.end()};
+}
+
+Figures Solution::figures() const {
+  return state_->summary ? figures_of(state_->summary->numbers, &Number::value) : Figures{mass()};
+}
+
+std::optional<Figures> Solution::uncertainty() const {
+  if (!state_->summary || !state_->summary->has_bars) return std::nullopt;
+  return figures_of(state_->summary->numbers, &Number::bar);
 }
 
 std::string Solution::summary() const {

@@ -1,4 +1,4 @@
-#include "api/pipeline.hpp"
+#include "api/adapt.hpp"
 #include "io/result/result_file.hpp"
 
 namespace spdwg {
@@ -14,9 +14,17 @@ T& entry(std::vector<T>& entries, int index, const char* kind) {
 }  // namespace
 
 struct Solver::State {
-  State(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset)
-      : journal(mesh_of(domain).comm), pipeline(domain, std::move(problem), scheme, journal) {
-    pipeline.set_up(preset);
+  State(const Domain& domain, Problem problem, const Scheme& scheme, Preset chosen)
+      : journal(mesh_of(domain).comm),
+        pipeline(domain, std::move(problem), scheme, journal),
+        preset(chosen) {
+    if (!scheme.tolerance) pipeline.set_up(preset);
+  }
+
+  const SteadySolver& solver() {
+    const QuietPetscErrors quiet;
+    if (!pipeline.is_set_up()) pipeline.set_up(preset);
+    return pipeline.solver();
   }
 
   Solution solve(const Fields* guess) {
@@ -25,14 +33,18 @@ struct Solver::State {
       journal.restart_clocks();
       journal.forget_warnings();
     }
-    const auto result = pipeline.solve({.guess = guess});
+    const auto result = pipeline.posed().spaces.scheme.tolerance ? adapt(pipeline, preset, journal)
+                                                                 : pipeline.solve({.guess = guess});
     const SolveReport& report = result->summary->solver.value();
     if (!report.converged) throw ConvergenceError(report.failure);
+    const std::string& unmet = result->summary->unmet;
+    if (!unmet.empty()) throw ToleranceError(unmet, Access::handle<Solution>(result));
     return Access::handle<Solution>(result);
   }
 
   Journal journal;
   Pipeline pipeline;
+  Preset preset;
   bool has_solved = false;
 };
 
@@ -73,10 +85,10 @@ void Solver::set_boundary_value(int boundary, Field<double> value) {
 }
 
 Mat Solver::matrix() const {
-  return state_->pipeline.solver().matrix();
+  return state_->solver().matrix();
 }
 KSP Solver::ksp() const {
-  return state_->pipeline.solver().ksp();
+  return state_->solver().ksp();
 }
 
 }  // namespace spdwg

@@ -17,6 +17,7 @@ struct Domain::State {
 
   MPI_Comm comm = MPI_COMM_NULL;
   DistributedMesh mesh;
+  std::optional<MeshSource> source;  ///< if it was read or generated
 };
 
 struct Solution::State {

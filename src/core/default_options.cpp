@@ -28,4 +28,14 @@ std::string DefaultOptions::factor(const std::string& prefix, const std::string&
   return chosen;
 }
 
+HiddenOptions::HiddenOptions() {
+  check(PetscOptionsCreate(&empty_));
+  check(PetscOptionsPush(empty_));
+}
+
+HiddenOptions::~HiddenOptions() {
+  (void)PetscOptionsPop();
+  (void)PetscOptionsDestroy(&empty_);
+}
+
 }  // namespace spdwg

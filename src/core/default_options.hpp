@@ -1,5 +1,7 @@
 #pragma once
 
+#include <petscoptions.h>
+
 #include <string>
 #include <vector>
 
@@ -21,6 +23,18 @@ class DefaultOptions {
 
  private:
   std::vector<std::string> names_;
+};
+
+/// While it lives, the user's PETSc options are hidden. They are meant for the main solve.
+class HiddenOptions {
+ public:
+  HiddenOptions();
+  ~HiddenOptions();
+  HiddenOptions(const HiddenOptions&) = delete;
+  HiddenOptions& operator=(const HiddenOptions&) = delete;
+
+ private:
+  PetscOptions empty_ = nullptr;
 };
 
 }  // namespace spdwg

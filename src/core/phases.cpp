@@ -13,8 +13,16 @@
 
 namespace spdwg {
 
+namespace {
+
+int depth = 0;  // of the timers that are running
+
+}  // namespace
+
 PhaseTimer::PhaseTimer(MPI_Comm comm, Phase phase, PhaseSeconds& seconds)
     : seconds_(seconds[static_cast<int>(phase)]) {
+  start_ = MPI_Wtime();
+  if (depth++ > 0) return;
   MPI_Barrier(comm);
   const char* name = phase_names[static_cast<int>(phase)];
   PetscLogStage stage = -1;
@@ -26,6 +34,7 @@ PhaseTimer::PhaseTimer(MPI_Comm comm, Phase phase, PhaseSeconds& seconds)
 
 PhaseTimer::~PhaseTimer() {
   seconds_ += MPI_Wtime() - start_;
+  if (--depth > 0) return;
   (void)PetscLogStagePop();
 #ifdef __GLIBC__
   malloc_trim(0);  // a phase's scratch would otherwise count towards the next one's peak

@@ -14,7 +14,8 @@ inline constexpr std::array<const char*, 7> phase_names = {
 /// Wall-clock seconds spent in each phase.
 using PhaseSeconds = std::array<double, phase_names.size()>;
 
-/// While it lives, its phase is PETSc's log stage and is charged the time.
+/// While it lives, its phase is PETSc's log stage and is charged the time. One inside another
+/// leaves the stage as it is.
 class PhaseTimer {
  public:
   /// Collective: it starts once all ranks have come, so that no phase pays for an earlier one.

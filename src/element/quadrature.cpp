@@ -1,5 +1,6 @@
 #include "element/quadrature.hpp"
 
+#include "element/affine.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/shape.hpp"
 
@@ -87,24 +88,6 @@ void normalise(Rule& rule) {
   double sum = 0;
   for (const double weight : rule.weights) sum += weight;
   for (double& weight : rule.weights) weight /= sum;
-}
-
-// Whether the cell is a parallelepiped, which is seen sooner from its faces than from its corners.
-bool find_parallel_edges(const Mesh& mesh, int cell, Tensor& edges) {
-  const auto faces = mesh.cell_faces[cell];
-  if (mesh.dim != 3 || faces.size() != 6) return false;
-  int pairs = 0;
-  for (int i = 0; i < 6; ++i) {
-    if (mesh.face_vertices[faces[i]].size() != 4) return false;
-    for (int j = 0; j < i; ++j) {
-      const Point skew = cross(mesh.faces[faces[i]].normal, mesh.faces[faces[j]].normal);
-      if (dot(skew, skew) > 1e-26) continue;
-      if (pairs == 3) return false;
-      edges[pairs++] = mesh.faces[faces[i]].centroid - mesh.faces[faces[j]].centroid;
-    }
-  }
-  const double volume = std::abs(dot(edges[0], cross(edges[1], edges[2])));
-  return pairs == 3 && std::abs(volume / mesh.cells[cell].measure - 1) < 1e-12;
 }
 
 Point blend(const Point& a, const Point& b, double t) {
@@ -209,8 +192,12 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
 
 void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
   start(rule, mesh.cells[cell].centroid);
-  if (Tensor edges{}; find_parallel_edges(mesh, cell, edges))
-    return add_affine(box_[2], -0.5 * (edges[0] + edges[1] + edges[2]), edges, 1, rule);
+  // Triangles, tetrahedra and parallelograms keep the rules that follow from their corners.
+  const int faces = count(mesh.cell_faces[cell]);
+  if (const auto plain = faces > 4 ? as_affine(mesh, cell) : std::nullopt) {
+    const Rule& reference = (plain->is_simplex ? simplex_ : box_)[mesh.dim - 1];
+    return add_affine(reference, plain->corner, plain->edges, 1, rule);
+  }
   const Shape shape = classify(mesh, cell, corners_);
   if (mesh.dim == 2) {
     add_polygon(mesh, corners_, {0, 0, 1}, rule);

@@ -1,6 +1,7 @@
 #include "element/samples.hpp"
 
 #include "core/sorted.hpp"
+#include "mesh/geometry.hpp"
 
 namespace spdwg {
 
@@ -49,6 +50,13 @@ void Samples::start_run(int first) {
       quadrature_.on_cell(*mesh_, next.entity, rule);
     } else {
       quadrature_.on_face(*mesh_, next.entity, rule);
+    }
+    if (with_corners_) {
+      mesh_->cell_vertices(next.cell, corners_);
+      const double inset = 1e-7 + 1e2 * rounding_at(rule.origin) / mesh_->cells[next.cell].diameter;
+      for (const int v : corners_)
+        rule.offsets.push_back((1 - inset) * (mesh_->points[v] - rule.origin));
+      rule.weights.resize(rule.offsets.size());
     }
     points += rule.size();
     groups.push_back(next.group);

@@ -18,6 +18,9 @@ class Samples {
   /// On the owned cells' boundary faces. Those of one region and one condition share a batch.
   static Samples on_boundary(const DistributedMesh& mesh, int order, const Assignment& assignment);
 
+  /// Gives each cell's rule further points of no weight, just inside its corners.
+  void add_corners() { with_corners_ = true; }
+
   /// Goes to a cell or face, and returns its rule.
   const Rule& select(int entity);
 
@@ -69,6 +72,8 @@ class Samples {
   const Mesh* mesh_;
   Quadrature quadrature_;
   const std::vector<int>* regions_ = nullptr;  // on cells
+  bool with_corners_ = false;
+  std::vector<int> corners_;
   std::vector<Item> faces_;
   std::vector<int> index_of_face_;
 

@@ -47,6 +47,7 @@ Spaces::Spaces(int dimension, const Scheme& chosen) : Spaces(dimension, validate
 Spaces Spaces::richer(int degrees) const {
   Scheme higher{.k = s + 1 + degrees, .form = Form::conservative};
   higher.quadrature_order = order + 2 * degrees;
+  higher.tolerance = scheme.tolerance;
   return {dim, higher, 0};
 }
 

@@ -43,7 +43,7 @@ struct Spaces {
   [[nodiscard]] double slope_weight() const;
 
   [[nodiscard]] bool is_conservative() const { return scheme.form == Form::conservative; }
-  /// The conservative form with s raised by one or two, even beyond what a user may ask for.
+  /// The conservative form with s changed by up to two, even beyond what a user may ask for.
   [[nodiscard]] Spaces richer(int degrees) const;
 
  private:

@@ -1,5 +1,6 @@
 #include "io/screen.hpp"
 
+#include "analysis/doubts.hpp"
 #include "analysis/errors.hpp"
 #include "io/names.hpp"
 #include "mesh/inspect.hpp"
@@ -41,6 +42,27 @@ std::string tag_counts(MPI_Comm comm, const TagSets& sets, std::vector<double> i
   return join(items);
 }
 
+// A row for each number, and a column for each mesh.
+std::string number_table(const std::vector<Summary>& levels) {
+  const Numbers& numbers = levels.back().numbers;
+  std::size_t width = 0;
+  for (const Number& number : numbers) width = std::max(width, number.title().size());
+  std::string text = fmt::format("\n{:<{}}", "cells", width);
+  for (const Summary& level : levels) text += fmt::format("{:>25}", level.cells);
+  for (const Number& number : numbers) {
+    text += fmt::format("\n{:<{}}", number.title(), width);
+    for (const Summary& level : levels) {
+      const auto same =
+          std::find_if(level.numbers.begin(), level.numbers.end(),
+                       [&](const Number& other) { return other.title() == number.title(); });
+      text += fmt::format(" {:>24}", same == level.numbers.end() ? ""
+                                     : level.has_bars            ? with_bar(same->value, same->bar)
+                                                      : fmt::format("{:.10g}", same->value));
+    }
+  }
+  return text + "\n";
+}
+
 }  // namespace
 
 std::string describe_mesh(const DistributedMesh& mesh) {
@@ -49,22 +71,59 @@ std::string describe_mesh(const DistributedMesh& mesh) {
                           mesh.total_cells, mesh.faces.total, mesh.h, size_of(mesh.comm)));
 }
 
-std::string describe_solution(const Summary& summary, const std::vector<Point>& probes) {
+std::string describe_walls(const std::vector<Wall>& walls) {
+  std::string text;
+  // Parts that no entry picks come last, on one line.
+  std::vector<std::string> others;
+  for (const Wall& wall : walls) {
+    const bool fixed = wall.type == BoundaryType::dirichlet;
+    const char* does = wall.has_data ? (fixed ? "has given values" : "has a given flux")
+                                     : (fixed ? "absorbs" : "reflects");
+    if (wall.entry >= 0)
+      text += line("wall", fmt::format("{} {}; size {:.6g}", wall.name, does, wall.measure));
+    if (wall.entry < 0) others.push_back(fmt::format("{} (size {:.6g})", wall.name, wall.measure));
+  }
+  if (others.empty()) return text;
+  constexpr std::size_t most_listed = 12;
+  if (others.size() > most_listed) {
+    others[most_listed] = fmt::format("and {} more", others.size() - most_listed);
+    others.resize(most_listed + 1);
+  }
+  return text +
+         line("wall", fmt::format("no [[boundary]] picks these, so they {}: {}",
+                                  walls.back().has_data ? "take `exact`" : "absorb", join(others)));
+}
+
+std::string describe_solution(const Summary& summary) {
   const SolveReport& solver = *summary.solver;
   const Statistics& found = *summary.statistics;
   std::string text =
       line("solver", fmt::format("{} form, {}, {} iteration(s), relative residual {:.1e}",
                                  name_of(summary.spaces.scheme.form), solver.preset,
                                  solver.iterations, solver.residual));
-  text +=
-      line("solution", listed({{"mass", found.mass}, {"min", found.min}, {"max", found.max}}, 8) +
-                           fmt::format(", estimated L2 error {:.1e}", found.error_estimate));
+  const auto shown = [&](const Number& number) {
+    return summary.has_bars ? with_bar(number.value, number.bar)
+                            : fmt::format("{:.10g}", number.value);
+  };
+  text += line("solution",
+               fmt::format("mass {}, min {:.8g}, max {:.8g}, estimated L2 error {:.1e}",
+                           shown(summary.numbers[0]), found.min, found.max, found.error_estimate));
   if (!found.errors.empty()) text += line("errors", listed(found.errors, 5));
-  if (!found.fluxes.empty()) text += line("flux out", listed(found.fluxes, 8));
-  for (int i = 0; i < count(probes); ++i)
-    text += line("probe", fmt::format("{}: {:.10g}", describe(probes[i], summary.dimension),
-                                      summary.probes[i]));
-  if (!summary.integrals.empty()) text += line("integrals", listed(summary.integrals, 10));
+  std::vector<std::string> fluxes;
+  std::vector<std::string> integrals;
+  std::string probes;
+  for (const Number& number : summary.numbers) {
+    if (number.kind == Number::Kind::flux) fluxes.push_back(number.name + " " + shown(number));
+    if (number.kind == Number::Kind::integral)
+      integrals.push_back(number.name + " " + shown(number));
+    if (number.kind == Number::Kind::probe)
+      probes += line("probe", number.name + ": " + shown(number));
+  }
+  if (!fluxes.empty()) text += line("flux out", join(fluxes));
+  text += probes;
+  if (!integrals.empty()) text += line("integrals", join(integrals));
+  if (!summary.has_bars)
+    text += line("error bars", "none were computed; -estimate true asks for them");
   return text;
 }
 
@@ -83,7 +142,7 @@ std::string convergence_table(const std::vector<Summary>& levels) {
     const Statistics& found = *level.statistics;
     return found.errors.empty() ? Named<double>{{"estimate", found.error_estimate}} : found.errors;
   };
-  std::string text = fmt::format("\n{:>10}{:>11}{:>6}", "cells", "h", "its");
+  std::string text = number_table(levels) + fmt::format("\n{:>10}{:>11}{:>6}", "cells", "h", "its");
   for (const auto& column : columns(levels[0]))
     text += fmt::format("{:>11}{:>6}", column.first, "rate");
   text += fmt::format("{:>16}\n", "mass");

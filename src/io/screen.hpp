@@ -6,9 +6,11 @@
 namespace spdwg {
 
 std::string describe_mesh(const DistributedMesh& mesh);
-std::string describe_solution(const Summary& summary, const std::vector<Point>& probes);
+/// What each part of the boundary does, and its measure.
+std::string describe_walls(const std::vector<Wall>& walls);
+std::string describe_solution(const Summary& summary);
 std::string describe_cost(const Cost& cost);
-/// Errors and their rates; without an exact solution, figures of the solution.
+/// The numbers on each mesh; then the errors and their rates, or else the estimates of them.
 std::string convergence_table(const std::vector<Summary>& levels);
 
 /// What -check prints: cells by type, tags, measures, quality, unknowns and memory. Collective.

@@ -15,6 +15,20 @@ Json object_of(const Named<double>& values) {
   return object;
 }
 
+Json shaped(const Numbers& numbers, double Number::*part) {
+  Json json{{"mass", 0},
+            {"probes", Json::array()},
+            {"integrals", Json::object()},
+            {"flux", Json::object()}};
+  for (const Number& number : numbers) {
+    if (number.kind == Number::Kind::mass) json["mass"] = number.*part;
+    if (number.kind == Number::Kind::probe) json["probes"].push_back(number.*part);
+    if (number.kind == Number::Kind::integral) json["integrals"][number.name] = number.*part;
+    if (number.kind == Number::Kind::flux) json["flux"][number.name] = number.*part;
+  }
+  return json;
+}
+
 Json describe(const Summary& run) {
   const Spaces& n = run.spaces;
   Json json{{"format", 1},
@@ -46,15 +60,22 @@ Json describe(const Summary& run) {
   }
   if (const auto& found = run.statistics) {
     if (!found->errors.empty()) json["errors"] = object_of(found->errors);
-    json["solution"] = {{"mass", found->mass},
-                        {"min", found->min},
-                        {"max", found->max},
-                        {"probes", run.probes},
-                        {"integrals", object_of(run.integrals)},
-                        {"flux", object_of(found->fluxes)},
-                        {"source", found->source},
-                        {"error_estimate", found->error_estimate},
-                        {"peclet", found->peclet}};
+    json["solution"] = shaped(run.numbers, &Number::value);
+    json["solution"].update(Json{{"min", found->min},
+                                 {"max", found->max},
+                                 {"source", found->source},
+                                 {"error_estimate", found->error_estimate},
+                                 {"peclet", found->peclet}});
+  }
+  if (run.has_bars) json["uncertainty"] = shaped(run.numbers, &Number::bar);
+  if (n.scheme.tolerance) json["scheme"]["tolerance"] = *n.scheme.tolerance;
+  for (const Round& round : run.rounds) {
+    json["adaptation"]["met"] = run.unmet.empty();
+    json["adaptation"]["rounds"].push_back({{"cells", round.cells},
+                                            {"k", round.k},
+                                            {"unknowns", round.unknowns},
+                                            {"largest_bar", round.worst},
+                                            {"seconds", round.seconds}});
   }
   for (int phase = 0; phase < count(phase_names); ++phase) {
     if (run.cost.has(phase)) json["seconds"][phase_names[phase]] = run.cost.seconds[phase];

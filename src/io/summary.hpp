@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/statistics.hpp"
+#include "analysis/numbers.hpp"
 #include "solver/steady.hpp"
 
 namespace spdwg {
@@ -15,6 +15,15 @@ struct Cost {
   [[nodiscard]] bool has(int phase) const {
     return phase != static_cast<int>(Phase::estimate) || seconds[phase] > 0;
   }
+};
+
+/// One mesh on the way to a tolerance.
+struct Round {
+  GlobalIndex cells = 0;
+  int k = 0;
+  GlobalIndex unknowns = 0;
+  double worst = 0;  ///< the largest relative bar
+  double seconds = 0;
 };
 
 /// What a run on one mesh found.
@@ -38,8 +47,10 @@ struct Summary {
 
   std::optional<SolveReport> solver;
   std::optional<Statistics> statistics;
-  std::vector<double> probes;
-  Named<double> integrals;
+  Numbers numbers;
+  bool has_bars = false;
+  std::vector<Round> rounds;
+  std::string unmet;  ///< why the tolerance was not met, if it was not
   Cost cost;
 };
 

@@ -67,7 +67,8 @@ std::vector<Child> children_of(Shape shape) {
 
 class Refiner {
  public:
-  explicit Refiner(const Mesh& mesh) : mesh_(mesh), face_centres_(mesh.faces.size(), -1) {
+  Refiner(const Mesh& mesh, bool partial)
+      : mesh_(mesh), partial_(partial), face_centres_(mesh.faces.size(), -1) {
     out_.draft.dim = mesh.dim;
     out_.draft.points = mesh.points;
     out_.draft.legend = mesh.legend;
@@ -95,7 +96,13 @@ class Refiner {
     name_children();
   }
 
-  Refinement take() { return std::move(out_); }
+  Refinement take() {
+    for (int face = 0; partial_ && mesh_.dim == 3 && face < count(mesh_.faces); ++face) {
+      Adjacency& pieces = out_.face_pieces.emplace_back();
+      split_face(face, [&](Loop piece) { pieces.add_row(piece); });
+    }
+    return std::move(out_);
+  }
 
  private:
   int add_point(const Point& point, const EntityKey& key) {
@@ -155,7 +162,7 @@ class Refiner {
   template <class Visit>
   void split_polygon(Loop loop, int face, const Visit& visit) {
     const int n = count(loop);
-    if (n > 3 ? is_starlike(loop) : face >= 0 && !borders_standard_cell(face)) {
+    if (n > 3 ? is_starlike(loop) : face >= 0 && !partial_ && !borders_standard_cell(face)) {
       const int middle = centre(face, middle_of(loop));
       for (int i = 0; i < n; ++i) {
         visit(std::array{loop[i], midpoint(loop[i], loop[(i + 1) % n]), middle,
@@ -289,6 +296,7 @@ class Refiner {
   }
 
   const Mesh& mesh_;
+  bool partial_;
   Refinement out_;
   std::array<std::vector<Child>, shape_plurals.size()> children_;
   std::unordered_map<GlobalIndex, int> midpoints_;
@@ -302,8 +310,8 @@ class Refiner {
 
 }  // namespace
 
-Refinement refine_cells(const Mesh& mesh, int cells) {
-  Refiner refiner(mesh);
+Refinement refine_cells(const Mesh& mesh, int cells, bool partial) {
+  Refiner refiner(mesh, partial);
   for (int cell = 0; cell < cells; ++cell) refiner.refine(cell);
   return refiner.take();
 }

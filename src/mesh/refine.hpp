@@ -10,6 +10,9 @@ struct Refinement {
   std::vector<EntityKey> vertex_keys;  ///< of the new points; each starts with a coarse vertex id
   std::vector<EntityKey> cell_keys;    ///< the parent's id and the child's number
   int left_whole = 0;                  ///< polyhedra that are not star-shaped, and were not cut
+
+  /// In a partial refinement in 3D: the pieces of each face, turning the way that it does.
+  std::vector<Adjacency> face_pieces;
 };
 
 /// Halves every edge of the first `cells` cells, keeping tags and cell data.
@@ -17,6 +20,9 @@ struct Refinement {
 /// Triangles, tetrahedra, pyramids, prisms and hexahedra are cut into their usual children. Any
 /// other polygon or polyhedron gets a child for each corner, and so do prisms and hexahedra whose
 /// usual children would have warped faces. A polygon that is not star-shaped is cut into triangles.
-Refinement refine_cells(const Mesh& mesh, int cells);
+///
+/// If the refinement is `partial`, neighbours may follow later. So a face is then split in a way
+/// that does not depend on its cells.
+Refinement refine_cells(const Mesh& mesh, int cells, bool partial = false);
 
 }  // namespace spdwg

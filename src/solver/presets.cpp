@@ -29,7 +29,8 @@ double default_tolerance(const Discretisation& posed) {
   const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
   double error = 1;
   for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
-  return std::clamp(1e-2 * error, 1e-14, 1e-8);
+  return std::clamp(std::min(1e-2 * error, 1e-3 * posed.spaces.scheme.tolerance.value_or(1)), 1e-14,
+                    1e-8);
 }
 
 const std::vector<std::string>& preset_names() {

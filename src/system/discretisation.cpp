@@ -2,6 +2,14 @@
 
 namespace spdwg {
 
+Integrand Discretisation::sources(int degree) const {
+  const auto varying = [this](int region) {
+    const Field<double>& source = problem.regions[region].source;
+    return source.is_constant() ? nullptr : &source;
+  };
+  return {assignment.regions, varying, "source", degree, spaces.order, scans};
+}
+
 void DataTotals::sum(MPI_Comm comm) {
   imbalance = reduce(comm, imbalance, MPI_SUM);
   size = reduce(comm, size, MPI_SUM);

@@ -2,6 +2,7 @@
 
 #include "partition/halo.hpp"
 #include "system/form.hpp"
+#include "system/moments.hpp"
 
 namespace spdwg {
 
@@ -15,19 +16,24 @@ struct Discretisation {
         assignment(assign(on, problem, reporter)),
         drift(drift_strength(on, problem, assignment)),
         spaces(on.local.dim, with_form(scheme, drift, reporter)) {}
-  /// The same problem in other spaces.
+  /// The same problem in other spaces, to check an answer with.
   Discretisation(const Discretisation& other, const Spaces& in)
       : mesh(other.mesh),
         problem(other.problem),
         assignment(other.assignment),
         drift(other.drift),
-        spaces(in) {}
+        spaces(in),
+        scans(true) {}
 
   const DistributedMesh& mesh;
   Problem problem;
   Assignment assignment;
   double drift;  ///< its strength
   Spaces spaces;
+  bool scans = spaces.scheme.tolerance.has_value();  ///< as in Integrand
+
+  /// The sources that are not constant, to be integrated against monomials up to a degree.
+  [[nodiscard]] Integrand sources(int degree) const;
 
   [[nodiscard]] GlobalIndex primal_unknowns() const { return mesh.total_cells * spaces.ns; }
   /// All of V_h, with its boundary unknowns. In the conservative form, the faces' modes up to

@@ -2,6 +2,7 @@
 
 #include "element/monomials.hpp"
 #include "element/spaces.hpp"
+#include "system/moments.hpp"
 
 namespace spdwg {
 
@@ -20,6 +21,14 @@ struct Fields {
   std::vector<double> rho_faces;
   std::vector<double> means;       ///< of the answer
   std::vector<double> indicators;  ///< an estimate of the answer's L2 error on each cell
+  /// In the conservative form, the cells whose last degree is not much smaller than their mean.
+  /// Their mass is gathered more tightly than they can show.
+  std::vector<int> crowded;
+  /// Only where a tolerance is to be met. For each cell, the answer's root mean square in each
+  /// degree from 0 to s, and the coefficients of its part in the last two degrees.
+  std::vector<double> spectra;
+  std::vector<double> tails;
+  std::vector<double> stiffness;  ///< about what the operator does to the last degree
 
   /// The answer's coefficients on a cell.
   [[nodiscard]] std::span<const double> answer(int cell) const {
@@ -35,7 +44,9 @@ struct Fields {
 struct Balance {
   std::vector<std::pair<int, double>> fluxes;  ///< outward, through each boundary face
   double source = 0;                           ///< the integral of f
-  double peclet = 0;                           ///< the largest |mu| h / (2 k alpha)
+  SourceQuality quality;
+  double peclet = 0;       ///< the largest |mu| h / (2 k alpha)
+  double diffusivity = 0;  ///< the largest alpha
   bool negative_data = false;
   std::array<double, 3> dual_squares{};  ///< the squares of eps_0, eps_b and eps_n
 };

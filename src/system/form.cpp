@@ -105,7 +105,8 @@ bool needs_papers_form(const Scheme& scheme) {
 Scheme with_form(Scheme scheme, double strength, const Reporter& reporter) {
   const bool mild = strength <= mild_drift;
   if (scheme.form == Form::automatic)
-    scheme.form = mild || needs_papers_form(scheme) ? Form::primal_dual : Form::conservative;
+    scheme.form = (mild && !scheme.tolerance) || needs_papers_form(scheme) ? Form::primal_dual
+                                                                           : Form::conservative;
   if (scheme.form == Form::primal_dual && !mild) {
     reporter.warning(fmt::format(
         "the drift is worth {:.3g} kT across the domain, and above {} the paper's form can be far "

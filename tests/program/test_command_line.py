@@ -1,5 +1,7 @@
 """Options, messages and exit statuses."""
 
+import json
+
 import pytest
 from pytest import approx
 
@@ -15,7 +17,9 @@ def test_summary_has_the_documented_keys(spdwg):
     assert summary["solution"]["mass"] == approx(2.25 / 2 + 2.75 / 8)
     assert (summary["solution"]["min"], summary["solution"]["max"]) == approx((0.375, 3.5))
     assert summary["solution"]["flux"]["xmin"] == approx(0.5)
-    assert list(summary["seconds"]) == ["mesh", "partition", "assembly", "setup", "solve", "output", "total"]
+    assert list(summary["seconds"]) == ["mesh", "partition", "assembly", "setup", "solve", "estimate", "output", "total"]
+    assert summary["uncertainty"].keys() == {"mass", "probes", "integrals", "flux"}
+    assert summary["uncertainty"]["flux"].keys() == summary["solution"]["flux"].keys()
     assert summary["peak_bytes"]["sum"] > summary["peak_bytes"]["largest_rank"] > 1e6
     assert spdwg.files() == ["jump.h5", "jump.toml", "jump.xdmf", "summary.json"]
 
@@ -62,6 +66,25 @@ def test_the_coupled_preset_shows_its_cycle_and_uses_its_options(spdwg):
     assert done.stderr == ""
 
 
+def test_the_screen_shows_walls_and_bars_or_says_that_there_are_none(spdwg):
+    case = spdwg.root / "tests/data/traps/uphill.toml"
+    text = spdwg.run(case).stdout
+    assert "xmax absorbs; size 0.02" in text and "reflects; size 2.02" in text and "1.458e4 +- 6e1" in text
+    assert "so they absorb: xmin (size 1)" in spdwg.run(spdwg.root / "tests/data/traps/exclusive-or.toml", "-check").stdout
+    assert "none were computed" in spdwg.run(case, "-estimate", "false").stdout
+    assert "uncertainty" not in spdwg.summary(case, "-estimate", "false")
+    row = next(line for line in spdwg.run(case, "-levels", 2).stdout.splitlines() if line.startswith("the probe at"))
+    assert row.count("+-") == 2
+
+
+def test_a_tolerance_that_cannot_be_met_gives_status_3_and_the_best_result(spdwg):
+    case = spdwg.root / "examples/kramers.toml"
+    assert "cannot be met" in spdwg.error(case, "-tolerance", 1e-12, "-max_unknowns", 1000, "-summary", "s.json", ranks=3, status=3)
+    summary = json.loads((spdwg.folder / "s.json").read_text())
+    assert not summary["adaptation"]["met"] and "kramers.h5" in spdwg.files()
+    assert summary["solution"]["probes"][0] == approx(25527.1, abs=0.1 + summary["uncertainty"]["probes"][0])
+
+
 def test_help_and_version(spdwg):
     assert "-quadrature_order" in spdwg.run("-help").stdout
     assert "-ksp_rtol" in spdwg.run("jump.toml", "-help").stdout
@@ -83,6 +106,10 @@ def test_check_describes_without_solving(spdwg):
     (["jump.toml", "-mesh", "absent.msh"], "absent.msh: cannot open"),
     (["jump.toml", "-k", "2.5"], "whole number"),
     (["jump.toml", "-k", "7"], "from 1 to 6"),
+    (["jump.toml", "-tolerance", "0"], "from 1e-14"),
+    (["jump.toml", "-tolerance", "1e-3", "-levels", "2"], "does not go with"),
+    (["jump.toml", "-form", "conservative", "-gamma", "1,0,0"], "belong to the paper's form"),
+    (["jump.toml", "-estimate", "maybe"], "auto, true, false"),
     (["jump.toml", "-cells", "2,2"], "needs 3 numbers"),
     (["jump.toml", "-refine", "40"], "0 to 20"),
     (["jump.toml", "-levels", "15"], "too many"),

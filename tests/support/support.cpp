@@ -108,6 +108,7 @@ Answer solve(const std::string& text, const Settings& settings) {
   Answer answer;
   Options options{{"o", "none"},
                   {"quiet", ""},
+                  {"estimate", name_of(settings.estimate)},
                   {"form", name_of(settings.form)},
                   {"solver", preset_names()[static_cast<int>(settings.preset)]}};
   for (const auto& [name, value] : settings.petsc) options[name.substr(1)] = value;
@@ -117,8 +118,13 @@ Answer solve(const std::string& text, const Settings& settings) {
   const Summary& summary = Access::state(report.solution.value()).summary.value();
   answer.report = summary.solver.value();
   answer.statistics = summary.statistics.value();
-  answer.probes = summary.probes;
-  answer.integrals = summary.integrals;
+  answer.numbers = summary.numbers;
+  answer.rounds = summary.rounds;
+  for (const Number& number : summary.numbers) {
+    if (number.kind == Number::Kind::probe) answer.probes.push_back(number.value);
+    if (number.kind == Number::Kind::integral)
+      answer.integrals.emplace_back(number.name, number.value);
+  }
   answer.warnings = report.warnings;
   answer.cells = summary.cells;
   answer.dual_unknowns = summary.dual;

@@ -6,8 +6,7 @@
 #include <filesystem>
 #include <map>
 
-#include "analysis/statistics.hpp"
-#include "solver/steady.hpp"
+#include "io/summary.hpp"
 #include "spdwg/spdwg.hpp"
 
 namespace spdwg::test {
@@ -48,6 +47,7 @@ struct Settings {
   std::map<std::string, std::string> petsc = {};
   std::map<std::string, std::string> constants = {};
   Form form = Form::primal_dual;
+  Estimate estimate = Estimate::never;
 };
 
 struct Answer {
@@ -55,6 +55,8 @@ struct Answer {
   Statistics statistics;
   std::vector<double> probes;
   Named<double> integrals;
+  Numbers numbers;
+  std::vector<Round> rounds;
   std::vector<std::string> warnings;
   GlobalIndex cells = 0;
   GlobalIndex dual_unknowns = 0;

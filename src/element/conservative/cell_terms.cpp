@@ -38,7 +38,7 @@ void CellTerms<D>::set_cell(int index) {
   normals_ = {};
   for (const int f : mesh_.cell_faces[index]) {
     const Point& n = mesh_.faces[f].normal;
-    const Point weighted = 2 * mesh_.faces[f].measure / dot(n, means.diffusion * n) * n;
+    const Point weighted = 2 / dot(n, means.diffusion * n) * n;
     for (int i = 0; i < 3; ++i) normals_[i] += n[i] * weighted;
   }
 }
@@ -107,11 +107,17 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side)
   normal_drift_.noalias() = side.value.lazyProduct(along(drift_, n));
   const double speed =
       mesh_.is_exposed(index) ? std::max(0.0, -normal_drift_[0]) : normal_drift_.norm();
-  // Faces that point the same way share the work of holding the gradient, as the parts of a face
-  // with hanging nodes do, or all faces under strong anisotropy.
-  const double aligned = dot(conormal, normals_ * conormal) / dot(conormal, n) / 2;
+  // The parts of a face with hanging nodes count as one. Where many faces point nearly the same
+  // way, as all do under strong anisotropy, the trace inequality asks for more than is usual.
+  double whole = 0;
+  for (const int other : mesh_.cell_faces[index_]) {
+    if (mesh_.sign(index_, other) * dot(mesh_.faces[other].normal, n) > 1 - 1e-6)
+      whole += mesh_.faces[other].measure;
+  }
+  const double aligned = dot(conormal, normals_ * conormal) / dot(conormal, n);
   const double usual = k_ == 2 ? 4.6 : 1.25 * k_ * k_;
-  side.penalty = std::max(usual * geometry.measure, k_ * (k_ - 0.2) * aligned) / own.measure;
+  side.penalty =
+      std::max(usual * whole, 0.575 * k_ * (k_ - 1) * aligned * geometry.measure) / own.measure;
   side.tau = side.penalty + speed / side.normal_diffusion;
 }
 

@@ -173,7 +173,7 @@ struct CaseFile::Parsed {
   std::vector<Entry> boundaries =
       read_entries(top["boundary"], {"where", "tag", "name", "type", "value"});
   Section problem{top["problem"], {"type"}};
-  Section output{top["output"], {"probes", "integrals", "vertex_values"}};
+  Section output{top["output"], {"probes", "integrals", "vertex_values", "estimate"}};
   Scope constants = {};
   ProblemType type = ProblemType::source;
 };
@@ -222,6 +222,11 @@ Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const
   if (const auto integrals = parsed.output["integrals"]) {
     for (const Value& entry : integrals->entries())
       problem.output.integrals.emplace_back(entry.key(), entry.field(scope));
+  }
+  if (const auto estimate = parsed.output["estimate"]) {
+    problem.output.estimate = estimate->is_text() ? read_name<Estimate>(*estimate, "estimate")
+                              : estimate->flag()  ? Estimate::always
+                                                  : Estimate::never;
   }
   return problem;
 }

@@ -24,6 +24,7 @@ class Value {
   /// "case.toml:12".
   [[nodiscard]] std::string place() const;
   [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] bool is_text() const { return node_->is_string(); }
   [[nodiscard]] bool is_list() const { return node_->is_array(); }
 
   /// Runs `work`, adding this value's place and key to a refusal.

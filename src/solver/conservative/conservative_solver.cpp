@@ -62,6 +62,7 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
         inverse_.reset();
       }
       recover(*system_, x, fields, balance);
+      balance.quality = right_.quality;
       balance.source = right_.source;
       balance.negative_data = right_.negative_data;
       return report;

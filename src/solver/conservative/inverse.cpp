@@ -22,6 +22,7 @@ CellModel model_of(const ConservativeSystem& system) {
         posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet)
       model.fixed_faces.push_back(face);
   }
+  model.is_singular = model.is_singular || !any_rank(system.mesh.comm, !model.fixed_faces.empty());
   return model;
 }
 

@@ -56,12 +56,10 @@ bool Refinement::measure_time() {
         geometry.measure * (posed.assignment.absorbs ? 1 : std::exp(phase / 2));
   }
   balance(source);
-  WideVector x{std::vector<double>(source.size()), {}};
-  probing_ = {};
-  probing_.tolerance = 1e-3;
-  refine(source, x, 0, probing_);
+  std::vector<double> x;
+  probing_ = solve_roughly(source, x, 1e-3);
   const double given = norms(source).sum;
-  if (probing_.converged) time_ = given > 0 ? integral_of_size(x.high) / given : 0;
+  if (probing_.converged) time_ = given > 0 ? integral_of_size(x) / given : 0;
   return probing_.converged;
 }
 
@@ -109,6 +107,16 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
       inverse_.remember(r);
     size = integral_of_size(x.high);
   }
+}
+
+Outcome Refinement::solve_roughly(std::span<const double> b, std::vector<double>& x,
+                                  double tolerance) {
+  WideVector wide{std::vector<double>(b.size()), {}};
+  Outcome outcome;
+  outcome.tolerance = tolerance;
+  refine(b, wide, 0, outcome);
+  x = std::move(wide.high);
+  return outcome;
 }
 
 Outcome Refinement::solve(std::vector<double> b, std::vector<double>& x) {

@@ -17,6 +17,9 @@ class Refinement {
   /// Improves x. Where no wall absorbs it keeps its mass, and b loses whatever does not balance.
   Outcome solve(std::vector<double> b, std::vector<double>& x);
 
+  /// Solves from zero only until the relative residual is under `tolerance`.
+  Outcome solve_roughly(std::span<const double> b, std::vector<double>& x, double tolerance);
+
   /// The steps that it took to measure T.
   [[nodiscard]] int probing_iterations() const { return probing_.iterations; }
   /// After a solve: a bound on the mean error that the residual leaves, over the mean of |x|.

@@ -41,12 +41,14 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
 
 void check_coefficients(const Discretisation& posed) {
   Loads loads;
+  const RoughSources sources(posed);
   on_each_rank(posed.mesh.comm, [&] {
     const auto kernel =
         CellKernel::create(posed.mesh, posed.spaces, posed.problem, posed.assignment);
     CellSystem system;
     for (int cell = 0; cell < posed.mesh.owned_cells; ++cell) {
       kernel->compute(cell, system);
+      sources.correct(cell, posed.mesh.local.cells[cell].measure, system);
       loads.count_data(system);
     }
   });

@@ -20,11 +20,7 @@ std::vector<double> from_fields(const ConservativeSystem& system, const Fields& 
         for (int j = 1; j < n; ++j)
           moments[j] += powers[j] = powers[monomials.parent(j)] * xi[monomials.axis[j]];
       }
-      const double* basis = system.in_monomials(cell);
-      for (int j = 0; j < n; ++j) {
-        for (int i = 0; i <= j; ++i)
-          x[static_cast<std::size_t>(cell) * n + j] += basis[j * n + i] * moments[i];
-      }
+      system.add_moments(cell, 1, moments, x);
     }
   });
   return x;

@@ -25,6 +25,7 @@ struct Recovery {
   }
 
   void cell(int index, const CellTerms<D>& terms) {
+    balance.diffusivity = std::max(balance.diffusivity, terms.means.alpha);
     balance.peclet = std::max(balance.peclet, norm(terms.means.drift) * mesh.cells[index].diameter /
                                                   (2 * (n.s + 1) * terms.means.alpha));
   }
@@ -96,6 +97,25 @@ struct Recovery {
   }
 };
 
+void add_spectrum(const ConservativeSystem& system, int cell, std::span<const double> x,
+                  Fields& fields) {
+  const Spaces& n = system.posed.spaces;
+  for (int degree = 0, j = 0; degree <= n.s; ++degree) {
+    double squares = 0;
+    for (; j < polynomial_count(n.dim, degree); ++j) squares += x[j] * x[j];
+    fields.spectra.push_back(std::sqrt(squares));
+  }
+  fields.tails.resize(fields.tails.size() + n.ns);
+  for (int j = polynomial_count(n.dim, std::max(n.s - 2, 0)); j < n.ns; ++j) {
+    for (int i = 0; i <= j; ++i)
+      block_of(fields.tails, cell, n.ns)[i] += system.in_monomials(cell)[j * n.ns + i] * x[j];
+  }
+  const double* block = system.matrix().block(system.matrix().place(cell, cell));
+  double trace = 0;
+  for (int j = 0; j < n.ns; ++j) trace += std::abs(block[j * n.ns + j]);
+  fields.stiffness.push_back(trace / n.ns);
+}
+
 }  // namespace
 
 void to_fields(const ConservativeSystem& system, std::span<const double> x, Fields& fields) {
@@ -107,6 +127,7 @@ void to_fields(const ConservativeSystem& system, std::span<const double> x, Fiel
     fields.frames = system.frames();
     fields.u.assign(cells * n, 0);
     fields.rho_0.assign(cells * spaces.n0, 0);
+    fields.crowded.clear();
     fields.means.resize(cells);
     fields.indicators.assign(cells, 0);
     for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
@@ -117,6 +138,11 @@ void to_fields(const ConservativeSystem& system, std::span<const double> x, Fiel
         for (std::size_t i = 0; i <= j; ++i) answer[i] += basis[j * n + i] * x[cell * n + j];
       }
       fields.means[cell] = x[cell * n];
+      const int last = spaces.ns - polynomial_count(spaces.dim, spaces.s - 1);
+      if (spaces.s > 1 && !system.backward &&
+          block_of(x, cell, spaces.ns).tail(last).norm() > 0.3 * std::abs(x[cell * n]))
+        fields.crowded.push_back(cell);
+      if (spaces.scheme.tolerance) add_spectrum(system, cell, x.subspan(cell * n, n), fields);
     }
   });
 }

@@ -1,31 +1,33 @@
 #include "element/conservative/walls.hpp"
-#include "element/moments.hpp"
 #include "system/conservative/system.hpp"
 
 namespace spdwg {
 namespace {
 
+// Collective.
 void add_sources(const ConservativeSystem& system, RightSide& out) {
   const Discretisation& posed = system.posed;
-  const int n = system.size;
-  Moments moments(system.mesh.local, posed.spaces.s, posed.spaces.order, posed.assignment.regions);
-  for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
-    const double measure = system.mesh.local.cells[cell].measure;
-    const Field<double>& source = posed.problem.regions[system.regions()[cell]].source;
-    auto load = block_of(out.values, cell, n);
-    if (posed.problem.type == ProblemType::exit_time) {
-      load[0] = measure;
-      continue;
+  const Mesh& mesh = system.mesh.local;
+  on_each_rank(system.mesh.comm, [&] {
+    out.values.resize(system.matrix().rows());
+    for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
+      const Field<double>& source = posed.problem.regions[system.regions()[cell]].source;
+      if (!source.is_constant()) continue;
+      const double value = posed.problem.type == ProblemType::exit_time
+                               ? 1
+                               : sample(source, "source", mesh.dim, mesh.cells[cell].centroid);
+      block_of(out.values, cell, system.size)[0] = mesh.cells[cell].measure * value;
+      out.quality.add(mesh.cells[cell].measure, {.values = {}, .size = std::abs(value)});
     }
-    if (source.is_constant()) {
-      load[0] = measure * sample(source, "source", posed.spaces.dim, system.frames()[cell].origin);
-    } else {
-      const auto monomial = moments(cell, system.frames()[cell], source, "source");
-      const double* basis = system.in_monomials(cell);
-      for (int j = 0; j < n; ++j) {
-        for (int i = 0; i <= j; ++i) load[j] += measure * basis[j * n + i] * monomial[i];
-      }
-    }
+  });
+  integrate_moments(
+      system.mesh, posed.sources(posed.spaces.s), [&](int cell, const Moments& moments) {
+        system.add_moments(cell, mesh.cells[cell].measure, moments.values, out.values);
+        out.quality.add(mesh.cells[cell].measure, moments);
+      });
+  out.quality.sum(system.mesh.comm, posed.problem);
+  for (int cell = 0; cell < system.mesh.owned_cells && !system.backward; ++cell) {
+    const auto load = block_of(out.values, cell, system.size);
     out.negative_data = out.negative_data || load[0] < 0;
     out.source += load[0];
     out.totals.size += load.norm();
@@ -61,11 +63,8 @@ void add_walls(const ConservativeSystem& system, RightSide& out) {
 
 RightSide right_side(const ConservativeSystem& system) {
   RightSide out;
-  on_each_rank(system.mesh.comm, [&] {
-    out.values.resize(system.matrix().rows());
-    add_sources(system, out);
-    add_walls(system, out);
-  });
+  add_sources(system, out);
+  on_each_rank(system.mesh.comm, [&] { add_walls(system, out); });
   out.totals.sum(system.mesh.comm);
   return out;
 }

@@ -96,7 +96,7 @@ void ConservativeSystem::add_edge_terms(std::vector<double>& leaks) {
   }
 }
 
-ConservativeSystem::ConservativeSystem(const Discretisation& discretisation)
+ConservativeSystem::ConservativeSystem(const Discretisation& discretisation, int drain)
     : posed(discretisation),
       mesh(posed.mesh),
       size(posed.spaces.ns),
@@ -115,6 +115,7 @@ ConservativeSystem::ConservativeSystem(const Discretisation& discretisation)
       sweep<D>(posed, regions_, assembler);
     });
     add_edge_terms(leaks);
+    if (drain >= 0) block_of(leaks, drain, size)[0] += std::abs(matrix_.at(drain, drain)[0]);
   });
   mesh.update_ghosts(means_);
   exact_.emplace(matrix_, backward, leaks);

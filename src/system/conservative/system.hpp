@@ -16,7 +16,8 @@ namespace spdwg {
 class ConservativeSystem {
  public:
   /// Assembles. Collective. Keeps a reference to `discretisation`.
-  explicit ConservativeSystem(const Discretisation& discretisation);
+  /// The owned cell `drain`, if there is one, also absorbs.
+  explicit ConservativeSystem(const Discretisation& discretisation, int drain = -1);
   ConservativeSystem(const ConservativeSystem&) = delete;
   ConservativeSystem& operator=(const ConservativeSystem&) = delete;
 
@@ -38,6 +39,17 @@ class ConservativeSystem {
     return &in_monomials_[static_cast<std::size_t>(cell) * size * size];
   }
 
+  /// Adds `factor` times a functional of one cell to a vector. It is given by its values on the
+  /// monomials.
+  void add_moments(int cell, double factor, std::span<const double> moments,
+                   std::span<double> vector) const {
+    const double* basis = in_monomials(cell);
+    double* own = &vector[static_cast<std::size_t>(cell) * size];
+    for (int j = 0; j < size; ++j) {
+      for (int i = 0; i <= j; ++i) own[j] += factor * basis[j * size + i] * moments[i];
+    }
+  }
+
  private:
   template <class D>
   struct Assembler;
@@ -57,6 +69,7 @@ class ConservativeSystem {
 struct RightSide {
   std::vector<double> values;
   DataTotals totals;
+  SourceQuality quality;
   double source = 0;  ///< this rank's integral of f
   bool negative_data = false;
 };

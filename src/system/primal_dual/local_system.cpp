@@ -92,6 +92,7 @@ double LocalSystem::beta(int cell) const {
 
 void LocalSystem::compute_cells(Assembled* matrix) {
   loads_ = {};
+  sources_ = RoughSources(posed);
   on_each_rank(mesh.comm, [&] {
     loads_.faces.resize(mesh.local.faces.size() * nf);
     loads_.cells.resize(static_cast<std::size_t>(mesh.owned_cells) * cell_size);
@@ -100,6 +101,7 @@ void LocalSystem::compute_cells(Assembled* matrix) {
     CellSystem system;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       kernel->compute(cell, system);
+      sources_.correct(cell, mesh.local.cells[cell].measure, system);
       system.constrain();
       means_[cell] = system.means;
       if (reduction.condensed && !condenser->condense(system, beta(cell))) {

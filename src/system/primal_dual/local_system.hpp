@@ -5,6 +5,7 @@
 #include "system/discretisation.hpp"
 #include "system/primal_dual/condensation.hpp"
 #include "system/primal_dual/factors.hpp"
+#include "system/primal_dual/rough_sources.hpp"
 
 namespace spdwg {
 
@@ -52,6 +53,7 @@ class LocalSystem {
   [[nodiscard]] const std::vector<double>& face_scale() const { return face_scale_; }
   [[nodiscard]] const std::vector<double>& cell_scale() const { return cell_scale_; }
   [[nodiscard]] const Loads& loads() const { return loads_; }
+  [[nodiscard]] const RoughSources& sources() const { return sources_; }
 
   /// Computes the loads anew, after the source or the boundary values have changed. Collective.
   void reload();
@@ -85,6 +87,7 @@ class LocalSystem {
   std::map<int, Matrix<any, any>> ties_;
   std::vector<double> face_scale_;
   std::vector<double> cell_scale_;
+  RoughSources sources_;
   Loads loads_;
 };
 

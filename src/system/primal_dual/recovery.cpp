@@ -22,6 +22,7 @@ class Recovery {
                 std::span<const double> face_values) {
     const auto faces = mesh_.local.cell_faces[cell];
     kernel_->compute(cell, plain_);
+    system_.sources().correct(cell, mesh_.local.cells[cell].measure, plain_);
     auto rho = rho_.resize(count(faces) * n_.nf, 1);
     for (int i = 0; i < count(faces); ++i)
       block_of(rho, i, n_.nf) = block_of(face_values, mesh_.faces.slot[faces[i]], n_.nf);
@@ -94,6 +95,7 @@ class Recovery {
     const auto faces = mesh_.local.cell_faces[cell];
     const auto rho = rho_.view();
     balance_.negative_data = balance_.negative_data || plain_.negative_data;
+    balance_.diffusivity = std::max(balance_.diffusivity, plain_.means.alpha);
     balance_.source += plain_.source;
     balance_.peclet = std::max(balance_.peclet, norm(plain_.means.drift) * geometry.diameter /
                                                     (2 * n_.k * plain_.means.alpha));
@@ -161,6 +163,7 @@ void recover(const LocalSystem& system, Vec x, double kappa, Fields& fields, Bal
   system.halo.update(face_values);
   on_each_rank(mesh.comm, [&] {
     const std::size_t cells = mesh.owned_cells;
+    balance.quality = system.sources().quality();
     fields.backward = is_backward(system.posed.problem.type);
     fields.frames.resize(cells);
     fields.u.resize(cells * n.ns);

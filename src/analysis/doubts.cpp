@@ -1,0 +1,85 @@
+#include "analysis/doubts.hpp"
+
+namespace spdwg {
+namespace {
+
+// "2.553e+04" as "2.553e4".
+std::string tidy_exponent(std::string text) {
+  const std::size_t e = text.find('e');
+  if (e == std::string::npos) return text;
+  return fmt::format("{}e{}", text.substr(0, e), std::stoi(text.substr(e + 1)));
+}
+
+void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
+                        const Numbers& numbers, const Reporter& reporter) {
+  constexpr const char* advice = "Give -tolerance 1e-3, or refine the mesh";
+  if (posed.problem.type == ProblemType::committor) {
+    const auto [least, most] = dirichlet_range(posed);
+    const double slack = 0.05 * std::max(most - least, 1e-3 * std::abs(most));
+    if (statistics.min < least - slack || statistics.max > most + slack) {
+      reporter.warning(fmt::format(
+          "the committor runs from {:.3g} to {:.3g}, well outside its boundary values of {:.3g} to "
+          "{:.3g}. {}",
+          statistics.min, statistics.max, least, most, advice));
+      return;
+    }
+  }
+  if (statistics.may_be_negative) return;
+  const char* answer = posed.problem.type == ProblemType::exit_time ? "time"
+                       : is_backward(posed.problem.type)            ? "committor"
+                                                                    : "density";
+  if (statistics.min < -0.05 * statistics.max ||
+      statistics.negative_mass > 0.01 * std::abs(statistics.mass)) {
+    reporter.warning(
+        fmt::format("the {} is notably negative: its minimum is {:.3g} and its maximum {:.3g}. {}",
+                    answer, statistics.min, statistics.max, advice));
+    return;
+  }
+  for (const Number& number : numbers) {
+    if (number.kind != Number::Kind::probe || number.value >= 0 || number.natural > 0) continue;
+    reporter.warning(fmt::format("{} is {:.3g}, but a {} cannot be negative. {}", number.title(),
+                                 number.value, answer, advice));
+  }
+}
+
+}  // namespace
+
+std::string with_bar(double value, double bar) {
+  if (bar == 0 || !std::isfinite(bar)) return fmt::format("{:.10g} +- {}", value, bar);
+  const double decade = std::floor(std::log10(bar));
+  const double unit = std::pow(10, decade);
+  const double digits = value == 0 ? 1 : std::floor(std::log10(std::abs(value))) - decade + 1;
+  return tidy_exponent(
+             fmt::format("{:.{}g}", value, static_cast<int>(std::clamp(digits, 1.0, 12.0)))) +
+         " +- " + tidy_exponent(fmt::format("{:.0e}", unit * std::ceil(bar / unit - 1e-6)));
+}
+
+void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
+                    const Numbers& numbers, bool has_bars, const Reporter& reporter) {
+  warn_of_impossible(posed, statistics, numbers, reporter);
+  if (statistics.quality.is_unseen) {
+    reporter.warning(
+        "the source is zero at every point that was tried. If it is very narrow, widen it, or "
+        "refine the mesh around it");
+  }
+  constexpr double resolved_peclet = 2;
+  if (!has_bars && statistics.peclet > resolved_peclet) {
+    reporter.warning(fmt::format(
+        "the mesh is too coarse for the drift: the cell Peclet number |mu| h / (2 k alpha) reaches "
+        "{:.3g}, and layers are not resolved above {}. -estimate true tells whether that matters",
+        statistics.peclet, resolved_peclet));
+  }
+  std::vector<std::string> doubtful;
+  for (const Number& number : numbers) {
+    if (has_bars && !(number.relative_bar() <= 0.01))
+      doubtful.push_back(
+          fmt::format("{} is {}", number.title(), with_bar(number.value, number.bar)));
+  }
+  if (doubtful.empty()) return;
+  reporter.warning(fmt::format("not to be trusted within 1%: {}. {}", join(doubtful, "; "),
+                               posed.spaces.scheme.tolerance
+                                   ? "A -tolerance under 1e-2 mends that, once it is met"
+                                   : "Give -tolerance 1e-3 to refine until that is mended"));
+}
+
+}  // namespace spdwg

@@ -1,0 +1,143 @@
+#include "analysis/numbers.hpp"
+
+#include "mesh/geometry.hpp"
+
+namespace spdwg {
+namespace {
+
+bool is_on_dirichlet_face(const Discretisation& posed, int cell, const Point& point) {
+  const Mesh& mesh = posed.mesh.local;
+  const auto faces = mesh.cell_faces[cell];
+  return std::any_of(faces.begin(), faces.end(), [&](int face) {
+    return mesh.is_exposed(face) &&
+           posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet &&
+           std::abs(dot(point - mesh.faces[face].centroid, mesh.faces[face].normal)) <
+               1e-9 * mesh.cells[cell].diameter + rounding_at(point);
+  });
+}
+
+// What is still to come of a sequence that has taken these two steps, if its error falls as a power
+// of the degree. That is the slowest way that it can fall: the way it does at a singularity.
+double remainder(const std::array<int, 3>& k, double first_step, double second_step) {
+  const double ratio = std::abs(second_step / first_step);
+  if (second_step == 0) return 0;
+  if (first_step * second_step < 0) return std::abs(second_step) * std::min(ratio, 1.0);
+  const auto ratio_at = [&](double power) {
+    return (std::pow(k[1], -power) - std::pow(k[2], -power)) /
+           (std::pow(k[0], -power) - std::pow(k[1], -power));
+  };
+  double low = 0.3;
+  double high = 40;
+  for (int step = 0; step < 30; ++step)
+    (ratio_at((low + high) / 2) > ratio ? low : high) = (low + high) / 2;
+  // A first step that is far the smaller says nothing: it vanished by symmetry, or by chance.
+  return std::abs(second_step) * (ratio > 3 ? 1 : 1 / (std::pow(1.0 * k[2] / k[1], low) - 1));
+}
+
+}  // namespace
+
+std::string Number::title() const {
+  constexpr std::array starts{"the mass", "the probe at ", "the integral ", "the flux through "};
+  return starts[static_cast<int>(kind)] + name;
+}
+
+Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,
+                        const Statistics& statistics, double solver_error) {
+  using enum Number::Kind;
+  const DistributedMesh& mesh = posed.mesh;
+  const SourceQuality& source = statistics.quality;
+  const double noise =
+      std::max(solver_error, 2e-15) + (source.error > 0 ? source.error / source.size : 0);
+  const double largest = std::max(statistics.max, -statistics.min);
+  const bool signed_answer = statistics.may_be_negative;
+  const double gross = std::max(statistics.mass + 2 * statistics.negative_mass,
+                                signed_answer ? 1e-3 * largest * mesh.measure : 0);
+  Numbers numbers{{mass, "", statistics.mass, signed_answer ? gross : 0, noise * gross}};
+
+  const std::vector<double> values = probes.evaluate(fields);
+  std::vector<double> found(2 * values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const int cell = probes.cell(static_cast<int>(i));
+    if (cell < 0) continue;
+    found[2 * i] =
+        signed_answer || is_on_dirichlet_face(posed, cell, probes.points()[i]) ? largest : 0;
+    found[2 * i + 1] = fields.indicators[cell] / std::sqrt(mesh.local.cells[cell].measure);
+  }
+  reduce(mesh.comm, found, MPI_SUM);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    numbers.push_back({probe, describe(probes.points()[i], mesh.local.dim), values[i], found[2 * i],
+                       noise * std::max(std::abs(values[i]), found[2 * i]), found[2 * i + 1]});
+  }
+
+  for (const auto& [name, weight] : posed.problem.output.integrals) {
+    const Integral sum = integrate(mesh, fields, weight, name, posed.scans);
+    // Where nothing cancels, a small integral is small and not zero.
+    const bool cancels = std::abs(sum.value) < 0.05 * sum.size;
+    numbers.push_back(
+        {integral, name, sum.value, cancels ? sum.size : 0, noise * sum.size + sum.error});
+  }
+
+  // A flux is zero if it cancels along its wall, or if the wall's value is in balance with the
+  // rest.
+  double all_fluxes = source.size;
+  for (const Wall& wall : statistics.walls) all_fluxes += wall.gross_flux;
+  const double diffusive =
+      largest * statistics.diffusivity * std::pow(mesh.size(), mesh.local.dim - 2);
+  for (const auto& [name, value] : statistics.fluxes) {
+    Number& number = numbers.emplace_back(Number{flux, name, value});
+    double own = 0;
+    for (const Wall& wall : statistics.walls) {
+      if (wall.name != name) continue;
+      own += wall.gross_flux;
+      if (wall.type != BoundaryType::dirichlet || !(wall.has_data || signed_answer)) continue;
+      // Across a barrier a true flux may be tiny.
+      const double balanced = posed.drift <= mild_drift ? diffusive : 1e-3 * diffusive;
+      number.natural = std::max(all_fluxes, balanced);
+    }
+    number.noise = noise * own;
+    if (std::abs(value) < 0.05 * own) number.natural = std::max(number.natural, own);
+  }
+
+  double crowded = 0;
+  for (const int cell : fields.crowded)
+    crowded += mesh.local.cells[cell].measure * std::abs(fields.means[cell]);
+  crowded = reduce(mesh.comm, crowded, MPI_SUM);
+  for (Number& number : numbers) {
+    const bool is_fixed = number.kind == flux || (number.kind == mass && !posed.assignment.absorbs);
+    if (!is_fixed && crowded > 0)
+      number.hidden = crowding_error * crowded / gross * std::abs(number.value);
+  }
+  return numbers;
+}
+
+void set_bars(Numbers& numbers, int k, Check check, const std::vector<Comparison>& others) {
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    Number& number = numbers[i];
+    const double first = others.front().numbers[i].value;
+    const double last = others.back().numbers[i].value;
+    const double gap = std::abs(last - number.value);
+    const bool two = others.size() == 2;
+    if (check == Check::richer) {
+      number.bar = two ? gap + std::max(0.3 * std::abs(last - first),
+                                        remainder({k, others[0].k, others[1].k},
+                                                  first - number.value, last - first))
+                       : 1.5 * gap;
+    } else if (check == Check::poorer && two) {
+      // The last step alone may be small by chance, so the one before it counts for a little.
+      number.bar =
+          std::max({gap, 0.03 * std::abs(last - first),
+                    remainder({others[0].k, others[1].k, k}, last - first, number.value - last)});
+    } else {
+      number.bar =
+          (check == Check::coarser ? 0.6 : 1) * gap + (check == Check::poorer ? 0 : number.local);
+    }
+    const Number& richest = check == Check::richer ? others.back().numbers[i] : number;
+    number.bar += std::max(number.noise, richest.noise) + richest.hidden;
+    const double best = std::abs(richest.value);
+    const bool is_zero =
+        best <= std::max(number.bar / (check == Check::richer ? 2 : 1), 1e-9 * number.natural);
+    number.scale = std::max(std::abs(number.value), is_zero ? number.natural : 0);
+  }
+}
+
+}  // namespace spdwg

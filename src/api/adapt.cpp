@@ -1,0 +1,228 @@
+#include "api/adapt.hpp"
+
+#include "analysis/marking.hpp"
+#include "api/estimate.hpp"
+#include "partition/migrate.hpp"
+#include "partition/partitioner.hpp"
+#include "solver/presets.hpp"
+
+namespace spdwg {
+namespace {
+
+using Result = std::shared_ptr<Solution::State>;
+
+const Number& worst_of(const Result& result) {
+  const Numbers& numbers = result->summary.value().numbers;
+  return *std::max_element(numbers.begin(), numbers.end(), [](const Number& a, const Number& b) {
+    return a.relative_bar() < b.relative_bar();
+  });
+}
+
+class Adaptation {
+ public:
+  Adaptation(const Pipeline& first, Preset preset, Journal& journal)
+      : problem_(first.posed().problem),
+        scheme_(first.posed().spaces.scheme),
+        tolerance_(scheme_.tolerance.value()),
+        preset_(preset),
+        journal_(journal),
+        domain_(first.domain()),
+        comm_(first.posed().mesh.comm),
+        s_(std::max(first.posed().spaces.s, 2)) {
+    // Three degrees tell how fast the numbers converge.
+    if (unknowns(domain_, 3) <= 1e5) s_ = std::max(s_, 3);
+  }
+
+  Result run() {
+    std::string obstacle;
+    while (obstacle.empty() && !one_round(obstacle)) {
+      if (obstacle.empty()) obstacle = find_obstacle();
+    }
+    Summary& summary = best_->summary.value();
+    summary.rounds = rounds_;
+    if (!obstacle.empty() && summary.solver.value().converged) {
+      const Number& worst = worst_of(best_);
+      summary.unmet = fmt::format(
+          "the tolerance of {:g} cannot be met, since {}. The best result has "
+          "{} within {:.1e}",
+          tolerance_, obstacle, worst.title(), worst.relative_bar());
+    }
+    for (const std::string& warning : best_->warnings) journal_.reporter().warning(warning);
+    best_->warnings = journal_.warnings();
+    summary.cost = journal_.cost();
+    return best_;
+  }
+
+ private:
+  static double unknowns(const Domain& domain, int s) {
+    return static_cast<double>(domain.cells()) * polynomial_count(domain.dimension(), s);
+  }
+
+  [[nodiscard]] Scheme scheme(Form form) const {
+    Scheme chosen = form == scheme_.form ? scheme_ : Scheme{.form = form, .tolerance = tolerance_};
+    chosen.k = s_ + 1;
+    chosen.s.reset();
+    if (chosen.quadrature_order)
+      chosen.quadrature_order = std::max(*chosen.quadrature_order, 2 * s_ + 3);
+    return chosen;
+  }
+
+  // Why there should be no further round, if there is a reason.
+  [[nodiscard]] std::string find_obstacle() const {
+    if (unknowns(domain_, s_) > most_unknowns_)
+      return fmt::format("it would take over {:g} unknowns", most_unknowns_);
+    const DistributedMesh& mesh = mesh_of(domain_);
+    const double block = 8 * std::pow(polynomial_count(mesh.local.dim, s_), 2);
+    const auto blocks = static_cast<double>(2 * mesh.faces.total + 3 * mesh.total_cells);
+    const double bytes = (scheme_.form == Form::conservative ? 2 : 12) * block * blocks +
+                         1500 * unknowns(domain_, s_);
+    if (bytes > 0.7 * machine_bytes(comm_)) return "a finer mesh would not fit in memory";
+    constexpr int patience = 6;
+    if (count(rounds_) > patience) {
+      const auto smaller = [](const Round& a, const Round& b) { return a.worst < b.worst; };
+      const double before =
+          std::min_element(rounds_.begin(), rounds_.end() - patience, smaller)->worst;
+      const double since =
+          std::min_element(rounds_.end() - patience, rounds_.end(), smaller)->worst;
+      if (since > 0.8 * before && (before < 0.1 || count(rounds_) > 5 * patience))
+        return "refining no longer helps";
+    }
+    return "";
+  }
+
+  static Result solve(Pipeline& pipeline, Preset preset) {
+    pipeline.set_up(preset);
+    return pipeline.solve({.is_last = true});
+  }
+
+  // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
+  bool one_round(std::string& obstacle) {
+    Journal notes(comm_, Journal::Voice::mute);
+    const double start = MPI_Wtime();
+    // The conservative form guides the refinement, whichever gives the answer.
+    Pipeline pipeline(domain_, problem_, scheme(Form::conservative), notes);
+    const Result guide = solve(pipeline, preset_);
+    Result result = guide;
+    if (scheme_.form != Form::conservative) {
+      notes.forget_warnings();
+      Pipeline papers(domain_, problem_, scheme(scheme_.form), notes);
+      result = solve(papers, preset_);
+    }
+    for (int phase = 0; phase < count(phase_names); ++phase)
+      journal_.seconds()[phase] += notes.seconds()[phase];
+
+    const Summary& summary = result->summary.value();
+    if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
+      // On a mesh that is far too coarse for the drift, the matrix can be singular.
+      if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
+      if (++failures_ > 2 || domain_.cells() > 20000) obstacle = "the solver fails on a finer mesh";
+      if (obstacle.empty())
+        refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));
+      return false;
+    }
+    const Number& worst = worst_of(result);
+    const double error = std::min(worst.relative_bar(), 1e300);
+    rounds_.push_back({summary.cells, s_ + 1, summary.condensed, error,
+                       reduce(comm_, MPI_Wtime() - start, MPI_MAX)});
+    journal_.reporter().progress(fmt::format(
+        "round {}: {} cells, k = {}, {} unknowns; the largest bar is {:.1e}, on {}", rounds_.size(),
+        summary.cells, s_ + 1, summary.condensed, error, worst.title()));
+    if (rounds_.size() == 1 || error <= tolerance_ || error > 0.1 ||
+        error < 2 * worst_of(best_).relative_bar())
+      best_ = result;
+    if (error <= tolerance_) return true;
+    if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise && ++noisy_ > 1) {
+      obstacle = "rounding, or the quadrature of rough data, is as large as the error";
+      return false;
+    }
+    const Marks marks = mark(pipeline, guide->fields, summary.numbers, error);
+    if (!refine(marks.cells) && !marks.raises_degree)
+      obstacle = "the cells that matter are too small to halve";
+    if (marks.raises_degree) ++s_;
+    return false;
+  }
+
+  Marks mark(const Pipeline& pipeline, const Fields& answer, const Numbers& numbers, double error) {
+    const PhaseTimer timer(comm_, Phase::estimate, journal_.seconds());
+    // Unequal weights keep two numbers' duals from cancelling.
+    std::vector<double> weights;
+    for (const Number& number : numbers) {
+      const double urgency = std::min(number.relative_bar() / error, 1.0);
+      const bool counts = number.relative_bar() > tolerance_ / 2 && number.scale > 0;
+      weights.push_back(
+          counts ? std::sqrt(urgency) * (1 + 0.3 * std::sin(count(weights))) / number.scale : 0);
+    }
+    const auto dual = solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights);
+    const bool is_near = error < 0.03;
+    return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,
+                      std::clamp(3 * error / tolerance_, 4.0, 1e3), s_ + 1 < highest_degree,
+                      is_near);
+  }
+
+  // Rank 0 keeps the forest, and deals out each new mesh. Returns whether any cell was halved.
+  bool refine(const std::vector<Forest::Mark>& marks) {
+    const DistributedMesh& mesh = mesh_of(domain_);
+    const PhaseTimer timer(comm_, Phase::mesh, journal_.seconds());
+    std::vector<Message> messages(size_of(comm_));
+    bool any_mark = false;
+    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+      const CellGeometry& geometry = mesh.local.cells[cell];
+      const double room = geometry.diameter / (1e-9 * (mesh.size() + norm(geometry.centroid)));
+      Forest::Mark mark = marks[cell];
+      mark.levels = std::min(mark.levels, static_cast<int>(std::log2(room)));
+      if (mark.levels <= 0) continue;
+      any_mark = true;
+      messages[0].put(mesh.local.cell_ids[cell]);
+      messages[0].put(mark);
+    }
+    if (!any_rank(comm_, any_mark)) return false;
+    if (!std::exchange(has_forest_, true)) {
+      Draft whole =
+          migrate(comm_, mesh.local, Adjacency::group(size_of(comm_), [&](const auto& emit) {
+                    for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(0, cell);
+                  }));
+      on_first_rank(comm_, [&] { forest_.emplace(build_mesh(std::move(whole))); });
+    }
+    messages = exchange(comm_, std::move(messages));
+    Mesh finer;
+    on_first_rank(comm_, [&] {
+      std::vector<Forest::Mark> all(mesh.total_cells);
+      for (Message& message : messages) {
+        while (!message.exhausted()) {
+          const auto cell = message.take<GlobalIndex>();
+          all[cell] = message.take<Forest::Mark>();
+        }
+      }
+      forest_->refine(all);
+      finer = build_mesh(forest_->draft());
+    });
+    auto state = std::make_shared<Domain::State>(comm_);
+    state->mesh = scatter(state->comm, std::move(finer));
+    domain_ = Access::handle<Domain>(state);
+    return true;
+  }
+
+  Problem problem_;
+  Scheme scheme_;
+  double tolerance_;
+  Preset preset_;
+  Journal& journal_;
+  Domain domain_;
+  MPI_Comm comm_;
+  int s_;
+  double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
+  bool has_forest_ = false;
+  std::optional<Forest> forest_;
+  std::vector<Round> rounds_;
+  Result best_;
+  int failures_ = 0;
+  int noisy_ = 0;
+};
+
+}  // namespace
+
+Result adapt(const Pipeline& first, Preset preset, Journal& journal) {
+  return Adaptation(first, preset, journal).run();
+}
+
+}  // namespace spdwg

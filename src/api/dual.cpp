@@ -1,0 +1,98 @@
+#include "api/estimate.hpp"
+#include "core/default_options.hpp"
+#include "solver/conservative/refinement.hpp"
+
+namespace spdwg {
+namespace {
+
+// The transposed problem, with no data but the fluxes' weights, which are its Dirichlet values.
+Discretisation transposed(const Discretisation& posed, const Numbers& numbers,
+                          const std::vector<double>& weights) {
+  Discretisation dual(posed, posed.spaces.richer(posed.spaces.s > 2 ? -1 : 0));
+  Problem& problem = dual.problem;
+  problem.type = is_backward(problem.type) ? ProblemType::source : ProblemType::committor;
+  dual.assignment.absorbs = true;
+  double unnamed = 0;
+  for (const Wall& wall : find_walls(posed)) {
+    double weight = 0;
+    for (int i = 0; i < count(numbers); ++i) {
+      if (numbers[i].kind == Number::Kind::flux && numbers[i].name == wall.name)
+        weight = weights[i];
+    }
+    if (wall.entry < 0) unnamed = std::max(unnamed, weight);
+    if (wall.entry >= 0)
+      problem.boundaries[wall.entry].value = wall.type == BoundaryType::dirichlet ? weight : 0.0;
+  }
+  for (Region& region : problem.regions) {
+    region.source = 0.0;
+    region.exact = unnamed;
+  }
+  return dual;
+}
+
+// In a closed domain the dual is known only up to a constant, which is fixed where the answer is
+// largest. That cell, if this rank has it, or -1.
+int fullest_cell(const DistributedMesh& mesh, const Fields& answer) {
+  const auto own = std::max_element(answer.means.begin(), answer.means.end());
+  const double most = reduce(mesh.comm, own != answer.means.end() ? *own : -Box::far, MPI_MAX);
+  const bool has_it = own != answer.means.end() && *own == most;
+  return sum_below(mesh.comm, has_it ? 1 : 0) == 0 && has_it
+             ? static_cast<int>(own - answer.means.begin())
+             : -1;
+}
+
+}  // namespace
+
+std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& probes,
+                                 const Fields& answer, const Numbers& numbers,
+                                 const std::vector<double>& weights) {
+  const HiddenOptions hidden;
+  const DistributedMesh& mesh = posed.mesh;
+  const Discretisation dual = transposed(posed, numbers, weights);
+  const ConservativeSystem system(dual, posed.assignment.absorbs ? -1 : fullest_cell(mesh, answer));
+  std::vector<double> b = right_side(system).values;
+
+  double of_mass = weights[0];
+  for (int i = 0; i < count(numbers) && posed.problem.type == ProblemType::stationary; ++i)
+    of_mass -= numbers[i].kind != Number::Kind::flux ? weights[i] * numbers[i].value : 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    block_of(b, cell, system.size)[0] += of_mass * mesh.local.cells[cell].measure;
+  const Monomials monomials(mesh.local.dim, dual.spaces.s);
+  const int points = count(probes.points());
+  for (int i = 0; i < points; ++i) {
+    const int cell = probes.cell(i);
+    if (cell < 0) continue;
+    const Point xi = system.frames()[cell].coordinates(probes.points()[i]);
+    std::vector<double> powers{1};
+    for (int j = 1; j < system.size; ++j)
+      powers.push_back(powers[monomials.parent(j)] * xi[monomials.axis[j]]);
+    system.add_moments(cell, weights[1 + i], powers, b);
+  }
+  const std::vector<int> one_group(mesh.owned_cells);
+  for (int i = 0; i < count(posed.problem.output.integrals); ++i) {
+    const auto& integral = posed.problem.output.integrals[i];
+    const double weight = weights[1 + points + i];
+    if (weight == 0) continue;
+    integrate_moments(mesh,
+                      {one_group, [&](int) { return &integral.second; }, integral.first.c_str(),
+                       dual.spaces.s, dual.spaces.order, true},
+                      [&](int cell, const Moments& moments) {
+                        system.add_moments(cell, weight * mesh.local.cells[cell].measure,
+                                           moments.values, b);
+                      });
+  }
+
+  const Reporter silent;
+  for (const Way& way : make_ways(dual, Preset::automatic)) {
+    Inverse inverse(system, way, silent);
+    std::vector<double> z;
+    if (!Refinement(system, inverse, way.factors(), true).solve_roughly(b, z, 1e-6).converged)
+      continue;
+    Fields fields(dual.spaces);
+    to_fields(system, z, fields);
+    return fields;
+  }
+  return std::nullopt;
+}
+
+}  // namespace spdwg

@@ -1,0 +1,185 @@
+#include "mesh/forest.hpp"
+
+#include <numeric>
+
+#include "mesh/refine.hpp"
+
+namespace spdwg {
+namespace {
+
+GlobalIndex edge_key(GlobalIndex a, GlobalIndex b) {
+  return (std::min(a, b) << 32) + std::max(a, b);
+}
+
+}  // namespace
+
+Forest::Cell Forest::cell_of(const Mesh& mesh, int cell, int root) {
+  Cell own{{}, {}, root};
+  std::vector<int> loop;
+  for (const int face : mesh.cell_faces[cell]) {
+    mesh.outward_loop(cell, face, loop);
+    for (int& v : loop) v = static_cast<int>(mesh.vertex_ids[v]);
+    own.faces.add_row(loop);
+    own.face_tags.push_back(mesh.face_tags[face]);
+  }
+  return own;
+}
+
+Forest::Forest(const Mesh& mesh)
+    : dim_(mesh.dim), legend_(mesh.legend), root_tags_(mesh.cell_tags), root_data_(mesh.cell_data) {
+  points_.resize(mesh.vertex_ids.back() + 1);
+  for (int v = 0; v < count(mesh.points); ++v) points_[mesh.vertex_ids[v]] = mesh.points[v];
+  cells_.resize(mesh.cells.size());
+  for (int cell = 0; cell < count(cells_); ++cell)
+    cells_[mesh.cell_ids[cell]] = cell_of(mesh, cell, cell);
+}
+
+int Forest::midpoint(int a, int b) const {
+  const auto found = midpoints_.find(edge_key(a, b));
+  return found != midpoints_.end() ? found->second : -1;
+}
+
+bool Forest::is_unbalanced(const Cell& cell) const {
+  bool unbalanced = false;
+  for (int face = 0; face < count(cell.faces); ++face) {
+    for_each_edge(cell.faces[face], [&](int a, int b) {
+      const int middle = a < b ? midpoint(a, b) : -1;
+      unbalanced =
+          unbalanced || (middle >= 0 && std::max(midpoint(a, middle), midpoint(middle, b)) >= 0);
+    });
+  }
+  return unbalanced;
+}
+
+bool Forest::touches(const Cell& cell, const Mark& mark) const {
+  const Point along = mark.to - mark.from;
+  const double near = 1e-6 * norm(points_[cell.faces[0][0]] - points_[cell.faces[0][1]]);
+  return std::any_of(cell.faces.values().begin(), cell.faces.values().end(), [&](int v) {
+    const Point offset = points_[v] - mark.from;
+    const double t =
+        norm(along) > 0 ? std::clamp(dot(offset, along) / dot(along, along), 0.0, 1.0) : 0;
+    return norm(offset - t * along) <= near + rounding_at(mark.from);
+  });
+}
+
+void Forest::refine(const std::vector<Mark>& marks) {
+  for (int cell = 0; cell < count(cells_); ++cell) cells_[cell].mark = marks[cell];
+  while (true) {
+    std::vector<int> chosen;
+    for (int cell = 0; cell < count(cells_); ++cell) {
+      if (cells_[cell].mark.levels > 0 || is_unbalanced(cells_[cell])) chosen.push_back(cell);
+    }
+    if (chosen.empty()) return;
+    halve(chosen);
+  }
+}
+
+void Forest::halve(const std::vector<int>& chosen) {
+  Draft draft;
+  draft.dim = dim_;
+  draft.points = points_;
+  draft.vertex_ids.resize(points_.size());
+  std::iota(draft.vertex_ids.begin(), draft.vertex_ids.end(), 0);
+  draft.legend = legend_;
+  draft.legend.arrays.clear();
+  for (const int cell : chosen) {
+    for (int face = 0; face < count(cells_[cell].faces); ++face) {
+      draft.add_face(cells_[cell].faces[face]);
+      draft.tag_face(cells_[cell].faces[face], cells_[cell].face_tags[face]);
+    }
+    draft.end_cell();
+  }
+  const Mesh parents = build_mesh(std::move(draft));
+  Refinement fine = refine_cells(parents, count(chosen), true);
+
+  // A new point may have been made before, by a neighbour.
+  std::vector<GlobalIndex>& ids = fine.draft.vertex_ids = parents.vertex_ids;
+  for (const EntityKey& key : fine.vertex_keys) {
+    int id = count(points_);
+    if (key[1] >= 0 && key[2] == 0)
+      id = midpoints_.emplace(edge_key(key[0], key[1]), id).first->second;
+    if (key[1] >= 0 && key[2] != 0) id = face_centres_.emplace(key, id).first->second;
+    if (id == count(points_)) points_.push_back(fine.draft.points[ids.size()]);
+    ids.push_back(id);
+  }
+  const auto with_ids = [&](std::vector<int> loop) {
+    for (int& v : loop) v = static_cast<int>(ids[v]);
+    return loop;
+  };
+  for (int face = 0; face < count(fine.face_pieces); ++face) {
+    Adjacency& pieces = fine.face_pieces[face];
+    pieces.values() = with_ids(pieces.values());
+    const Loop loop = parents.face_vertices[face];
+    face_pieces_.emplace(with_ids({loop.begin(), loop.end()}), std::move(pieces));
+  }
+
+  const Mesh children = build_mesh(std::move(fine.draft));
+  std::vector<Cell> next;
+  for (int cell = 0, parent = 0, child = 0; cell < count(cells_); ++cell) {
+    if (parent == count(chosen) || chosen[parent] != cell) {
+      next.push_back(std::move(cells_[cell]));
+      continue;
+    }
+    const Mark& mark = cells_[cell].mark;
+    for (; child < count(fine.cell_keys) && fine.cell_keys[child][0] == parent; ++child) {
+      Cell& own = next.emplace_back(cell_of(children, child, cells_[cell].root));
+      if (mark.levels > 1 && touches(own, mark)) own.mark = {mark.levels - 1, mark.from, mark.to};
+    }
+    ++parent;
+  }
+  cells_ = std::move(next);
+}
+
+// Adds the vertices from a up to b, but not b.
+void Forest::add_edge(int a, int b, std::vector<int>& loop) const {
+  const int middle = midpoint(a, b);
+  if (middle < 0) return loop.push_back(a);
+  add_edge(a, middle, loop);
+  add_edge(middle, b, loop);
+}
+
+void Forest::add_face(Loop loop, int tags, Draft& draft) const {
+  std::vector<int> vertices;
+  if (dim_ == 2) {
+    const int middle = midpoint(loop[0], loop[1]);
+    if (middle >= 0) {
+      add_face(std::array{loop[0], middle}, tags, draft);
+      return add_face(std::array{middle, loop[1]}, tags, draft);
+    }
+    vertices.assign(loop.begin(), loop.end());
+  } else {
+    std::vector<int> key(loop.begin(), loop.end());
+    std::rotate(key.begin(), std::min_element(key.begin(), key.end()), key.end());
+    const bool turned = key[1] > key.back();
+    if (turned) std::reverse(key.begin() + 1, key.end());
+    if (const auto split = face_pieces_.find(key); split != face_pieces_.end()) {
+      for (int i = 0; i < count(split->second); ++i) {
+        vertices.assign(split->second[i].begin(), split->second[i].end());
+        if (turned) std::reverse(vertices.begin(), vertices.end());
+        add_face(vertices, tags, draft);
+      }
+      return;
+    }
+    for_each_edge(loop, [&](int a, int b) { add_edge(a, b, vertices); });
+  }
+  draft.add_face(vertices);
+  draft.tag_face(vertices, tags);
+}
+
+Draft Forest::draft() const {
+  Draft draft;
+  draft.dim = dim_;
+  draft.points = points_;
+  draft.legend = legend_;
+  const std::size_t arrays = legend_.arrays.size();
+  for (const Cell& cell : cells_) {
+    for (int face = 0; face < count(cell.faces); ++face)
+      add_face(cell.faces[face], cell.face_tags[face], draft);
+    draft.end_cell(root_tags_[cell.root]);
+    const auto data = std::span(root_data_).subspan(cell.root * arrays, arrays);
+    draft.cell_data.insert(draft.cell_data.end(), data.begin(), data.end());
+  }
+  return draft;
+}
+
+}  // namespace spdwg
