@@ -30,7 +30,8 @@ def bars(study: Study) -> None:
                 other = "auto"
                 for variant in ("auto", "k = 3", "other form"):
                     options = ["-k", "3"] if variant == "k = 3" else ["-form", other]
-                    summary = study.program.run(path, "-cells", cells, *options, *study.options, may_stall=True)
+                    summary = study.program.run(path, "-cells", cells, "-estimate", "auto", *options, *study.options,
+                                                may_stall=True)
                     if variant == "auto":
                         other = "conservative" if summary["scheme"]["form"] == "primal-dual" else "primal-dual"
                     if "solution" not in summary:

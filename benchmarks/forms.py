@@ -66,7 +66,7 @@ def release(study: Study) -> None:
     """The time and memory of the paper's form, over those of another build of the program, --before."""
     arguments = study.parse(cells="32", before="spdwg")
     programs = {"before": replace(study.program, path=arguments.before), "now": study.program}
-    runs = [(name, program.run(SMOOTH, "-cells", arguments.cells[0], "-estimate", "false"))
+    runs = [(name, program.run(SMOOTH, "-cells", arguments.cells[0]))
             for _ in range(arguments.repeat) for name, program in programs.items()]
     best = {name: min((summary for which, summary in runs if which == name), key=seconds) for name in programs}
     for name, summary in best.items():

@@ -1,5 +1,6 @@
 """Problems whose answers are known from closed forms, series or quadrature, each on meshes from far too coarse to fine."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -131,7 +132,7 @@ def barriers() -> list[Known]:
     return [*(kramers(barrier, strips(8, 16, 48, 192)) for barrier in (4, 14, 30)), kramers(8, strips(8, 24, 72, rows="2,2")),
             uphill(3), uphill(15), tilted(3), tilted(10), mueller(),
             passage("washboard", lambda x: -np.cos(x) - 0.3 * x, "0.3 - sin(x)", 0.15, (0, 20), 0.31, strips(25, 50, 200, 800)),
-            Known("committor over a barrier", committor, {"probes.0": float(climb[x < -0.4].sum() / climb.sum())},
+            Known("committor over a barrier", committor, {"probes.0": float(np.interp(-0.4, x, np.cumsum(climb) - climb / 2) / climb.sum())},
                   ["4,1", "12,3", "36,9", "72,18"])]
 
 
@@ -141,14 +142,15 @@ def beta(power: float, x: Reals) -> Reals:
 
 def singular_densities() -> list[Known]:
     meshes = strips(10, 40, 200, 1000)
+    tail = density("a Gaussian's tail", lambda x: np.exp(-x**2 / 2), "2", "-x", (-6, 6), "x > 3.1", np.abs, strips(5, 10, 20, 80))
+    tail.truths["integrals.m"] = (math.erf(6 / 2**0.5) - math.erf(3.1 / 2**0.5)) / (2 * math.erf(6 / 2**0.5))
     return [density("Cox-Ingersoll-Ross", lambda x: x**(4 / 9 - 1) * np.exp(-x / 0.09), "0.09*x", "0.5*(0.04 - x)", (1e-6, 1),
                     "x", lambda x: x, meshes),
             *(density(f"Wright-Fisher, mutation {m}", partial(beta, 2 * m - 1), "x*(1 - x)",
                       f"{m}*(1 - 2*x)", (1e-6, 1 - 1e-6), "(x - 0.5)^2", lambda x: (x - 0.5)**2, meshes) for m in (0.1, 0.3)),
             density("FENE", lambda x: (1 - x**2 / 10)**5 * np.exp(5 * x**2), "1", "5*x - x/(2*(1 - x^2/10))", (-3.13, 3.13),
                     "x^2", lambda x: x**2, strips(10, 20, 40, 160)),
-            density("a Gaussian's tail", lambda x: np.exp(-x**2 / 2), "2", "-x", (-6, 6), "x > 3.1",
-                    lambda x: 1.0 * (x > 3.1), strips(5, 10, 20, 80))]
+            tail]
 
 
 def corners_and_jumps() -> list[Known]:

@@ -63,8 +63,7 @@ class Study:
         results: list[list[runner.Summary]] = [[] for _ in runs]
         for _ in range(self.arguments.repeat):
             for (options, ranks), found in zip(runs, results):
-                found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", "-estimate", "false", *options, *self.options,
-                                                        may_stall=True))
+                found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True))
                 if len(found) == self.arguments.repeat:
                     yield min(found, key=seconds)
 

@@ -72,10 +72,11 @@ class Program:
         return done.stdout
 
     def run(self, *options: object, may_stall: bool = False) -> Summary:
-        """Solves, writing no fields unless the options say so. The screen's text is under "screen"."""
+        """Solves, with no fields or error bars unless the options ask. The screen's text is under "screen"."""
         # On a cluster, rank 0 may see the working folder but not this node's /tmp.
         with tempfile.TemporaryDirectory(dir=".", prefix=".spdwg-") as folder:
             path = Path(folder) / "summary.json"
-            screen = self.launch(self.path, "-o", "none", *options, "-summary", path, statuses=(0, 3) if may_stall else (0,))
+            screen = self.launch(self.path, "-o", "none", "-estimate", "false", *options, "-summary", path,
+                                 statuses=(0, 3) if may_stall else (0,))
             summary: Summary = json.loads(path.read_text())
         return summary | {"screen": screen}

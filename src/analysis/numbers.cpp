@@ -131,6 +131,11 @@ void set_bars(Numbers& numbers, int k, Check check, const std::vector<Comparison
       number.bar =
           (check == Check::coarser ? 0.6 : 1) * gap + (check == Check::poorer ? 0 : number.local);
     }
+    // Over a barrier that no degree resolves, each one gains orders of magnitude. More will follow.
+    if (two && check == Check::richer &&
+        std::abs(last) > 3 * std::max(std::abs(first), std::abs(number.value)) &&
+        number.natural == 0)
+      number.bar *= std::min(std::abs(last / first), 1e3);
     const Number& richest = check == Check::richer ? others.back().numbers[i] : number;
     number.bar += std::max(number.noise, richest.noise) + richest.hidden;
     const double best = std::abs(richest.value);

@@ -136,8 +136,12 @@ class Adaptation {
       return false;
     }
     const Marks marks = mark(pipeline, guide->fields, summary.numbers, error);
-    if (!refine(marks.cells) && !marks.raises_degree)
-      obstacle = "the cells that matter are too small to halve";
+    try {
+      if (!refine(marks.cells) && !marks.raises_degree)
+        obstacle = "the cells that matter are too small to halve";
+    } catch (const InputError& refusal) {
+      obstacle = fmt::format("the mesh cannot be refined further ({})", refusal.what());
+    }
     if (marks.raises_degree) ++s_;
     return false;
   }

@@ -23,12 +23,19 @@ AdaptiveRule::AdaptiveRule(const Mesh& mesh, int order)
       line_(line_rule(std::max(order / 4 * 4 + 3, mesh.dim == 2 ? 11 : 7))),
       n_(line_.size()),
       inside_(dim_ == 2 ? n_ * n_ : n_ * n_ * n_),
-      stride_{1, n_, n_ * n_},
-      to_start_(n_) {
+      stride_{1, n_, n_ * n_} {
+  std::vector<double> to_start(n_);
   for (int q = 0; q < n_; ++q) {
     const auto moment = [&](int j) { return line_.weights[q] * legendre(j, line_.offsets[q].x); };
     for (int i = 0; i < 2; ++i) top_modes_[i].push_back(moment(n_ - 1 - i));
-    for (int j = 0; j < n_; ++j) to_start_[q] += moment(j) * legendre(j, 0);
+    for (int j = 0; j < n_; ++j) to_start[q] += moment(j) * legendre(j, 0);
+  }
+  for (int corner = 0; corner < 1 << dim_; ++corner) {
+    for (int q = 0; q < inside_; ++q) {
+      double& weight = to_corners_.emplace_back(1);
+      for (int i = 0, rest = q; i < dim_; ++i, rest /= n_)
+        weight *= to_start[(corner >> i) % 2 == 0 ? rest % n_ : n_ - 1 - rest % n_];
+    }
   }
 }
 
@@ -134,12 +141,7 @@ void AdaptiveRule::judge(Piece& piece) const {
   std::array<double, 8> misfits{};
   for (int corner = 0; corner < 1 << dim_; ++corner) {
     misfits[corner] = f[inside_ + corner];
-    for (int q = 0; q < inside_; ++q) {
-      double term = f[q];
-      for (int i = 0, rest = q; i < dim_; ++i, rest /= n_)
-        term *= to_start_[(corner >> i) % 2 == 0 ? rest % n_ : n_ - 1 - rest % n_];
-      misfits[corner] -= term;
-    }
+    for (int q = 0; q < inside_; ++q) misfits[corner] -= to_corners_[corner * inside_ + q] * f[q];
   }
   Point missed;
   for (int i = 0; i < dim_; ++i) {
@@ -179,7 +181,8 @@ double AdaptiveRule::fit(int cell, const Field<double>& field, const char* name,
   evaluate(pieces, field, name);
   double error = 0;
   double size = 0;
-  while (true) {
+  double height = 0;
+  for (std::size_t next_look = 0;;) {
     double worst = 0;
     double open = 0;
     double squares = 0;
@@ -192,6 +195,16 @@ double AdaptiveRule::fit(int cell, const Field<double>& field, const char* name,
     }
     error = std::sqrt(squares);  // the pieces' errors have either sign
     if (open <= std::max(negligible, 1e-9 * size) || count(pieces) * inside_ >= most_points) break;
+    // In the far tail of a peak that lies elsewhere, the values soon stop growing.
+    if (pieces.size() >= next_look) {
+      double now = 0;
+      for (const Piece& piece : pieces) {
+        for (const double value : piece.values) now = std::max(now, std::abs(value));
+      }
+      if (next_look > 0 && now < negligible && now < 1e3 * height) break;
+      height = now;
+      next_look = 4 * pieces.size();
+    }
     const auto kept = std::partition(pieces.begin(), pieces.end(),
                                      [&](const Piece& piece) {
                                        return piece.axis < 0 || piece.error < worst / 4;

@@ -46,8 +46,8 @@ class AdaptiveRule {
   int inside_;                 // Gauss points in a piece
   std::array<int, 3> stride_;  // between them, along each axis
   std::array<std::vector<double>, 2>
-      top_modes_;                 // from a line's values to its last two Legendre coefficients
-  std::vector<double> to_start_;  // and to its value at 0
+      top_modes_;                   // from a line's values to its last two Legendre coefficients
+  std::vector<double> to_corners_;  // from the Gauss points' values to each corner's
   int cell_ = 0;
   std::vector<Affine> parts_;
 };

@@ -67,6 +67,7 @@ void Forest::refine(const std::vector<Mark>& marks) {
   while (true) {
     std::vector<int> chosen;
     for (int cell = 0; cell < count(cells_); ++cell) {
+      if (cells_[cell].is_stuck) continue;
       if (cells_[cell].mark.levels > 0 || is_unbalanced(cells_[cell])) chosen.push_back(cell);
     }
     if (chosen.empty()) return;
@@ -121,10 +122,12 @@ void Forest::halve(const std::vector<int>& chosen) {
       continue;
     }
     const Mark& mark = cells_[cell].mark;
+    const int first = child;
     for (; child < count(fine.cell_keys) && fine.cell_keys[child][0] == parent; ++child) {
       Cell& own = next.emplace_back(cell_of(children, child, cells_[cell].root));
       if (mark.levels > 1 && touches(own, mark)) own.mark = {mark.levels - 1, mark.from, mark.to};
     }
+    next.back().is_stuck = child == first + 1;
     ++parent;
   }
   cells_ = std::move(next);

@@ -34,6 +34,7 @@ class Forest {
     std::vector<int> face_tags;
     int root = 0;  // its ancestor in the first mesh
     Mark mark = {};
+    bool is_stuck = false;  // it is not star-shaped, and cannot be halved
   };
 
   static Cell cell_of(const Mesh& mesh, int cell, int root);

@@ -12,7 +12,7 @@ namespace spdwg {
 double drift_strength(const DistributedMesh& mesh, const Problem& problem,
                       const Assignment& assignment);
 
-/// Up to this strength the paper's form is as good as without drift; docs/method.md has the
+/// Up to this strength the paper's form is as good as without drift; docs/conservative.md has the
 /// measurements.
 inline constexpr double mild_drift = 3.5;
 

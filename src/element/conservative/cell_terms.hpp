@@ -91,7 +91,7 @@ class CellTerms {
   std::array<Block, 3> flux_;
   std::array<std::array<Block, 3>, 3> q_;
   std::array<Vector<D::cell>, 3> drift_;  // Q_s mu
-  Tensor normals_{};                      // the sum of |F| n n' / (n.a.n / 2)
+  Tensor normals_{};                      // the faces' sum of n n' / (n.a.n / 2)
 
   // Scratch, kept so that no cell allocates.
   Table<D::cell> phi_;
