@@ -32,3 +32,27 @@ endfunction()
 
 spdwg_find_library(metis metis.h)
 spdwg_find_library(voro++ voro++.hh)
+
+# Mesh formats that need a further library. Without it they are refused, with a message that says so.
+# -DSPDWG_WITH_<NAME>=OFF leaves one out.
+add_library(spdwg_optional INTERFACE)
+function(spdwg_find_optional name header purpose)
+  option(SPDWG_WITH_${name} "Read ${purpose}, if the library is found" ON)
+  if(SPDWG_WITH_${name})
+    find_library(${name}_LIBRARY NAMES ${ARGN})
+    get_filename_component(folder "${${name}_LIBRARY}" DIRECTORY)
+    find_path(${name}_INCLUDE_DIR ${header} HINTS ${folder}/netcdf/mpi/include ${folder}/../include)
+  endif()
+  if(SPDWG_WITH_${name} AND ${name}_LIBRARY AND ${name}_INCLUDE_DIR)
+    target_compile_definitions(spdwg_optional INTERFACE SPDWG_HAVE_${name})
+    target_include_directories(spdwg_optional SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
+    target_link_libraries(spdwg_optional INTERFACE ${${name}_LIBRARY})
+  else()
+    message(STATUS "Without ${name}, spdwg will not read ${purpose}")
+  endif()
+endfunction()
+
+spdwg_find_optional(LZ4 lz4.h "VTU files compressed with LZ4" lz4)
+spdwg_find_optional(LZMA lzma.h "VTU files compressed with LZMA" lzma)
+# Debian's netcdf_mpi is the one that uses the same HDF5 as we do.
+spdwg_find_optional(NETCDF netcdf.h "Exodus II" netcdf_mpi netcdf)

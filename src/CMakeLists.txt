@@ -21,7 +21,7 @@ target_include_directories(spdwg PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(spdwg
   PUBLIC MPI::MPI_CXX PkgConfig::SPDWG_PETSC
-  PRIVATE $<BUILD_INTERFACE:spdwg_private>)
+  PRIVATE $<BUILD_INTERFACE:spdwg_private> $<BUILD_INTERFACE:spdwg_optional>)
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cpp)
 add_executable(spdwg_program ${app_sources})

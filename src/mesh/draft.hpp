@@ -11,6 +11,24 @@ namespace spdwg {
 /// The most vertices that a polygon or face may have, and the most faces of a polyhedron.
 inline constexpr int most_sides = 1000;
 
+/// What becomes of boundary faces that lie against each other.
+enum class Joining {
+  automatic,  ///< they are joined where the mesh shows that no slit is meant
+  always,
+  never
+};
+
+/// What a file tells about how its cells came to be, and so about how to mend them.
+struct Provenance {
+  Joining joining = Joining::automatic;
+  /// For each cell, the piece of the file that it is in. Empty for a file in one piece.
+  std::vector<int> pieces;
+  /// The relative error of the coordinates, if they were stored with less than double precision.
+  double rounding = 0;
+  /// Whether flat cells are what a clipping filter left, and not a mistake.
+  bool may_be_clipped = false;
+};
+
 /// Cells as a reader or generator lists them: each with its own copy of its faces.
 struct Draft {
   int dim = 0;
@@ -31,6 +49,7 @@ struct Draft {
   std::vector<int> loop_tags;
 
   Legend legend;
+  Provenance provenance;
   std::vector<std::string> notices;  ///< what the user should know about how it was read
 
   [[nodiscard]] int cell_count() const { return count(cell_tags); }
@@ -46,14 +65,13 @@ struct Draft {
   [[nodiscard]] std::string describe_cell(int cell) const;
 };
 
-/// Matches the faces of cells that are closed, flat-faced and oriented outward, as `tidy` leaves
-/// them. Refuses flat cells, and faces that have more than one cell on a side.
+/// Matches the faces of cells that are closed, flat-faced and oriented outward.
+/// Refuses flat cells, and faces that have more than one cell on a side.
 Mesh build_mesh(Draft draft);
 
-/// Makes the cells of a file fit for `build_mesh`: moves a 2D mesh to z = 0, orients cells and
-/// faces, lists hanging nodes in the edges that they lie on, and splits warped faces into flat
-/// triangles about their vertex mean. Refuses curved surfaces and open cells. A slice of a
-/// mesh, which has `vertex_ids`, is only checked and oriented.
+/// Checks and orients cells: moves a 2D mesh to z = 0, turns cells and faces outward, and refuses
+/// curved surfaces and open cells. In a whole mesh, but not in a slice, which has `vertex_ids`, it
+/// also lists hanging nodes in the edges of polyhedra that they would leave open.
 void tidy(Draft& draft);
 
 }  // namespace spdwg

@@ -6,8 +6,8 @@
 
 namespace spdwg {
 
-/// Tidies and builds a user's whole mesh. Adds the draft's notices to `warnings`, and one if
-/// boundary faces lie against each other.
+/// Mends and builds a user's whole mesh, and refuses cells that overlap. Adds to `warnings` the
+/// draft's notices, what was mended, and boundary faces that still lie against each other.
 Mesh build_checked(Draft draft, std::vector<std::string>& warnings);
 
 /// A cell's diameter over that of the ball with its ratio of measure to surface, scaled to be 1 for

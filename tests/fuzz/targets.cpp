@@ -1,23 +1,41 @@
-// One function for each parser; SPDWG_FUZZ names the one that a fuzzer runs. Any input may be
-// refused with an InputError, and anything else that goes wrong is a finding.
+// One function for each parser; the environment variable SPDWG_FUZZ names the one to run. Any input
+// may be refused with an InputError, and anything else that goes wrong is a finding.
+#include "core/text.hpp"
+#include "edited_archive.hpp"
 #include "io/case/case_file.hpp"
-#include "io/formats/formats.hpp"
 #include "io/result/topology.hpp"
 #include "io/text_file.hpp"
 #include "mesh/inspect.hpp"
 
 namespace spdwg::fuzz {
 
+// Half of the meshes are built with all that touches joined.
 void build(Draft draft) {
   std::vector<std::string> warnings;
+  if (draft.points.size() % 2 == 1) draft.provenance.joining = Joining::always;
   build_checked(std::move(draft), warnings);
+}
+
+// Several files in one input: each is a line "@@name", and then its bytes up to the next.
+Companions files_of(const std::string& bytes) {
+  return [&bytes](const std::string& name) -> std::optional<std::string> {
+    const std::string heading = "@@" + name + "\n";
+    const std::size_t at = bytes.find(heading);
+    if (at == std::string::npos) return std::nullopt;
+    const std::size_t first = at + heading.size();
+    return decode(bytes.substr(first, bytes.find("@@", first) - first));
+  };
+}
+
+std::string first_file(const std::string& bytes) {
+  return decode(bytes.substr(0, bytes.find("@@")));
 }
 
 void gmsh(const std::string& bytes) {
   build(read_gmsh(decode(bytes)));
 }
 void vtu(const std::string& bytes) {
-  build(read_vtu(decode(bytes)));
+  build(read_vtu_with_pieces(first_file(bytes), files_of(bytes)));
 }
 void legacy_vtk(const std::string& bytes) {
   build(read_legacy_vtk(decode(bytes)));
@@ -32,13 +50,37 @@ void off(const std::string& bytes) {
   build(read_off(decode(bytes)));
 }
 
-// The two files, with a | between them.
-void rf(const std::string& bytes) {
-  const std::size_t split = bytes.find('|');
-  long long first_id = 0;
-  Draft draft = read_rf_nodes(decode(bytes.substr(0, split)), first_id);
-  read_rf_cells(decode(bytes.substr(split + 1)), first_id, draft);
-  build(std::move(draft));
+void node_ele(const std::string& bytes) {
+  build(read_node_and_ele("mesh", files_of(bytes)));
+}
+void foam(const std::string& bytes) {
+  build(read_foam(files_of(bytes)));
+}
+
+// The XML comes from the input, and so do the edits to the samples' HDF5 files that it names.
+void xdmf(const std::string& bytes) {
+  const Companions files = files_of(bytes);
+  const std::string edits = files("edits").value_or("");
+  build(read_xdmf(first_file(bytes), files, [&](const std::string& name) {
+    if (name != "dolfinx-tags.h5" && name != "meshio-mixed.h5") refuse("there is no such file");
+    return std::make_unique<EditedArchive>(name, edits);
+  }));
+}
+
+// The first byte picks a sample, and the rest edit it.
+void exodus(const std::string& bytes) {
+  constexpr std::array samples{"meshio-blocks.exo", "every-side.exo", "sides-2d.exo",
+                               "sides-shell.exo", "sides-polyhedra.exo"};
+  if (bytes.empty()) return;
+  build(read_exodus(EditedArchive(samples[static_cast<unsigned char>(bytes[0]) % samples.size()],
+                                  bytes.substr(1))));
+}
+void med(const std::string& bytes) {
+  constexpr std::array samples{"meshio-groups.med", "gmsh-order2.med", "polygons.med",
+                               "polyhedra.med"};
+  if (bytes.empty()) return;
+  build(read_med(EditedArchive(samples[static_cast<unsigned char>(bytes[0]) % samples.size()],
+                               bytes.substr(1))));
 }
 
 // The cells of an HDF5 mesh on a 3 x 3 x 3 grid of points: a byte for each number, and 127 after
@@ -74,11 +116,25 @@ void case_file(const std::string& bytes) {
   }
 }
 
+using Target = void (*)(const std::string&);
+
+Target chosen_target() {
+  const std::map<std::string, Target> targets = {
+      {"gmsh", gmsh},          {"vtu", vtu},     {"legacy_vtk", legacy_vtk},
+      {"typ2", typ2},          {"fvca6", fvca6}, {"off", off},
+      {"node_ele", node_ele},  {"foam", foam},   {"xdmf", xdmf},
+      {"exodus", exodus},      {"med", med},     {"cell_records", cell_records},
+      {"case_file", case_file}};
+  const char* name = std::getenv("SPDWG_FUZZ");
+  return targets.at(name == nullptr ? "" : name);
+}
+
 }  // namespace spdwg::fuzz
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  static const spdwg::fuzz::Target target = spdwg::fuzz::chosen_target();
   try {
-    spdwg::fuzz::SPDWG_FUZZ({data, size});
+    target({data, size});
   } catch (const spdwg::InputError&) {
     return 0;
   }

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <optional>
 #include <string_view>
 
 #include "mesh/draft.hpp"
@@ -12,24 +14,39 @@ namespace spdwg {
 inline constexpr const char* high_order_notice =
     "high-order cells are taken by their corners, with straight edges";
 
+/// Gives the bytes of a file that goes with the one being read, by its path from there; nothing if
+/// there is no such file.
+using Companions = std::function<std::optional<std::string>(const std::string&)>;
+
 /// Gmsh 2.2 and 4.1, ASCII or binary.
 Draft read_gmsh(std::string_view bytes);
 /// VTK's XML unstructured grid.
 Draft read_vtu(std::string_view bytes);
+/// The same, or a PVTU file, which lists several.
+Draft read_vtu_with_pieces(std::string_view bytes, const Companions& companions);
 /// Legacy VTK, up to version 5.1, ASCII or binary.
 Draft read_legacy_vtk(std::string_view bytes);
-/// The 2D format of the FVCA5 benchmark.
+/// The 2D formats of the FVCA5 benchmark, typ1 and typ2.
 Draft read_typ2(std::string_view bytes);
 /// The 3D format of the FVCA6 benchmark.
 Draft read_fvca6(std::string_view bytes);
 /// A planar mesh in the Object File Format.
 Draft read_off(std::string_view bytes);
-/// The two files of an RF (REGN_FACE) mesh. `read_rf_cells` adds to what `read_rf_nodes` gave.
-Draft read_rf_nodes(std::string_view bytes, long long& first_id);
-void read_rf_cells(std::string_view bytes, long long first_id, Draft& draft);
+/// The files `stem`.node and `stem`.ele of a Triangle, TetGen or RF (REGN_FACE) mesh, and those
+/// that hold its boundary markers.
+Draft read_node_and_ele(const std::string& stem, const Companions& companions);
+/// The files of an OpenFOAM polyMesh folder.
+Draft read_foam(const Companions& files);
 
-/// Tells the format from the content, reads the file, and tidies and builds the mesh. A refusal
-/// starts with the path, as does each of the `warnings`.
-Mesh read_mesh_file(const std::filesystem::path& path, std::vector<std::string>& warnings);
+/// Refuses a file of a format that is not read, with a command that converts it if there is one.
+[[noreturn]] void refuse_foreign(std::string_view head, const std::filesystem::path& path);
+/// Refuses a file that needs an optional library.
+[[noreturn]] void refuse_without(std::string_view library, std::string_view debian_package);
+
+/// Tells the format from the content, reads the file, and mends and builds the mesh. A refusal
+/// starts with the path, as does each of the `warnings`. With `join`, the user decides whether
+/// boundary faces that lie against each other are joined.
+Mesh read_mesh_file(const std::filesystem::path& path, std::vector<std::string>& warnings,
+                    std::optional<bool> join = std::nullopt);
 
 }  // namespace spdwg

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "io/text_file.hpp"
+
 namespace spdwg {
 namespace {
 
@@ -24,6 +26,17 @@ bool parse(std::string_view word, T& value) {
 bool is_integer(std::string_view word) {
   long long value = 0;
   return parse(word, value);
+}
+
+std::string clean_name(std::string_view name) {
+  return to_utf8(trim(name.substr(0, name.find('\0'))));
+}
+
+std::string_view Scanner::bytes(std::size_t number, const char* what) {
+  mark_ = at_;
+  if (remaining() < number) fail_at_end(what);
+  at_ += number;
+  return bytes_.substr(mark_, number);
 }
 
 void Scanner::skip_space() {

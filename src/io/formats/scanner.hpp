@@ -54,6 +54,9 @@ class Scanner {
     return std::bit_cast<T>(bytes);
   }
 
+  /// The next bytes as they are.
+  std::string_view bytes(std::size_t number, const char* what);
+
   [[nodiscard]] std::size_t remaining() const { return bytes_.size() - at_; }
   /// For bytes that are a part of a file: finds the line that they start on, should a refusal need
   /// it.
@@ -81,5 +84,8 @@ class Scanner {
 
 /// Whether a word is all digits, with an optional sign.
 bool is_integer(std::string_view word);
+
+/// A name from a file as UTF-8, without the blanks or zero bytes that pad it.
+std::string clean_name(std::string_view name);
 
 }  // namespace spdwg

@@ -7,16 +7,7 @@
 namespace spdwg {
 namespace {
 
-enum Special {
-  line = 3,
-  polyline = 4,
-  strip = 6,
-  pixel = 8,
-  voxel = 11,
-  pentagonal_prism = 15,
-  hexagonal_prism = 16,
-  curved_polygon = 36
-};
+enum Special { strip = 6, pixel = 8, voxel = 11, pentagonal_prism = 15, curved_polygon = 36 };
 
 struct CellType {
   int dim = 0;
@@ -35,7 +26,7 @@ CellType cell_type(int number, int cell) {
       for (const int key : curved) table[key] = type;
     };
     add({0}, {0, 1, 2}, {});
-    add({1, Shape::polygon, 2}, {line, polyline}, {21, 35, 68, 75});
+    add({1, Shape::polygon, 2}, {vtk_line, vtk_polyline}, {21, 35, 68, 75});
     add({2, Shape::triangle, 3}, {5}, {22, 34, 69, 76});
     add({2, Shape::quadrilateral, 4}, {9, pixel}, {23, 28, 30, 70, 77});
     add({2, Shape::polygon, 0}, {strip, vtk_polygon}, {curved_polygon});
@@ -44,68 +35,15 @@ CellType cell_type(int number, int cell) {
     add({3, Shape::prism, 6}, {13}, {26, 31, 32, 73, 80});
     add({3, Shape::pyramid, 5}, {14}, {27, 37, 74, 81});
     add({3, Shape::polyhedron, 10}, {pentagonal_prism}, {});
-    add({3, Shape::polyhedron, 12}, {hexagonal_prism}, {});
+    add({3, Shape::polyhedron, 12}, {vtk_hexagonal_prism}, {});
     add({3, Shape::polyhedron, 0}, {vtk_polyhedron}, {});
     return table;
   }();
   const auto found = types.find(number);
   if (found == types.end())
-    refuse(
-        "cell {} has the VTK type {}, which is not read; ParaView's Tetrahedralize filter can "
-        "replace it",
-        cell, number);
+    refuse("cell {} has the VTK type {}, which is not read; replace it by linear cells", cell,
+           number);
   return found->second;
-}
-
-// Arrays that number the cells, and say nothing about what they are.
-bool is_bookkeeping(const std::string& name) {
-  const std::string lowered = lower_case(name);
-  return lowered.starts_with("vtk") || lowered.find("global") != std::string::npos;
-}
-
-bool names_materials(const std::string& name) {
-  const std::string lowered = lower_case(name);
-  const auto words = {"physical", "material", "mat_id", "attribute", "region",
-                      "domain",   "entityid", "tag",    "marker",    ":ref"};
-  return std::any_of(words.begin(), words.end(),
-                     [&](const char* word) { return lowered.find(word) != std::string::npos; });
-}
-
-// Each value v of an integer array A is a tag named "A=v". A bare number means the array that names
-// materials, if one does. An array that would make too many combinations gives no tags.
-std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, TagSets& result) {
-  std::vector<const CellArray*> arrays;
-  for (const CellArray& array : grid.arrays) {
-    if (array.is_integer && array.components == 1 && !is_bookkeeping(array.name))
-      arrays.push_back(&array);
-  }
-  const bool one_leads = std::stable_partition(arrays.begin(), arrays.end(), [](auto* a) {
-                           return names_materials(a->name);
-                         }) != arrays.begin();
-  arrays.resize(std::min<std::size_t>(arrays.size(), 16));
-  constexpr std::size_t most_sets = 10000;
-  std::vector<int> tags(cells.size(), 0);
-  for (const CellArray* array : arrays) {
-    TagSets sets;
-    std::map<std::pair<int, long long>, int> known;
-    std::vector<int> extended;
-    for (std::size_t i = 0; i < cells.size() && known.size() <= most_sets; ++i) {
-      const double listed = array->values[cells[i]];
-      const auto value = std::abs(listed) < 9e18 ? static_cast<long long>(listed) : 0;
-      const auto [entry, is_new] = known.emplace(std::pair(tags[i], value), 0);
-      if (is_new) {
-        std::vector<Tag> set = result[tags[i]];
-        set.push_back({one_leads && array != arrays[0] ? Tag::no_number : value,
-                       fmt::format("{}={}", array->name, value)});
-        entry->second = sets.add(std::move(set));
-      }
-      extended.push_back(entry->second);
-    }
-    if (known.size() > most_sets) continue;
-    tags = std::move(extended);
-    result = std::move(sets);
-  }
-  return tags;
 }
 
 void add_polyhedron(Loop stream, int cell, Draft& draft) {
@@ -142,7 +80,7 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
            type.corners);
   }
   for (const int v : listed) to_index(v, points, "a point of a cell");
-  if (number == polyline || number == strip) {
+  if (number == vtk_polyline || number == strip) {
     const std::size_t n = type.dim + 1;
     for (std::size_t i = 0; i + n <= listed.size(); ++i) visit(listed.subspan(i, n));
     return;
@@ -155,16 +93,59 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
   visit(Loop(corners));
 }
 
-void name_arrays(const VtkGrid& grid, Legend& legend) {
+void check_sizes(const VtkGrid& grid) {
+  if (grid.types.size() != grid.cells.size())
+    refuse("there are {} cells but {} cell types", grid.cells.size(), grid.types.size());
+  if (grid.types.empty()) refuse("there are no cells");
   for (const CellArray& array : grid.arrays) {
     if (array.values.size() != grid.types.size() * array.components) {
       refuse("the cell array {} has {} values, not {} for each of {} cells", excerpt(array.name),
              array.values.size(), array.components, grid.types.size());
     }
-    for (int c = 0; c < array.components; ++c)
-      legend.arrays.push_back(array.components == 1 ? array.name
-                                                    : fmt::format("{}_{}", array.name, c));
   }
+}
+
+// Makes empty cells of those that VTK marks as a copy of another piece's, as replaced by finer ones
+// or as hidden, and of those with a hidden point.
+void blank_ghosts(VtkGrid& grid) {
+  constexpr unsigned duplicate = 1;
+  constexpr unsigned refined = 8;
+  constexpr unsigned hidden = 32;
+  constexpr unsigned hidden_point = 2;
+  const auto has = [](double flags, unsigned bits) {
+    return flags > 0 && flags < 256 && (static_cast<unsigned>(flags) & bits) != 0;
+  };
+  for (const CellArray& array : grid.arrays) {
+    const bool by_level = array.name == "vtkGhostLevels";
+    if ((array.name != ghost_array && !by_level) || array.components != 1) continue;
+    for (int cell = 0; cell < count(grid.types); ++cell) {
+      if (has(array.values[cell], by_level ? 255 : duplicate | refined | hidden))
+        grid.types[cell] = 0;
+    }
+  }
+  const auto is_hidden = [&](int v) {
+    return v < count(grid.point_flags) && has(grid.point_flags[v], hidden_point);
+  };
+  for (int cell = 0; cell < count(grid.types) && !grid.point_flags.empty(); ++cell) {
+    bool any = false;
+    for_each_point(grid.types[cell], grid.cells[cell], [&](int v) { any = any || is_hidden(v); });
+    if (any) grid.types[cell] = 0;
+  }
+  if (std::count(grid.types.begin(), grid.types.end(), 0) == count(grid.types))
+    refuse("every cell is empty, hidden or a ghost");
+}
+
+// For each of these cells, its groups and what the arrays add, as one of `sets`.
+std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, TagSets& sets) {
+  std::vector<int> tags(cells.size(), 0);
+  std::vector<int> copied(grid.group_sets.size(), -1);
+  for (std::size_t i = 0; i < cells.size() && !grid.groups.empty(); ++i) {
+    const int set = grid.groups[cells[i]];
+    if (copied[set] < 0) copied[set] = sets.add(grid.group_sets[set]);
+    tags[i] = copied[set];
+  }
+  tag_by_arrays(grid.arrays, cells, tags, sets);
+  return tags;
 }
 
 }  // namespace
@@ -188,13 +169,18 @@ int to_index(double value, std::size_t range, const char* what) {
   return static_cast<int>(value);
 }
 
+int dimension_of(int type) {
+  return cell_type(type, 0).dim;
+}
+
 Draft to_draft(VtkGrid grid) {
-  if (grid.types.size() != grid.cells.size())
-    refuse("there are {} cells but {} cell types", grid.cells.size(), grid.types.size());
-  if (grid.types.empty()) refuse("there are no cells");
+  check_sizes(grid);
+  blank_ghosts(grid);
   Draft draft;
   draft.points = std::move(grid.points);
-  name_arrays(grid, draft.legend);
+  draft.notices = std::move(grid.notices);
+  draft.provenance = grid.provenance;
+  draft.provenance.pieces.clear();
   std::array<std::vector<int>, 4> by_dimension;
   bool high_order = false;
   for (int cell = 0; cell < count(grid.types); ++cell) {
@@ -206,6 +192,7 @@ Draft to_draft(VtkGrid grid) {
   draft.dim = by_dimension[3].empty() ? 2 : 3;
 
   std::vector<int> corners;
+  std::vector<int> rows;  // for each cell of the draft, the one of the grid that it is a part of
   const std::vector<int>& cells = by_dimension[draft.dim];
   const std::vector<int> cell_tags = tag_cells(grid, cells, draft.legend.cell_tags);
   for (int i = 0; i < count(cells); ++i) {
@@ -221,14 +208,14 @@ Draft to_draft(VtkGrid grid) {
         draft.end_cell(cell_tags[i]);
       });
     }
-    while (count(draft.cell_labels) < draft.cell_count()) {
-      draft.cell_labels.push_back(cell);
-      for (const CellArray& array : grid.arrays) {
-        const double* first = &array.values[static_cast<std::size_t>(cell) * array.components];
-        draft.cell_data.insert(draft.cell_data.end(), first, first + array.components);
-      }
-    }
+    rows.resize(draft.cell_count(), cell);
   }
+  for (const int row : rows) {
+    draft.cell_labels.push_back(grid.labels.empty() ? row : grid.labels[row]);
+    if (!grid.provenance.pieces.empty())
+      draft.provenance.pieces.push_back(grid.provenance.pieces[row]);
+  }
+  set_cell_data(grid.arrays, rows, draft);
   const std::vector<int>& faces = by_dimension[draft.dim - 1];
   const std::vector<int> face_tags = tag_cells(grid, faces, draft.legend.face_tags);
   for (int i = 0; i < count(faces); ++i) {

@@ -1,0 +1,83 @@
+// A VTU file, or a PVTU file and those that it lists, as one body.
+#include <set>
+
+#include "core/sorted.hpp"
+#include "io/formats/formats.hpp"
+#include "io/formats/vtk/vtu_piece.hpp"
+
+namespace spdwg {
+namespace {
+
+class Pieces {
+ public:
+  void add(const VtuFile& file, std::string_view bytes) {
+    const pugi::xml_node dataset = file.root().child("UnstructuredGrid");
+    if (!dataset) {
+      refuse("this VTK file holds {}, not an UnstructuredGrid; save it as one, in a .vtu file",
+             excerpt(file.root().attribute("type").value()));
+    }
+    if (is_from_deal_ii(bytes)) grid_.provenance.joining = Joining::always;
+    for (const pugi::xml_node& piece : dataset.children("Piece"))
+      read_vtu_piece(file, piece, grid_, point_ids_);
+  }
+
+  Draft finish() {
+    std::vector<int>& pieces = grid_.provenance.pieces;
+    if (pieces.empty() || pieces.back() == 0 || join_by_ids()) pieces.clear();
+    grid_.provenance.may_be_clipped = true;
+    return to_draft(std::move(grid_));
+  }
+
+ private:
+  // Global ids say which points are one, and so tell a slit from a seam. They are believed if some
+  // are shared, and those are in one place.
+  bool join_by_ids() {
+    if (point_ids_.size() != grid_.points.size() ||
+        !std::all_of(point_ids_.begin(), point_ids_.end(), [](double id) { return id >= 0; }))
+      return false;
+    Box box;
+    for (const Point& point : grid_.points) box.add(point);
+    std::vector<int> target(point_ids_.size());
+    int first = -1;
+    bool any_shared = false;
+    for (const int v : sorting_order(point_ids_)) {
+      if (first < 0 || point_ids_[v] != point_ids_[first]) first = v;
+      if (!(norm(grid_.points[v] - grid_.points[first]) <= 1e-6 * box.diagonal())) return false;
+      any_shared = any_shared || v != first;
+      target[v] = first;
+    }
+    for (int cell = 0; cell < count(grid_.types); ++cell)
+      for_each_point(grid_.types[cell], grid_.cells[cell], [&](int& v) { v = target[v]; });
+    return any_shared;
+  }
+
+  VtkGrid grid_;
+  std::vector<double> point_ids_;
+};
+
+}  // namespace
+
+Draft read_vtu(std::string_view bytes) {
+  return read_vtu_with_pieces(bytes, [](const std::string&) { return std::nullopt; });
+}
+
+Draft read_vtu_with_pieces(std::string_view bytes, const Companions& companions) {
+  const VtuFile file(bytes);
+  Pieces pieces;
+  const pugi::xml_node list = file.root().child("PUnstructuredGrid");
+  if (!list) pieces.add(file, bytes);
+  std::set<std::string> seen;
+  for (const pugi::xml_node& piece : list.children("Piece")) {
+    const std::string source = piece.attribute("Source").value();
+    if (source.empty()) continue;  // a rank that had no cells
+    at_place("the piece " + excerpt(source), [&] {
+      if (!seen.insert(source).second) refuse("it is listed twice");
+      const std::optional<std::string> content = companions(source);
+      if (!content) refuse("there is no such file");
+      pieces.add(VtuFile(*content), *content);
+    });
+  }
+  return pieces.finish();
+}
+
+}  // namespace spdwg
