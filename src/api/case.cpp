@@ -43,7 +43,10 @@ Domain Case::domain(MPI_Comm comm) const {
 }
 
 Problem Case::problem(const Domain& domain) const {
-  return parsed(*state_).problem(domain.dimension(), domain.arrays());
+  const CaseFile file = parsed(*state_);
+  if (rank_of(mesh_of(domain).comm) == 0)
+    file.warn_of_hidden(domain.arrays(), {.warning = report_warning});
+  return file.problem(domain.dimension(), domain.arrays());
 }
 
 Scheme Case::scheme() const {

@@ -16,6 +16,7 @@ constexpr auto documented = std::to_array<OptionHelp>({
      "quadrilaterals, triangles, l-shape, crack, hexahedra, tetrahedra or voronoi"},
     {"-cells", "8,8[,8]", "cells along each axis of a generated mesh"},
     {"-refine", "N", "halve the mesh's edges N times"},
+    {"-join", "", "join all faces of a mesh file that lie against each other; -join false: none"},
     {"-partitioner", "auto|metis", "metis: cut even boxes and HDF5 meshes on one rank"},
     {"-form", "auto|primal-dual|conservative",
      "the paper's scheme, or ours for barriers and layers"},
@@ -161,6 +162,7 @@ void apply_options(const Options& options, MeshSource& mesh) {
     mesh.refine = *refine;
     if (cells.empty() && !generator) mesh.origin = "-refine";
   }
+  if (options.contains("join")) mesh.join = switch_option(options, "-join");
   mesh.partitioner = static_cast<Partitioner>(choose(
       "-partitioner", text_option(options, "-partitioner").value_or("auto"), {"auto", "metis"}));
 }

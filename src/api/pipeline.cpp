@@ -6,7 +6,7 @@
 namespace spdwg {
 
 Pipeline::Pipeline(Domain domain, Problem problem, const Scheme& scheme, Journal& journal)
-    : domain_(std::move(domain)),
+    : domain_(cut_for(problem, std::move(domain), journal.reporter())),
       journal_(journal),
       posed_(mesh_of(domain_), std::move(problem), scheme, journal.reporter()),
       probes_(at_place(posed_.problem.output.origin,

@@ -102,6 +102,7 @@ class Run {
 
     Problem problem{.regions = {{}}};
     if (case_ && !options_.convert) problem = case_->problem(domain.dimension(), domain.arrays());
+    if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
     Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
     levels_.emplace_back(pipeline.posed());
     if (options_.convert) {

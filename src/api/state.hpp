@@ -17,6 +17,9 @@ struct Domain::State {
 
   MPI_Comm comm = MPI_COMM_NULL;
   DistributedMesh mesh;
+  /// Kept by `cut_for`, so that problems with the same inner faces share a Domain, and guesses.
+  mutable std::weak_ptr<const State> last_cut;
+  mutable std::vector<char> last_cut_faces;
 };
 
 struct Solution::State {
@@ -61,6 +64,8 @@ void report_warning(const std::string& text);
 /// These are collective.
 Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
                    PhaseSeconds& seconds);
+/// The domain, cut along the inner faces on which the problem holds a Dirichlet value, if any.
+Domain cut_for(const Problem& problem, Domain domain, const Reporter& reporter);
 Case::State read_case(MPI_Comm comm, const std::filesystem::path& file);
 
 }  // namespace spdwg

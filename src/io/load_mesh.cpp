@@ -55,7 +55,13 @@ class Loader {
     return source_.file.empty() ? source_.origin : source_.file.string();
   }
 
+  void warn_if_asked_to_join(const char* kind) const {
+    if (source_.join.value_or(false))
+      reporter_.warning(fmt::format("{}join has no effect on {}", prefix(name()), kind));
+  }
+
   DistributedMesh generated() {
+    warn_if_asked_to_join("a generated mesh");
     const Grid grid(source_);
     if (!grid.is_divisible() || source_.partitioner == Partitioner::metis)
       return scattered([&] { return build_mesh(generate(grid)); });
@@ -75,11 +81,12 @@ class Loader {
     if (!any_rank(comm_, stored)) {
       return scattered([&] {
         std::vector<std::string> warnings;
-        Mesh mesh = read_mesh_file(source_.file, warnings);
+        Mesh mesh = read_mesh_file(source_.file, warnings, source_.join);
         for (const std::string& warning : warnings) reporter_.warning(warning);
         return mesh;
       });
     }
+    warn_if_asked_to_join("spdwg's own files; give it when you convert the original");
     if (source_.partitioner == Partitioner::metis)
       return scattered([&] { return read_mesh_slice(MPI_COMM_SELF, source_.file); });
     Mesh slice;

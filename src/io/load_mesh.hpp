@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "core/phases.hpp"
 #include "core/text.hpp"
@@ -23,6 +24,8 @@ enum class Partitioner {
 struct MeshSource : Recipe {
   std::filesystem::path file;
   int refine = 0;
+  /// Whether to join all faces of a file that lie against each other, or none; unset, it tells.
+  std::optional<bool> join;
   Partitioner partitioner = Partitioner::automatic;
   std::string origin;  ///< where it was defined, for messages
 

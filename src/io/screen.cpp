@@ -121,8 +121,12 @@ std::string check_report(const Discretisation& posed) {
                std::max(largest[1], -local.cells[cell].diameter)};
     mean += elongation(local, cell) / static_cast<double>(mesh.total_cells);
   }
-  for (int face = 0; face < count(local.faces); ++face)
-    face_sets[local.face_tags[face]] += mesh.is_boundary(face) ? 1 : 0;
+  std::vector<double> inner_sets(face_sets.size());
+  for (int face = 0; face < count(local.faces); ++face) {
+    const int tags = local.face_tags[face];
+    if (local.cell_of(face) >= mesh.owned_cells || (tags == 0 && !local.is_exposed(face))) continue;
+    ++(local.is_exposed(face) ? face_sets : inner_sets)[tags];
+  }
   reduce(mesh.comm, shapes, MPI_SUM);
   reduce(mesh.comm, largest, MPI_MAX);
   mean = reduce(mesh.comm, mean, MPI_SUM);
@@ -135,6 +139,8 @@ std::string check_report(const Discretisation& posed) {
   std::string text = line("cells", join(kinds));
   text += line("cell tags", tag_counts(mesh.comm, local.legend.cell_tags, cell_sets));
   text += line("face tags", tag_counts(mesh.comm, local.legend.face_tags, face_sets));
+  const std::string inner = tag_counts(mesh.comm, local.legend.face_tags, inner_sets);
+  if (!inner.empty()) text += line("inner tags", inner);
   if (!local.legend.arrays.empty()) text += line("arrays", join(local.legend.arrays));
   text += line("measure", fmt::format("{:.12g}; of the boundary, {:.12g}", mesh.measure,
                                       mesh.boundary_measure));

@@ -121,6 +121,14 @@ bool is_warped(Points points, Loop loop, Loop sorted) {
                      [&](int v) { return std::abs(dot(points[v] - mean, area)) > slack; });
 }
 
+double warp_of(Points points, Loop loop) {
+  const Point mean = vertex_mean(points, loop);
+  const Point area = area_vector(points, loop);
+  double most = 0;
+  for (const int v : loop) most = std::max(most, std::abs(dot(points[v] - mean, area)));
+  return most > 0 ? most / norm(area) : 0;
+}
+
 CellGeometry cell_geometry(const Mesh& mesh, int cell, std::vector<int>& vertices) {
   mesh.cell_vertices(cell, vertices);
   CellGeometry geometry{vertex_mean(mesh.points, vertices), 0, diameter(mesh.points, vertices)};

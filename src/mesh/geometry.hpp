@@ -38,6 +38,9 @@ inline double rounding_at(const Point& p) {
 /// in an order that both cells of the face agree on, so that they judge it alike.
 bool is_warped(Points points, Loop loop, Loop sorted);
 
+/// The greatest distance of a face's vertices from its mean plane.
+double warp_of(Points points, Loop loop);
+
 /// Needs the geometry of the cell's faces. `vertices` is scratch.
 CellGeometry cell_geometry(const Mesh& mesh, int cell, std::vector<int>& vertices);
 

@@ -214,7 +214,9 @@ class Refiner {
 
   bool splits_as_usual(Shape shape) {
     if (shape == Shape::polyhedron) return false;
+    double inherited = 0;  // from coordinates in single precision
     for (const int face : mesh_.cell_faces[cell_]) {
+      inherited = std::max(inherited, 4 * warp_of(mesh_.points, mesh_.face_vertices[face]));
       if (mesh_.face_vertices[face].size() == 4 && !is_starlike(mesh_.face_vertices[face]))
         return false;
     }
@@ -224,7 +226,9 @@ class Refiner {
         points[i] = vertex_mean(mesh_.points, parents_of(child.corners[i]));
       const Adjacency& faces = faces_of(child.shape);
       for (int face = 0; face < count(faces); ++face) {
-        if (faces[face].size() == 4 && is_warped(points, faces[face], faces[face])) return false;
+        if (faces[face].size() == 4 && is_warped(points, faces[face], faces[face]) &&
+            warp_of(points, faces[face]) > inherited)
+          return false;
       }
     }
     return true;

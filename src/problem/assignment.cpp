@@ -1,21 +1,22 @@
 #include "problem/assignment.hpp"
 
+#include "partition/cut.hpp"
 #include "problem/well_posed.hpp"
 
 namespace spdwg {
-namespace {
 
-// For each tag set, whether it has the selector's tag.
 std::vector<bool> resolve_tag(const Selector& selector, const TagSets& sets, const char* kind) {
   std::vector<bool> has(sets.size(), true);
+  for (int set = 0; set < count(sets); ++set)  // only its tag picks a face that was inside
+    has[set] = std::count(sets[set].begin(), sets[set].end(), cut_tag()) == 0;
   if (!selector.tag) return has;
-  const std::string& wanted = *selector.tag;
+  const std::string wanted(trim(*selector.tag));
   const std::vector<Tag> all = sets.all();
   std::vector<Tag> found;
   const auto search = [&](const auto& matches) {
     if (found.empty()) std::copy_if(all.begin(), all.end(), std::back_inserter(found), matches);
   };
-  search([&](const Tag& tag) { return tag.name == wanted; });
+  search([&](const Tag& tag) { return trim(tag.name) == wanted; });
   const bool by_name = !found.empty();
   search([&](const Tag& tag) { return std::to_string(tag.number) == wanted; });
   search([&](const Tag& tag) {
@@ -38,6 +39,8 @@ std::vector<bool> resolve_tag(const Selector& selector, const TagSets& sets, con
   }
   return has;
 }
+
+namespace {
 
 // Finds the first selector that picks each cell or face, and keeps count for the warnings.
 class Picker {

@@ -19,6 +19,9 @@ struct Assignment {
   }
 };
 
+/// For each tag set, whether the selector can pick it. Refuses a tag that no `kind` of thing has.
+std::vector<bool> resolve_tag(const Selector& selector, const TagSets& sets, const char* kind);
+
 /// Refuses unknown tags, cells without a region, and requests that have no answer. Warns of a
 /// `where` that cuts through cells, and of an entry that picks nothing. Collective.
 Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Reporter& reporter);

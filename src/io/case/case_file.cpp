@@ -41,7 +41,7 @@ Scope read_constants(const std::optional<Value>& table,
 
 MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
                      const std::filesystem::path& case_path) {
-  const Section section(table, {"file", "generate", "cells", "lower", "upper", "refine"});
+  const Section section(table, {"file", "generate", "cells", "lower", "upper", "refine", "join"});
   MeshSource source;
   source.origin = table ? table->place() : case_path.string();
   if (const auto file = section["file"]) {
@@ -60,6 +60,7 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
   }
   if (const auto lower = section["lower"]) source.lower = lower->numbers(scope);
   if (const auto upper = section["upper"]) source.upper = upper->numbers(scope);
+  if (const auto join = section["join"]) source.join = join->flag();
   if (const auto refine = section["refine"]) {
     source.refine = refine->integer(scope);
     if (source.refine < 0 || source.refine > most_refinements)
@@ -196,6 +197,20 @@ CaseFile::~CaseFile() = default;
 
 const std::string& CaseFile::text() const {
   return parsed_->text;
+}
+
+void CaseFile::warn_of_hidden(const std::vector<std::string>& arrays,
+                              const Reporter& reporter) const {
+  const auto table = parsed_->top["constants"];
+  for (const Value& entry : table ? table->entries() : std::vector<Value>()) {
+    for (const std::string& array : arrays) {
+      if (as_name(array) != entry.key()) continue;
+      reporter.warning(
+          fmt::format("{}: the constant {} hides the mesh's cell array {}; to use the array, "
+                      "rename the constant",
+                      entry.place(), entry.key(), excerpt(array)));
+    }
+  }
 }
 
 Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const {

@@ -25,14 +25,6 @@ std::vector<std::string> function_names() {
   return names;
 }
 
-// How an array is written in an expression.
-std::string as_name(std::string name) {
-  std::replace_if(
-      name.begin(), name.end(), [](char c) { return !is_name_part(c); }, '_');
-  if (name.empty() || is_digit(name[0])) name.insert(name.begin(), '_');
-  return name;
-}
-
 // Replaces the signs that come with a formula from a paper or a web page.
 std::string plain(std::string text) {
   static const std::map<std::string_view, std::vector<std::string_view>> spellings = {
@@ -243,6 +235,13 @@ Field<double> compile(const std::string& formula, const Scope& scope) {
     if (trim(text).empty()) refuse("it is empty");
     return Parser(text, scope).field();
   });
+}
+
+std::string as_name(std::string name) {
+  std::replace_if(
+      name.begin(), name.end(), [](char c) { return !is_name_part(c); }, '_');
+  if (name.empty() || is_digit(name[0])) name.insert(name.begin(), '_');
+  return name;
 }
 
 void require_free_name(const std::string& name) {

@@ -21,6 +21,9 @@ struct Scope {
 /// a cell array gives a constant Field.
 Field<double> compile(const std::string& formula, const Scope& scope);
 
+/// How an array is written in a formula.
+std::string as_name(std::string name);
+
 /// Refuses a name that a constant cannot have.
 void require_free_name(const std::string& name);
 

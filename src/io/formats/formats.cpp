@@ -102,21 +102,45 @@ Draft read_any(const fs::path& path) {
   refuse_foreign(head, path);
 }
 
+Draft read_with_provenance(const fs::path& path, std::optional<bool> join) {
+  Draft draft = read_any(path);
+  Provenance& provenance = draft.provenance;
+  provenance.rounding = std::max(provenance.rounding, rounding_of_values(draft.points));
+  if (join) {
+    provenance.joining = *join ? Joining::always : Joining::never;
+  } else if (provenance.joining == Joining::automatic && shares_no_vertex(draft)) {
+    provenance.joining = Joining::always;
+  }
+  return draft;
+}
+
+// A clip that grazes vertices leaves slivers a few roundings of a float wide, in a file of doubles
+// too. Only if the mesh cannot be built with them is it read again, with them put down to rounding.
+Mesh read_and_build(const fs::path& path, std::optional<bool> join,
+                    std::vector<std::string>& notices) {
+  Draft draft = read_with_provenance(path, join);
+  const bool may_be_clipped = draft.provenance.may_be_clipped;
+  try {
+    return build_checked(std::move(draft), notices);
+  } catch (const InputError& first) {
+    if (!may_be_clipped || !fs::is_regular_file(path)) throw;
+    try {
+      Draft again = read_with_provenance(path, join);
+      again.provenance.rounding = std::max(again.provenance.rounding, 1e-6);
+      return build_checked(std::move(again), notices);
+    } catch (const InputError&) {
+      throw InputError(first);
+    }
+  }
+}
+
 }  // namespace
 
 Mesh read_mesh_file(const std::filesystem::path& path, std::vector<std::string>& warnings,
                     std::optional<bool> join) {
   return at_place(path.string(), [&] {
     std::vector<std::string> notices;
-    Draft draft = read_any(path);
-    Provenance& provenance = draft.provenance;
-    provenance.rounding = std::max(provenance.rounding, rounding_of_values(draft.points));
-    if (join) {
-      provenance.joining = *join ? Joining::always : Joining::never;
-    } else if (provenance.joining == Joining::automatic && shares_no_vertex(draft)) {
-      provenance.joining = Joining::always;
-    }
-    Mesh mesh = build_checked(std::move(draft), notices);
+    Mesh mesh = read_and_build(path, join, notices);
     for (const std::string& notice : notices) warnings.push_back(path.string() + ": " + notice);
     return mesh;
   });

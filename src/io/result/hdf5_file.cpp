@@ -1,25 +1,11 @@
 #include "io/result/hdf5_file.hpp"
 
 #include "core/text.hpp"
+#include "io/hdf5_id.hpp"
 #include "io/text_file.hpp"
 
 namespace spdwg {
 namespace {
-
-// Owns an HDF5 identifier of any kind; it may be invalid.
-class Id {
- public:
-  explicit Id(hid_t id) : id_(id) {}
-  Id(Id&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
-  Id& operator=(Id&&) = delete;
-  ~Id() {
-    if (id_ >= 0) H5Idec_ref(id_);
-  }
-  operator hid_t() const { return id_; }
-
- private:
-  hid_t id_;
-};
 
 template <class T>
 hid_t type_of() {

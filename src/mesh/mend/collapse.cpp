@@ -20,7 +20,7 @@ class Resolution {
   [[nodiscard]] double along(const Point& at, const Point& direction) const {
     double magnitude = 0;
     for (int i = 0; i < 3; ++i) magnitude += std::abs(at[i] * direction[i]);
-    return std::min(1e-12 * size_ + rounding_ * magnitude, coarsest());
+    return std::min(std::max(1e-12, rounding_ / 16) * size_ + rounding_ * magnitude, coarsest());
   }
 
   [[nodiscard]] bool is_no_edge(const Point& a, const Point& b) const {

@@ -15,9 +15,7 @@ bool is_rounded_flat(const Draft& draft, int cell, Loop loop) {
   const double thickness = std::min(size, signed_measure(draft, cell) / norm(area));
   const double slack =
       std::min(4 * draft.provenance.rounding * (norm(mean) + size), 1e-4 * thickness);
-  return std::all_of(loop.begin(), loop.end(), [&](int v) {
-    return std::abs(dot(draft.points[v] - mean, area)) <= slack * norm(area);
-  });
+  return warp_of(draft.points, loop) <= slack;
 }
 
 }  // namespace
