@@ -27,6 +27,8 @@ struct Provenance {
   double rounding = 0;
   /// Whether flat cells are what a clipping filter left, and not a mistake.
   bool may_be_clipped = false;
+  /// The relative width up to which slivers are shrunk away, if that is more than `rounding`.
+  double slivers = 0;
 };
 
 /// Cells as a reader or generator lists them: each with its own copy of its faces.

@@ -115,7 +115,7 @@ Draft read_with_provenance(const fs::path& path, std::optional<bool> join) {
 }
 
 // A clip that grazes vertices leaves slivers a few roundings of a float wide, in a file of doubles
-// too. Only if the mesh cannot be built with them is it read again, with them put down to rounding.
+// too. Only if the mesh cannot be built with them is it read again, to shrink them away.
 Mesh read_and_build(const fs::path& path, std::optional<bool> join,
                     std::vector<std::string>& notices) {
   Draft draft = read_with_provenance(path, join);
@@ -126,7 +126,7 @@ Mesh read_and_build(const fs::path& path, std::optional<bool> join,
     if (!may_be_clipped || !fs::is_regular_file(path)) throw;
     try {
       Draft again = read_with_provenance(path, join);
-      again.provenance.rounding = std::max(again.provenance.rounding, 1e-6);
+      again.provenance.slivers = 2e-6;
       return build_checked(std::move(again), notices);
     } catch (const InputError&) {
       throw InputError(first);

@@ -13,7 +13,9 @@ namespace {
 class Resolution {
  public:
   Resolution(const Draft& draft, double size)
-      : size_(size), rounding_(std::max(2 * draft.provenance.rounding, rounding_at({1, 0, 0}))) {}
+      : size_(size),
+        rounding_(std::max(
+            {2 * draft.provenance.rounding, draft.provenance.slivers, rounding_at({1, 0, 0})})) {}
 
   // The least distance from `at` along a unit vector that is more than rounding. Coordinates can
   // be too coarse for a mesh, so nothing above a small share of the cell is put down to them.

@@ -105,16 +105,18 @@ std::vector<Contact> choose_contacts(const Draft& draft, const Skin& skin,
       if (skin.contacts[i].is_firm) emit(linked.find(skin.contacts[i].large), i);
     }
   });
-  std::vector<char> joins(patches.size());
+  std::vector<char> joins(skin.faces.size());
   for (int p = 0; p < count(patches); ++p) {
-    joins[p] = static_cast<char>(!patches[p].empty() &&
-                                 is_listed_differently(draft, skin, patches[p], on_dropped_cell));
+    if (patches[p].empty()) continue;
+    const bool all = is_listed_differently(draft, skin, patches[p], on_dropped_cell);
+    for (const int i : patches[p]) {
+      const Contact& contact = skin.contacts[i];
+      if (all || is_seam(draft, skin, contact)) joins[contact.large] = joins[contact.small] = 1;
+    }
   }
   std::vector<Contact> chosen;
   for (const Contact& contact : skin.contacts) {
-    if (is_seam(draft, skin, contact) ||
-        (joins[linked.find(contact.large)] != 0 && joins[linked.find(contact.small)] != 0))
-      chosen.push_back(contact);
+    if (joins[contact.large] != 0 && joins[contact.small] != 0) chosen.push_back(contact);
   }
   return chosen;
 }

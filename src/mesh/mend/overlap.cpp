@@ -40,8 +40,7 @@ std::optional<Crossing> find_covered_face(const Mesh& mesh, const Skin& skin) {
       for (const Point& probe : {point, face.behind(2)}) {
         if (!holds(mesh, cell, probe) || !holds(mesh, face.cell, probe)) return;
       }
-      if (norm(point - face.centre) >
-          4 * skin.rounding * norm(point) + 1e-6 * mesh.cells[cell].diameter)
+      if (face.depth > 1e-8 * mesh.cells[cell].diameter + rounding_at(point))
         found = {{cell, face.cell}, point};
     });
   }

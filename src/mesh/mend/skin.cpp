@@ -60,12 +60,14 @@ double farthest(const std::array<double, 2>& range) {
   return std::max(-range[0], range[1]);
 }
 
-SkinFace measure_face(const Draft& draft, int row, int cell, double cell_measure) {
+SkinFace measure_face(const Draft& draft, int row, int cell, double cell_measure, double rounding) {
   const Loop loop = draft.loops[row];
   const FaceGeometry geometry = face_geometry(draft.points, loop);
   SkinFace face{row, cell, geometry.centroid, geometry.normal, geometry.measure};
   face.size = draft.dim == 2 ? face.measure : std::sqrt(face.measure);
   face.thickness = cell_measure / face.measure;
+  const double room = std::min(face.size, face.thickness);
+  face.depth = std::max(0.005 * room, std::min(4 * rounding * norm(face.centre), 0.1 * room));
   if (loop.size() > 3 && farthest(heights(draft.points, loop, face)) > 1e-4 * face.size) {
     face.centre = vertex_mean(draft.points, loop);
     face.warp = farthest(heights(draft.points, loop, face));
@@ -115,7 +117,7 @@ class Pair {
     };
     const auto range = heights(draft_.points, loop(small_), large_);
     if (!straddles(range, slack())) return std::nullopt;
-    const double depth = slack() + 4 * rounding * norm(small_.centre);
+    const double depth = slack() + std::min(4 * rounding * norm(small_.centre), thinnest_);
     if (!straddles(range, depth) || !straddles(heights(draft_.points, loop(large_), small_), depth))
       return std::nullopt;
     if (draft_.dim == 2) {
@@ -155,7 +157,7 @@ Skin::Skin(const Draft& draft)
     for (int l = draft.first_loop[cell]; l < draft.first_loop[cell + 1]; ++l) {
       if (lone[l] == 0) continue;
       if (measure == 0) measure = signed_measure(draft, cell);
-      const SkinFace face = measure_face(draft, l, cell, measure);
+      const SkinFace face = measure_face(draft, l, cell, measure, rounding);
       if (!(face.measure > 0 && measure > 0 && std::isfinite(face.thickness))) continue;
       Box box = box_of(draft.points, draft.loops[l]);
       box.add(face.behind(1));

@@ -17,11 +17,9 @@ struct SkinFace {
   double size = 0;       ///< the side of a square of that measure; an edge's length
   double thickness = 0;  ///< the cell's measure over the face's
   double warp = 0;       ///< how far it is out of plane; 0 if that is only rounding
+  double depth = 0;      ///< how far another cell must reach past it to overlap, and not just touch
 
-  /// A point just behind the centre, by this many small steps.
-  [[nodiscard]] Point behind(int steps) const {
-    return centre - 0.005 * steps * std::min(size, thickness) * normal;
-  }
+  [[nodiscard]] Point behind(int depths) const { return centre - depths * depth * normal; }
 };
 
 /// Two faces of the skin that face each other with no gap to speak of, and cover some of each
