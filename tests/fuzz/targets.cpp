@@ -23,7 +23,7 @@ Companions files_of(const std::string& bytes) {
     const std::size_t at = bytes.find(heading);
     if (at == std::string::npos) return std::nullopt;
     const std::size_t first = at + heading.size();
-    return decode(bytes.substr(first, bytes.find("@@", first) - first));
+    return bytes.substr(first, bytes.find("@@", first) - first);
   };
 }
 

@@ -17,7 +17,7 @@ Companions files_in(const fs::path& folder) {
   return [folder](const std::string& name) -> std::optional<std::string> {
     std::error_code ignored;
     if (!fs::is_regular_file(folder / name, ignored)) return std::nullopt;
-    return decode(read_file(folder / name));
+    return read_file(folder / name);
   };
 }
 

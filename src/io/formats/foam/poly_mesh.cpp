@@ -5,6 +5,7 @@
 #include "io/formats/foam/foam_file.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/rounding.hpp"
+#include "io/text_file.hpp"
 
 namespace spdwg {
 namespace {
@@ -48,7 +49,7 @@ class PolyMeshReader {
       if (!bytes) bytes = files_(name + ".gz");
       if (!bytes && required) refuse("this file of the OpenFOAM mesh is missing");
       if (!bytes) return;
-      const std::string content = gunzip(std::move(*bytes));
+      const std::string content = decode(gunzip(std::move(*bytes)));
       FoamFile file(content);
       read(file);
     });

@@ -2,6 +2,7 @@
 #include "io/formats/cell_arrays.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/plain/listings.hpp"
+#include "io/text_file.hpp"
 
 namespace spdwg {
 namespace {
@@ -119,8 +120,9 @@ Draft read_node_and_ele(const std::string& stem, const Companions& companions) {
     return at_place(stem + ending, [&] {
       std::optional<std::string> bytes = companions(stem + ending);
       if (!bytes) bytes = companions(stem + in_capitals);
-      if (bytes) read(Scanner(*bytes, true));
-      return bytes.has_value();
+      if (!bytes) return false;
+      read(Scanner(decode(std::move(*bytes)), true));
+      return true;
     });
   };
   Draft draft;

@@ -83,7 +83,11 @@ Draft read_typ2(std::string_view bytes) {
   for (; !in.at_end(); keyword = lower_case(in.word("a keyword"))) {
     if (keyword != "all" || lower_case(in.peek()) != "edges") continue;
     in.word("edges");
-    take_cells_from_edges(in, draft);
+    try {
+      take_cells_from_edges(in, draft);
+    } catch (const InputError& error) {
+      draft.notices.push_back(fmt::format("the list of all edges is left out: {}", error.what()));
+    }
     break;
   }
   return draft;

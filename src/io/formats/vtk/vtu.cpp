@@ -4,6 +4,7 @@
 #include "core/sorted.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/vtk/vtu_piece.hpp"
+#include "io/text_file.hpp"
 
 namespace spdwg {
 namespace {
@@ -72,9 +73,10 @@ Draft read_vtu_with_pieces(std::string_view bytes, const Companions& companions)
     if (source.empty()) continue;  // a rank that had no cells
     at_place("the piece " + excerpt(source), [&] {
       if (!seen.insert(source).second) refuse("it is listed twice");
-      const std::optional<std::string> content = companions(source);
+      std::optional<std::string> content = companions(source);
       if (!content) refuse("there is no such file");
-      pieces.add(VtuFile(*content), *content);
+      const std::string text = decode(std::move(*content));
+      pieces.add(VtuFile(text), text);
     });
   }
   return pieces.finish();
