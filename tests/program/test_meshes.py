@@ -20,20 +20,21 @@ def test_the_option_and_the_key_join_what_the_warning_names(spdwg):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_check_lists_inner_groups(spdwg, ranks):
-    assert "inner tags middle (13): 4\n" in spdwg.run("-mesh", exported(spdwg, "inner-faces-3d.msh"), "-check", ranks=ranks).stdout
+    screen = spdwg.run("-mesh", exported(spdwg, "inner-faces-3d.msh"), "-check", ranks=ranks).stdout
+    assert "inner tags middle (13): 4\n" in screen
 
 
 def test_a_cut_mesh_restarts_on_other_ranks(spdwg):
     case = exported(spdwg, "inner-faces.toml")
     spdwg.run(case, "-o", "first.h5", ranks=2)
     for options, ranks in ((["-guess", "first.h5"], 3), (["-mesh", "first.h5", "-refine", 1], 1)):
-        assert spdwg.summary(case, *options, "-o", "none", ranks=ranks)["probes"][0] == pytest.approx(1.5)
+        assert spdwg.summary(case, *options, "-o", "none", ranks=ranks)["solution"]["probes"][0] == pytest.approx(1.5)
 
 
 @pytest.mark.parametrize("name, total", [("element-data", 5), ("color-scalars", 4), ("array-named-D", 1.5)])
 def test_cell_data_reach_formulas_or_a_warning_says_why_not(spdwg, name, total):
     summary = spdwg.summary(exported(spdwg, name + ".toml"), "-o", "none")
-    assert summary["integrals"]["total"] == pytest.approx(total)
+    assert summary["solution"]["integrals"]["total"] == pytest.approx(total)
     assert ["the constant D hides" in warning for warning in summary["warnings"]] == [True] * (name == "array-named-D")
 
 

@@ -50,7 +50,7 @@ void refuse_foreign(std::string_view head, const std::filesystem::path& path) {
       {".obj", "Wavefront OBJ", by_meshio},
       {".unv", "an I-DEAS universal file", by_gmsh},
       {".cgns", "CGNS", by_export},
-      {".vol", "a Netgen mesh", by_meshio},
+      {".vol", "a Netgen mesh", "To convert it: meshio convert FILE mesh.vtk"},
       {".bdf", "a Nastran file", by_gmsh, loses_groups},
       {".vtkhdf", "VTKHDF", by_export},
       {"\x89hdf"sv, "an HDF5 file that is neither spdwg's, MED nor Exodus II",

@@ -107,7 +107,8 @@ class Overlay {
       if (settled_[contact.large] != 0 || settled_[contact.small] != 0 ||
           contact.gap > 2 * contact.slack)
         continue;
-      const double noise = 4 * skin_.rounding * norm(skin_.faces[contact.small].centre);
+      const double noise = std::max(4 * skin_.rounding, draft_.provenance.slivers) *
+                           norm(skin_.faces[contact.small].centre);
       const double slack = std::min(contact.slack, 1e-4 * contact.slack + noise + 2 * contact.gap);
       for (const Polygon& part : parts(contact.small)) {
         for (const Polygon& window : parts(contact.large)) {
