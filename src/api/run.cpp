@@ -105,6 +105,7 @@ class Run {
     Problem problem{.regions = {{}}};
     if (case_ && !options_.convert) problem = case_->problem(domain.dimension(), domain.arrays());
     problem.output.estimate = options_.estimate.value_or(problem.output.estimate);
+    if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
     Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
