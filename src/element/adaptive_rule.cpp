@@ -20,7 +20,7 @@ double legendre(int degree, double t) {
 AdaptiveRule::AdaptiveRule(const Mesh& mesh, int order)
     : mesh_(mesh),
       dim_(mesh.dim),
-      line_(line_rule(std::max(order / 4 * 4 + 3, mesh.dim == 2 ? 11 : 7))),
+      line_(line_rule(std::max(order / 4 * 4 + 3, 11))),
       n_(line_.size()),
       inside_(dim_ == 2 ? n_ * n_ : n_ * n_ * n_),
       stride_{1, n_, n_ * n_} {
@@ -96,31 +96,37 @@ void AdaptiveRule::evaluate(std::span<Piece> pieces, const Field<double>& field,
   }
 }
 
-// The height of a peak between the points, from a parabola through the logarithms around the
-// largest value along each axis. That is exact for a Gaussian. Returns 0 if there is no such peak.
-double AdaptiveRule::hidden_peak(const Piece& piece) const {
+// The axis along which the logarithm bends most around the largest value, if it bends as that of a
+// Gaussian several times narrower than the points' spacing does. Otherwise -1.
+int AdaptiveRule::sharpest_axis(const Piece& piece) const {
   const auto size = [&](int q) { return std::abs(piece.values[q]); };
   int top = 0;
   for (int q = 0; q < inside_; ++q) top = size(q) > size(top) ? q : top;
-  double gain = 0;
-  for (int i = 0; i < dim_ && size(top) > 0; ++i) {
+  int sharpest = -1;
+  double most = 60;
+  for (int i = 0; i < dim_ && piece.height > 0; ++i) {
     const int at = top / stride_[i] % n_;
     const int first = std::clamp(at - 1, 0, n_ - 3);
     std::array<double, 3> t{};
     std::array<double, 3> logarithm{};
     for (int j = 0; j < 3; ++j) {
-      const double value = size(top + (first + j - at) * stride_[i]);
-      if (value == 0) return size(top) < 1e-30 ? Box::far : 0;  // a tail that underflows, or a jump
       t[j] = line_.offsets[first + j].x;
-      logarithm[j] = std::log(value / size(top));
+      logarithm[j] = std::log(size(top + (first + j - at) * stride_[i]));
     }
-    const double slope = (logarithm[1] - logarithm[0]) / (t[1] - t[0]);
-    const double bend = ((logarithm[2] - logarithm[1]) / (t[2] - t[1]) - slope) / (t[2] - t[0]);
-    if (bend >= 0) continue;
-    const double best = std::clamp((t[0] + t[1] - slope / bend) / 2, 0.0, 1.0);
-    gain += logarithm[0] + (best - t[0]) * (slope + bend * (best - t[1]));
+    double bend = ((logarithm[1] - logarithm[0]) / (t[1] - t[0]) -
+                   (logarithm[2] - logarithm[1]) / (t[2] - t[1])) /
+                  (t[2] - t[0]);
+    if (!std::isfinite(bend)) bend = 1e6 * (1 + piece.width[i]);  // it underflows
+    if (bend <= most || !can_halve(piece, i)) continue;
+    most = bend;
+    sharpest = i;
   }
-  return gain > 2 ? std::exp(std::min(gain + std::log(size(top)), 700.0)) : 0;
+  return sharpest;
+}
+
+bool AdaptiveRule::can_halve(const Piece& piece, int axis) const {
+  return piece.width[axis] > 1e-11 && piece.width[axis] * norm(parts_[piece.part].edges[axis]) >
+                                          1e3 * rounding_at(mesh_.cells[cell_].centroid);
 }
 
 // On entry, the error holds the piece's share of the cell.
@@ -150,9 +156,8 @@ void AdaptiveRule::judge(Piece& piece) const {
   }
 
   const auto [least, most] = std::minmax_element(f.begin(), f.end());
-  const double peak = hidden_peak(piece);
-  const Affine& part = parts_[piece.part];
-  const double smallest = 1e3 * rounding_at(mesh_.cells[cell_].centroid);
+  piece.height = std::max(*most, -*least);
+  piece.sharp_axis = sharpest_axis(piece);
   double error = 0;
   double worst = 0;
   piece.axis = -1;
@@ -163,13 +168,11 @@ void AdaptiveRule::judge(Piece& piece) const {
     };
     const double along = sharpened(rough[i]) / 2 + line_.offsets[0].x * sharpened(missed[i]) / 2;
     error += along;
-    const double urge = peak > 0 ? piece.width[i] : along;
-    if (urge <= worst || piece.width[i] < 1e-11 || piece.width[i] * norm(part.edges[i]) < smallest)
-      continue;
-    worst = urge;
+    if (along <= worst || !can_halve(piece, i)) continue;
+    worst = along;
     piece.axis = i;
   }
-  piece.error *= std::max(error, std::min(peak, 1e300));
+  piece.error *= error;
 }
 
 double AdaptiveRule::fit(int cell, const Field<double>& field, const char* name, double negligible,
@@ -180,38 +183,42 @@ double AdaptiveRule::fit(int cell, const Field<double>& field, const char* name,
   for (int i = 0; i < count(pieces); ++i) pieces[i].part = i;
   evaluate(pieces, field, name);
   double error = 0;
-  double size = 0;
-  double height = 0;
-  for (std::size_t next_look = 0;;) {
+  while (true) {
+    double height = 0;
+    double size = 0;
     double worst = 0;
     double open = 0;
     double squares = 0;
-    size = 0;
     for (const Piece& piece : pieces) {
+      height = std::max(height, piece.height);
       size += piece.size;
-      squares += std::pow(std::min(piece.error, 1e100), 2);
+      squares += piece.error * piece.error;
       open += piece.axis >= 0 ? piece.error : 0;
       worst = std::max(worst, piece.axis >= 0 ? piece.error : 0);
     }
-    error = std::sqrt(squares);  // the pieces' errors have either sign
-    if (open <= std::max(negligible, 1e-9 * size) || count(pieces) * inside_ >= most_points) break;
-    // In the far tail of a peak that lies elsewhere, the values soon stop growing.
-    if (pieces.size() >= next_look) {
-      double now = 0;
-      for (const Piece& piece : pieces) {
-        for (const double value : piece.values) now = std::max(now, std::abs(value));
-      }
-      if (next_look > 0 && now < negligible && now < 1e3 * height) break;
-      height = now;
-      next_look = 4 * pieces.size();
+    error = std::max(std::sqrt(squares), open / 10);  // the pieces' errors have either sign
+    const bool is_done = open <= std::max(negligible, 1e-7 * size);
+    // A faint tail with a sharp bend may belong to a peak between the points.
+    const double faint = std::max(1e-6 * height, 1e3 * negligible);
+    const auto is_suspect = [&](const Piece& piece) {
+      return piece.sharp_axis >= 0 && piece.height < faint &&
+             piece.height >= std::min(1e-150, height);
+    };
+    const std::size_t kept =
+        std::partition(pieces.begin(), pieces.end(),
+                       [&](const Piece& piece) {
+                         return !is_suspect(piece) &&
+                                (is_done || piece.axis < 0 || piece.error < worst / 4);
+                       }) -
+        pieces.begin();
+    if (kept == pieces.size()) break;
+    if (count(pieces) * inside_ >= most_points) {
+      // A curved jump can also cut slivers off pieces without touching their points.
+      error = std::max(error, std::min(1e-4 * size, 1e2 * open));
+      break;
     }
-    const auto kept = std::partition(pieces.begin(), pieces.end(),
-                                     [&](const Piece& piece) {
-                                       return piece.axis < 0 || piece.error < worst / 4;
-                                     }) -
-                      pieces.begin();
     for (std::size_t i = kept, end = pieces.size(); i < end; ++i) {
-      const int axis = pieces[i].axis;
+      const int axis = is_suspect(pieces[i]) ? pieces[i].sharp_axis : pieces[i].axis;
       pieces[i].width[axis] /= 2;
       pieces.push_back({pieces[i].part, pieces[i].lower, pieces[i].width});
       pieces.back().lower[axis] += pieces[i].width[axis];
@@ -232,7 +239,7 @@ double AdaptiveRule::fit(int cell, const Field<double>& field, const char* name,
       values.push_back(piece.values[q]);
     }
   }
-  return std::min(error, 10 * size);
+  return error;
 }
 
 }  // namespace spdwg

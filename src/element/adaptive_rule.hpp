@@ -18,7 +18,7 @@ class AdaptiveRule {
   std::vector<double> values;  ///< the field at its points
 
   /// Sets these two, and returns an estimate of the mean's error. It stops once that is under
-  /// `negligible` or about 1e-9 of the mean size, or at about `most_points`.
+  /// `negligible` or about 1e-7 of the mean size, or at about `most_points`.
   double fit(int cell, const Field<double>& field, const char* name, double negligible,
              int most_points);
 
@@ -29,7 +29,9 @@ class AdaptiveRule {
     Point width{1, 1, 1};
     std::vector<double> values = {};  // at the Gauss points, and then just inside the corners
     double size = 0;
+    double height = 0;
     double error = 0;
+    int sharp_axis = -1;
     int axis = 0;  // -1 if it is too small to halve
   };
 
@@ -37,7 +39,8 @@ class AdaptiveRule {
   [[nodiscard]] std::pair<Point, double> place(const Piece& piece, int index) const;
   void evaluate(std::span<Piece> pieces, const Field<double>& field, const char* name);
   void judge(Piece& piece) const;
-  [[nodiscard]] double hidden_peak(const Piece& piece) const;
+  [[nodiscard]] int sharpest_axis(const Piece& piece) const;
+  [[nodiscard]] bool can_halve(const Piece& piece, int axis) const;
 
   const Mesh& mesh_;
   int dim_;

@@ -88,11 +88,10 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
                        const std::function<void(int, const Moments&)>& take) {
   const Mesh& local = mesh.local;
   const auto cells = static_cast<double>(mesh.total_cells);
-  int order = std::max(integrand.order, 5);
-  if (integrand.scans) {
-    const int across = static_cast<int>(std::pow(6e4 / cells, 1.0 / local.dim));
-    order = std::max(order, std::min(2 * across - 1, highest_quadrature_order));
-  }
+  const int across =
+      static_cast<int>(std::pow((integrand.scans ? 6e4 : 4e3) / cells, 1.0 / local.dim));
+  const int order =
+      std::max({integrand.order, 5, std::min(2 * across - 1, highest_quadrature_order)});
   struct Rough {
     int cell;
     Frame frame;
@@ -126,14 +125,15 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
   const GlobalIndex sharing =
       reduce_count(mesh.comm, std::count_if(rough.begin(), rough.end(),
                                             [&](const Rough& r) { return r.size >= 1e-4 * mean; }));
-  const double budget = std::max(1e6, 30 * cells) / static_cast<double>(sharing + 1);
+  const double budget =
+      std::max(local.dim == 2 ? 1e6 : 3e6, 30 * cells) / static_cast<double>(sharing + 1);
   on_each_rank(mesh.comm, [&] {
     if (rough.empty()) return;
     AdaptiveRule adaptive(local, integrand.order);
     for (const auto& [cell, frame, size] : rough) {
       const double error =
-          adaptive.fit(cell, *integrand.field(integrand.groups[cell]), integrand.name, 1e-9 * mean,
-                       static_cast<int>(std::clamp(budget, 1e3, 2e5)));
+          adaptive.fit(cell, *integrand.field(integrand.groups[cell]), integrand.name, 1e-8 * mean,
+                       static_cast<int>(std::clamp(budget, 3e3, 5e5)));
       Moments moments = sum(adaptive.rule, adaptive.values, frame);
       moments.is_rough = true;
       moments.error = error;
