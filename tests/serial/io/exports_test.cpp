@@ -1,4 +1,5 @@
 // Files as other tools write them.
+#include "api/state.hpp"
 #include "io/text_file.hpp"
 #include "support/meshes.hpp"
 
@@ -135,10 +136,9 @@ TEST(Exports, OverlapsAreRefusedWithAPlace) {
 
 TEST(Exports, SinglePrecisionSplitsNoFacesAndRefinesAsUsual) {
   EXPECT_EQ(load(exported("rotated-float32.vtu")).mesh.faces.size(), 3 * 4 * 4 * 5);
-  const Answer exact = solve(generated("hexahedra", 3, 8) + linear(3));
-  const Answer rounded = solve(from_file(exported("rotated-float32.vtu"), 1) + linear(3));
-  EXPECT_EQ(rounded.dual_unknowns, exact.dual_unknowns);
-  EXPECT_LT(rounded.error(), 1e-5);
+  const Domain fine = Domain::read(MPI_COMM_SELF, exported("rotated-float32.vtu")).refined();
+  EXPECT_EQ(mesh_of(fine).faces.total, 3 * 8 * 8 * 9);
+  EXPECT_LT(solve(from_file(exported("rotated-float32.vtu")) + linear(3)).error(), 1e-6);
 }
 
 TEST(Exports, AFoamMeshIsFoundFromItsCaseOrItsFiles) {
