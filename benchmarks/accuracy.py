@@ -30,17 +30,27 @@ def bars(study: Study) -> None:
                 other = "auto"
                 for variant in ("auto", "k = 3", "other form"):
                     options = ["-k", "3"] if variant == "k = 3" else ["-form", other]
-                    summary = study.program.run(path, "-cells", cells, "-estimate", "auto", *options, *study.options,
-                                                may_stall=True)
+                    summary = study.program.run(
+                        path, "-cells", cells, "-estimate", "auto", *options, *study.options, may_stall=True
+                    )
                     if variant == "auto":
                         other = "conservative" if summary["scheme"]["form"] == "primal-dual" else "primal-dual"
                     if "solution" not in summary:
                         continue
                     for place, truth in known.truths.items():
                         error, bar = abs(pick(summary["solution"], place) - truth), pick(summary["uncertainty"], place)
-                        study.add(problem=known.name, cells=cells, variant=variant, form=summary["scheme"]["form"], number=place,
-                                  error=error / abs(truth), bar=bar / abs(truth), quiet=True,
-                                  warned=any("trusted" in warning for warning in summary["warnings"]))
+                        study.record(
+                            dict(
+                                problem=known.name,
+                                cells=cells,
+                                variant=variant,
+                                form=summary["scheme"]["form"],
+                                number=place,
+                                error=error / abs(truth),
+                                bar=bar / abs(truth),
+                                warned=any("trusted" in warning for warning in summary["warnings"]),
+                            )
+                        )
                     # The truths are good to about 1e-8.
                     runs.append(all(row["error"] < max(3 * row["bar"], 1e-8) for row in study.rows[-len(known.truths):]))
     wrong = [row for row in study.rows if row["error"] > 0.05]
@@ -55,13 +65,21 @@ def bars(study: Study) -> None:
 def estimates(study: Study) -> None:
     """What the default error bars add to large runs."""
     cells = study.parse(cells="32,64,32").cells
-    for name, options in {"primal-dual, k = 2": ["-cells", cells[0]],
-                          "conservative, k = 2": ["-cells", cells[1], "-form", "conservative"],
-                          "conservative, k = 3, odd mesh": ["-cells", cells[2] - 1, "-form", "conservative", "-k", 3]}.items():
+    for name, options in {
+        "primal-dual, k = 2": ["-cells", cells[0]],
+        "conservative, k = 2": ["-cells", cells[1], "-form", "conservative"],
+        "conservative, k = 3, odd mesh": ["-cells", cells[2] - 1, "-form", "conservative", "-k", 3],
+    }.items():
         summary = study.run(SMOOTH, *options, "-estimate", "auto")
         cost = summary["seconds"]["estimate"]
-        study.add(run=name, unknowns=summary["unknowns"]["condensed"], seconds=seconds(summary), added=cost / (seconds(summary) - cost),
-                  bar=summary["uncertainty"]["mass"], error=abs(summary["solution"]["mass"] - 0.25801227546559596))
+        study.add(
+            run=name,
+            unknowns=summary["unknowns"]["condensed"],
+            seconds=seconds(summary),
+            added=cost / (seconds(summary) - cost),
+            bar=summary["uncertainty"]["mass"],
+            error=abs(summary["solution"]["mass"] - 0.25801227546559596),
+        )
     study.plot("run", "added")
 
 
@@ -71,18 +89,33 @@ def tolerance(study: Study) -> None:
     study.parse()
     with tempfile.TemporaryDirectory(dir=".") as folder:
         corner, ball = Path(folder) / "corner.toml", Path(folder) / "ball.msh"
-        corner.write_text(next(known for known in problems() if known.name == "L-shape").text.replace("[mesh]", "[mesh]\ncells = 4"))
+        corner.write_text(
+            next(known for known in problems() if known.name == "L-shape").text.replace("[mesh]", "[mesh]\ncells = 4")
+        )
         subprocess.run(["gmsh", "-3", "-v", "1", runner.ROOT / "examples/narrow-escape.geo", "-o", ball], check=True)
         # Errors fall as h^(4/3) at the corner, and as h at the window's rim.
-        for name, options, wanted, order in (("L-shape", [corner], 1e-6, 4 / 3),
-                                             ("narrow escape", [runner.ROOT / "examples/narrow-escape.toml", "-mesh", ball], 1e-3, 1)):
+        cases: list[tuple[str, list[object], float, float]] = [
+            ("L-shape", [corner], 1e-6, 4 / 3),
+            ("narrow escape", [runner.ROOT / "examples/narrow-escape.toml", "-mesh", ball], 1e-3, 1),
+        ]
+        for name, options, wanted, order in cases:
             adapted = study.program.run(*options, "-tolerance", wanted, *study.options)
             rounds = adapted["adaptation"]["rounds"]
             dimension = adapted["mesh"]["dimension"]
-            uniform = study.run(*options, "-form", "conservative", "-k", adapted["scheme"]["k"], "-refine", 3 if dimension == 2 else 0)
+            uniform = study.run(
+                *options, "-form", "conservative", "-k", adapted["scheme"]["k"], "-refine", 3 if dimension == 2 else 0
+            )
             error = abs(uniform["solution"]["mass"] / adapted["solution"]["mass"] - 1)
             needed = uniform["unknowns"]["primal"] * (error / wanted) ** (dimension / order)
-            study.add(problem=name, rounds=len(rounds), k=adapted["scheme"]["k"], unknowns=rounds[-1]["unknowns"],
-                      mass=adapted["solution"]["mass"], uniform_unknowns=needed, share=rounds[-1]["unknowns"] / needed,
-                      seconds=seconds(adapted), over_last_round=seconds(adapted) / rounds[-1]["seconds"])
+            study.add(
+                problem=name,
+                rounds=len(rounds),
+                k=adapted["scheme"]["k"],
+                unknowns=rounds[-1]["unknowns"],
+                mass=adapted["solution"]["mass"],
+                uniform_unknowns=needed,
+                share=rounds[-1]["unknowns"] / needed,
+                seconds=seconds(adapted),
+                over_last_round=seconds(adapted) / rounds[-1]["seconds"],
+            )
     study.plot("problem", "share", "over_last_round")

@@ -43,8 +43,8 @@ def peer(study: Study) -> None:
         n, found = coarsest(lambda n: ours(SMOOTH, k, n), k)
         study.add(run=f"spdwg, k = {k}", cells=n**3, **found)
     for degree in (3, 4, 5, 6) if arguments.ngsolve else ():
-        script = HERE / "netgen_peer.py"
-        n, found = coarsest(lambda n: json.loads(study.program.on(1).launch(arguments.ngsolve, script, degree, n)), degree + 1)
+        command = (arguments.ngsolve, HERE / "netgen_peer.py", degree)
+        n, found = coarsest(lambda n: json.loads(study.program.on(1).launch(*command, n)), degree + 1)
         study.add(run=f"NGSolve, order {degree}", cells=n**3, **found)
     for degree in (3, 4, 5, 6):
         n, found = coarsest(lambda n: theirs("smooth", degree, n), degree + 1)

@@ -72,11 +72,13 @@ class Study:
         subprocess.run(["gmsh", "-3", "-v", "1", HERE / "cube.geo", "-clmax", str(size), "-o", path], check=True)
         return path
 
-    def add(self, quiet: bool = False, **row: Any) -> None:
-        """Prints a row and saves the table, so that a study that is stopped leaves what it has."""
+    def add(self, **row: Any) -> None:
+        self.record(row)
+        print(", ".join(f"{key} {value}" for key, value in self.rows[-1].items()), flush=True)
+
+    def record(self, row: dict[str, Any]) -> None:
+        """Saves the table with one more row, so that a study that is stopped leaves what it has."""
         self.rows.append({key: float(f"{value:.4g}") if isinstance(value, float) else value for key, value in row.items()})
-        if not quiet:
-            print(", ".join(f"{key} {value}" for key, value in self.rows[-1].items()), flush=True)
         with open(self.arguments.output / f"{self.name}.csv", "w", newline="") as file:
             writer = csv.DictWriter(file, list({key: 0 for done in self.rows for key in done}), lineterminator="\n")
             writer.writeheader()

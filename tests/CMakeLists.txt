@@ -32,6 +32,8 @@ spdwg_add_test(serial $<TARGET_FILE:serial_tests>)
 foreach(ranks 1 2 3 5)
   spdwg_add_test(parallel_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                  ${MPIEXEC_PREFLAGS} $<TARGET_FILE:parallel_tests>)
+  # Ranks that wait for each other crawl beside another test.
+  set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
 # The distribution's Python is the one that has its pytest, h5py and matplotlib.

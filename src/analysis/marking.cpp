@@ -111,17 +111,21 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     marked = more;
   }
 
-  // A degree more cuts the error of a smooth cell about tenfold.
+  // A degree more cuts the error of a smooth cell about tenfold. In 2D it costs so little that it
+  // pays unless a few cells hold nearly all of the error.
   const double cut = 1 - 1 / std::min(gain, 10.0);
-  marks.raises_degree = may_raise && marked[0] > 0.15 * most &&
-                        (marked[2] > 0.5 * cut || (dim == 2 && may_grade && marked[0] > 100));
+  const bool is_spread = marked[0] > 0.15 * most;
+  const bool has_peak = above(0.08 * total)[1] > 0.9;
+  marks.raises_degree =
+      may_raise && ((is_spread && marked[2] > 0.5 * cut) ||
+                    (dim == 2 && may_grade && !has_peak && (is_spread || marked[2] > 0.2)));
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     const bool singular = falls_slowly(spectrum(answer, cell));
     const double excess = shares[cell] / threshold;
     if (excess < (marks.raises_degree ? (singular ? 5 : 30) : 1)) continue;
     Forest::Mark& mark = marks.cells[cell];
     mark.levels = 1;
-    if (!singular || !may_grade) continue;
+    if (!singular || !may_grade || (is_spread && shares[cell] < 0.08 * total)) continue;
     aim(mesh.local, answer, cell, mark);
     const int deepest = norm(mark.to - mark.from) > 0 ? 6 - dim : 8;
     const double needed = std::min(excess, shares[cell] / total * gain * 10);

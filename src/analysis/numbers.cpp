@@ -124,8 +124,10 @@ void set_bars(Numbers& numbers, int k, Check check, const std::vector<Comparison
                        : 1.5 * gap;
     } else if (check == Check::poorer && two) {
       // The last step alone may be small by chance, so the one before it counts for a little.
+      // And a smooth part can mask a singular one, whose error falls as 1 / k^2.
+      const double singular = gap / (std::pow(k / (k - 1.0), 2) - 1);
       number.bar =
-          std::max({gap, 0.03 * std::abs(last - first),
+          std::max({singular, 0.03 * std::abs(last - first),
                     remainder({others[0].k, others[1].k, k}, last - first, number.value - last)});
     } else {
       number.bar =

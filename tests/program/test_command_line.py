@@ -79,7 +79,8 @@ def test_the_screen_shows_walls_and_bars_or_says_that_there_are_none(spdwg):
 
 def test_a_tolerance_that_cannot_be_met_gives_status_3_and_the_best_result(spdwg):
     case = spdwg.root / "examples/kramers.toml"
-    assert "cannot be met" in spdwg.error(case, "-tolerance", 1e-12, "-max_unknowns", 1000, "-summary", "s.json", ranks=3, status=3)
+    options = ("-tolerance", 1e-12, "-max_unknowns", 1000, "-summary", "s.json")
+    assert "cannot be met" in spdwg.error(case, *options, ranks=3, status=3)
     summary = json.loads((spdwg.folder / "s.json").read_text())
     assert not summary["adaptation"]["met"] and "kramers.h5" in spdwg.files()
     assert summary["solution"]["probes"][0] == approx(25527.1, abs=0.1 + summary["uncertainty"]["probes"][0])

@@ -13,8 +13,12 @@ bool is_rounded_flat(const Draft& draft, int cell, Loop loop) {
   const Point area = area_vector(draft.points, loop);
   const double size = diameter(draft.points, loop);
   const double thickness = std::min(size, signed_measure(draft, cell) / norm(area));
-  const double slack =
-      std::min(4 * draft.provenance.rounding * (norm(mean) + size), 1e-4 * thickness);
+  // Text with few digits is coarser still. Splitting is exact, and on a small mesh costs little.
+  const double rounding =
+      draft.cell_count() > 1000
+          ? draft.provenance.rounding
+          : std::min<double>(draft.provenance.rounding, std::numeric_limits<float>::epsilon());
+  const double slack = std::min(4 * rounding * (norm(mean) + size), 1e-4 * thickness);
   return warp_of(draft.points, loop) <= slack;
 }
 

@@ -9,7 +9,8 @@ Answer within(const char* tolerance, const std::string& text, Form form = Form::
 }
 
 std::string corner() {
-  return generated("l-shape", 2, 4) + "upper = [2, 2]\n[problem]\ntype = 'exit-time'\n[[region]]\ndiffusion = 2\n";
+  return generated("l-shape", 2, 4) +
+         "upper = [2, 2]\n[problem]\ntype = 'exit-time'\n[[region]]\ndiffusion = 2\n";
 }
 
 TEST(Tolerance, IsMetInEveryTrap) {
@@ -37,11 +38,13 @@ TEST(Tolerance, IsMetAtACornerInBothForms) {
 
 TEST(Tolerance, KeepsTagsAndArraysInThreeDimensionsAndStoresTheLastMesh) {
   const Scratch scratch;
-  const std::string text = from_file(source_path("tests/data/meshes/cells-raw-zlib.vtu")) +
-                           "[[region]]\ntag = 7\ndiffusion = 'rough_D'\nsource = 1\n[[region]]\ndiffusion = 'rough_D'\n"
-                           "[[boundary]]\ntag = 3\ntype = 'no-flux'\n[[boundary]]\nvalue = 0\n"
-                           "[output]\nintegrals = { volume = 'rough_D' }";
-  const Report report = run(MPI_COMM_WORLD, Case::parse(text), {{"tolerance", "1e-3"}, {"quiet", ""}, {"o", scratch.path("u.h5")}});
+  const std::string text =
+      from_file(source_path("tests/data/meshes/cells-raw-zlib.vtu")) +
+      "[[region]]\ntag = 7\ndiffusion = 'rough_D'\nsource = 1\n[[region]]\ndiffusion = 'rough_D'\n"
+      "[[boundary]]\ntag = 3\ntype = 'no-flux'\n[[boundary]]\nvalue = 0\n"
+      "[output]\nintegrals = { volume = 'rough_D' }";
+  const Report report = run(MPI_COMM_WORLD, Case::parse(text),
+                            {{"tolerance", "1e-3"}, {"quiet", ""}, {"o", scratch.path("u.h5")}});
   const Solution& u = report.solution.value();
   const Solution stored = Solution::load(MPI_COMM_SELF, scratch.path("u.h5"));
   const Domain first = Case::parse(text).domain(MPI_COMM_SELF);
@@ -49,8 +52,9 @@ TEST(Tolerance, KeepsTagsAndArraysInThreeDimensionsAndStoresTheLastMesh) {
   EXPECT_EQ(stored.domain().cells(), u.domain().cells());
   EXPECT_NEAR(stored.domain().measure(), first.measure(), 1e-12);
   EXPECT_NEAR(stored.mass(), u.mass(), 1e-14);
-  const Answer uniform = solve(from_file(source_path("tests/data/meshes/cells-raw-zlib.vtu"), 2) + "[scheme]\nk = 4\n" +
-                                   text.substr(text.find("[[region]]")), {.form = Form::conservative});
+  const Answer uniform = solve(from_file(source_path("tests/data/meshes/cells-raw-zlib.vtu"), 2) +
+                                   "[scheme]\nk = 4\n" + text.substr(text.find("[[region]]")),
+                               {.form = Form::conservative});
   EXPECT_NEAR(u.mass() / uniform.statistics.mass, 1, 3e-3);
   EXPECT_NEAR(u.figures().integrals.at("volume") / uniform.integrals[0].second, 1, 3e-3);
 }
@@ -58,7 +62,8 @@ TEST(Tolerance, KeepsTagsAndArraysInThreeDimensionsAndStoresTheLastMesh) {
 TEST(Tolerance, ThatCannotBeMetGivesTheBestResult) {
   const Case input = Case::parse(corner());
   try {
-    run(MPI_COMM_WORLD, input, {{"tolerance", "1e-9"}, {"max_unknowns", "300"}, {"quiet", ""}, {"o", "none"}});
+    run(MPI_COMM_WORLD, input,
+        {{"tolerance", "1e-9"}, {"max_unknowns", "300"}, {"quiet", ""}, {"o", "none"}});
     ADD_FAILURE() << "it was met";
   } catch (const ToleranceError& error) {
     EXPECT_THAT(error.what(), HasSubstr("over 300 unknowns"));
@@ -67,8 +72,10 @@ TEST(Tolerance, ThatCannotBeMetGivesTheBestResult) {
 }
 
 TEST(Tolerance, WorksThroughASolver) {
-  const Problem problem{.regions = {{.diffusion = isotropic(2), .source = 1.0}}, .output = {.probes = {{0.5, 0.5}}}};
-  Solver solver(Domain::generate(MPI_COMM_WORLD, "triangles", {1, 1}), problem, {.tolerance = 1e-5});
+  const Problem problem{.regions = {{.diffusion = isotropic(2), .source = 1.0}},
+                        .output = {.probes = {{0.5, 0.5}}}};
+  Solver solver(Domain::generate(MPI_COMM_WORLD, "triangles", {1, 1}), problem,
+                {.tolerance = 1e-5});
   EXPECT_NEAR(solver.solve().figures().probes[0] / 0.0736713533, 1, 3e-5);
   solver.set_source(0, 2.0);
   EXPECT_NEAR(solver.solve().figures().probes[0] / 0.0736713533, 2, 6e-5);

@@ -21,9 +21,13 @@ std::array<double, 3> measures(const Mesh& mesh) {
 
 TEST(Forest, LeavesNoGapsUnderRandomRefinement) {
   std::vector<Mesh> meshes;
-  for (const auto& [generator, dim] : {std::pair(Generator::crack, 2), {Generator::voronoi, 2}, {Generator::hexahedra, 3},
-                                       {Generator::tetrahedra, 3}, {Generator::voronoi, 3}})
-    meshes.push_back(build_mesh(generate(Grid({generator, std::vector<GlobalIndex>(dim, 2), {}, {}}))));
+  for (const auto& [generator, dim] : {std::pair(Generator::crack, 2),
+                                       {Generator::voronoi, 2},
+                                       {Generator::hexahedra, 3},
+                                       {Generator::tetrahedra, 3},
+                                       {Generator::voronoi, 3}})
+    meshes.push_back(
+        build_mesh(generate(Grid({generator, std::vector<GlobalIndex>(dim, 2), {}, {}}))));
   for (const Specimen& specimen : specimens()) meshes.push_back(mesh_of(specimen.arrays));
   std::mt19937 random(3);
   for (Mesh& mesh : meshes) {
