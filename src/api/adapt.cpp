@@ -115,7 +115,9 @@ class Adaptation {
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
       // On a mesh that is far too coarse for the drift, the matrix can be singular.
       if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
-      if (++failures_ > 2 || domain_.cells() > 20000) obstacle = "the solver fails on a finer mesh";
+      if (++failures_ > 2 || domain_.cells() > 20000 ||
+          (!rounds_.empty() && rounds_.back().worst < 0.1))
+        obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())
         refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));
       return false;
@@ -157,7 +159,8 @@ class Adaptation {
           counts ? std::sqrt(urgency) * (1 + 0.3 * std::sin(count(weights))) / number.scale : 0);
     }
     const auto dual = solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights);
-    const bool is_near = error < 0.03;
+    // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
+    const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
     return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,
                       std::clamp(3 * error / tolerance_, 4.0, 1e3), s_ + 1 < highest_degree,
                       is_near);
