@@ -64,12 +64,14 @@ CellCycle::CellCycle(const BlockMatrix& matrix, const CellModel& model, int swee
       inverse_alphas_.push_back(1 / model.means[cell].alpha);
     }
   }
-  // The wide stencils of hexahedra and polyhedra can be coarsened much faster.
+  // The wide stencils of hexahedra and polyhedra can be coarsened much faster. On small pieces of a
+  // mesh that costs iterations.
   MatInfo info;
   check(MatGetInfo(coarse, MAT_GLOBAL_SUM, &info));
   DefaultOptions options;
 #ifdef PETSC_HAVE_HYPRE
-  if (!model.is_singular && info.nz_used > 24 * static_cast<double>(mesh.vertices.total)) {
+  if (!model.is_singular && mesh.vertices.total > GlobalIndex{15000} * size_of(mesh.comm) &&
+      info.nz_used > 24 * static_cast<double>(mesh.vertices.total)) {
     options.set("-aux_pc_hypre_boomeramg_agg_nl", "1");
     options.set("-aux_pc_hypre_boomeramg_agg_num_paths", "2");
   }
