@@ -109,15 +109,19 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side)
       mesh_.is_exposed(index) ? std::max(0.0, -normal_drift_[0]) : normal_drift_.norm();
   // The parts of a face with hanging nodes count as one. Where many faces point nearly the same
   // way, as all do under strong anisotropy, the trace inequality asks for more than is usual.
+  // The short faces of a skewed cell are held as firmly as the long ones, which the smoother needs.
   double whole = 0;
+  double alike = 0;
   for (const int other : mesh_.cell_faces[index_]) {
-    if (mesh_.sign(index_, other) * dot(mesh_.faces[other].normal, n) > 1 - 1e-6)
-      whole += mesh_.faces[other].measure;
+    const FaceGeometry& own_face = mesh_.faces[other];
+    const Point& m = own_face.normal;
+    if (mesh_.sign(index_, other) * dot(m, n) > 1 - 1e-6) whole += own_face.measure;
+    alike += own_face.measure * dot(conormal, m) * dot(conormal, m) / dot(m, means.diffusion * m);
   }
-  const double aligned = dot(conormal, normals_ * conormal) / dot(conormal, n);
+  const double aligned = dot(conormal, normals_ * conormal) * geometry.measure;
   const double usual = k_ == 2 ? 4.6 : 1.25 * k_ * k_;
-  side.penalty =
-      std::max(usual * whole, 0.575 * k_ * (k_ - 1) * aligned * geometry.measure) / own.measure;
+  const double needed = k_ * std::max(0.575 * (k_ - 1) * aligned, (k_ - 0.2) * alike);
+  side.penalty = std::max(usual * whole, needed / dot(conormal, n)) / own.measure;
   side.tau = side.penalty + speed / side.normal_diffusion;
 }
 

@@ -42,7 +42,10 @@ TEST(Exports, AreOneBodyOfTheTrueSize) {
         << name;
     EXPECT_NEAR(loaded.measure(), std::stod(row.at("measure")), slack) << name;
     EXPECT_NEAR(loaded.boundary(), std::stod(row.at("boundary_measure")), slack) << name;
-    EXPECT_THAT(loaded.warnings, AllOf(Not(HasSubstr("lie against")), Not(HasSubstr("warped"))))
+    EXPECT_THAT(loaded.warnings, testing::Not(HasSubstr("lie against"))) << name;
+    // Six digits are coarser than a float's rounding, and a small mesh is then split to be exact.
+    EXPECT_EQ(loaded.warnings.find("warped") != std::string::npos,
+              name == "rotated-float32-ascii.vtk")
         << name;
   }
 }
