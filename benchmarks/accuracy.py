@@ -84,8 +84,11 @@ def estimates(study: Study) -> None:
 
 
 def tolerance(study: Study) -> None:
-    """-tolerance against uniform refinement at the degree that it ends with, whose unknowns are extrapolated from one
-    mesh with the singularity's order; and the whole loop against its last round."""
+    """-tolerance against uniform refinement, and the whole loop against its last round.
+
+    Uniform unknowns are extrapolated from one mesh with the singularity's order: for the L-shape at the degree that the
+    tolerance ends with, and for narrow escape with the tutorial's own scheme.
+    """
     study.parse()
     with tempfile.TemporaryDirectory(dir=".") as folder:
         corner, ball = Path(folder) / "corner.toml", Path(folder) / "ball.msh"
@@ -102,11 +105,10 @@ def tolerance(study: Study) -> None:
             adapted = study.program.run(*options, "-tolerance", wanted, *study.options)
             rounds = adapted["adaptation"]["rounds"]
             dimension = adapted["mesh"]["dimension"]
-            uniform = study.run(
-                *options, "-form", "conservative", "-k", adapted["scheme"]["k"], "-refine", 3 if dimension == 2 else 0
-            )
+            richest = ["-form", "conservative", "-k", adapted["scheme"]["k"], "-refine", 3]
+            uniform = study.run(*options, *(richest if dimension == 2 else []))
             error = abs(uniform["solution"]["mass"] / adapted["solution"]["mass"] - 1)
-            needed = uniform["unknowns"]["primal"] * (error / wanted) ** (dimension / order)
+            needed = uniform["unknowns"]["condensed"] * (error / wanted) ** (dimension / order)
             study.add(
                 problem=name,
                 rounds=len(rounds),
