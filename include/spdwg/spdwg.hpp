@@ -7,12 +7,14 @@
 
 #include <petscksp.h>
 
+#include <complex>
 #include <filesystem>
 #include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "spdwg/core/error.hpp"
@@ -42,12 +44,17 @@ class Session {
 /// Replaces what rank 0 of a domain does with a warning, which is to print it on standard error.
 void set_warning_handler(std::function<void(const std::string&)> handler);
 
+/// Long calls ask this on every rank now and then, and end with what it throws on any of them.
+/// All ranks must have one, or none.
+void set_interrupt_handler(std::function<void()> handler);
+
 /// A mesh in plain arrays. Points are numbered from 0; orientation does not matter.
 struct MeshArrays {
   int dimension = 2;
   std::vector<Point> points = {};
-  /// In 2D, the vertices around each polygon. In 3D, the 4, 5, 6 or 8 corners of a tetrahedron,
-  /// pyramid, prism or hexahedron: those around the base, then the apex or those above the base's.
+  /// In 1D, the two ends of each interval. In 2D, the vertices around each polygon. In 3D, the 4,
+  /// 5, 6 or 8 corners of a tetrahedron, pyramid, prism or hexahedron: those around the base, then
+  /// the apex or those above the base's.
   std::vector<std::vector<int>> cells = {};
   /// Further cells in 3D: for each, the vertices around each of its faces.
   std::vector<std::vector<std::vector<int>>> polyhedra = {};
@@ -71,6 +78,8 @@ class Domain {
 
   /// With every edge halved.
   [[nodiscard]] Domain refined() const;
+  /// With the two sides of its bounding box joined across each of these axes: 0, 1 or 2.
+  [[nodiscard]] Domain periodic(const std::vector<int>& axes) const;
 
   [[nodiscard]] int dimension() const;
   [[nodiscard]] GlobalIndex cells() const;
@@ -92,9 +101,14 @@ struct Figures {
   std::vector<double> probes = {};
   std::map<std::string, double> integrals = {};
   std::map<std::string, double> fluxes = {};
+  /// In a transient problem, the integrals from 0 of each flux and of what is killed.
+  std::map<std::string, double> absorbed = {};
+  double killed = 0;
+  std::vector<std::complex<double>> rates = {};
 };
 
-/// The answer to a problem: u, or the exit time or committor. Copies share it.
+/// The answer to a problem: u, the exit time or committor, the density at the end time, or the
+/// slowest mode. Copies share it.
 class Solution {
  public:
   /// A stored result with its mesh, on any number of ranks.
@@ -122,8 +136,17 @@ class Solution {
   [[nodiscard]] Figures figures() const;
   /// Their absolute error bars, if any were computed.
   [[nodiscard]] std::optional<Figures> uncertainty() const;
-  /// The program's summary, as JSON. A loaded solution has none, and gives "{}".
+  /// The program's summary, as JSON. A loaded solution gives the one in its file, or "{}".
   [[nodiscard]] std::string summary() const;
+
+  /// A transient problem's output times, without 0, and its figures and their bars at each.
+  [[nodiscard]] std::vector<double> times() const;
+  [[nodiscard]] std::vector<Figures> history() const;
+  [[nodiscard]] std::optional<std::vector<Figures>> history_uncertainty() const;
+  /// The density at the start, for 0, or at times()[index - 1].
+  [[nodiscard]] Solution output(int index) const;
+  /// The real or imaginary part of the mode of figures().rates[index].
+  [[nodiscard]] Solution mode(int index, bool imaginary = false) const;
 
   struct State;
 
@@ -148,8 +171,9 @@ class ToleranceError : public ConvergenceError {
 /// A problem, assembled and with its solver set up. PETSc's options apply, and win over the preset.
 class Solver {
  public:
+  /// With a `prefix`, such as "fp_", it reads only the options that start with it.
   Solver(const Domain& domain, Problem problem, const Scheme& scheme = {},
-         Preset preset = Preset::automatic);
+         Preset preset = Preset::automatic, const std::string& prefix = "");
   Solver(Solver&&) noexcept;
   Solver& operator=(Solver&&) noexcept;
   ~Solver();
@@ -157,7 +181,8 @@ class Solver {
   /// Throws ConvergenceError if the iteration fails. With a tolerance it refines, each time from
   /// the first mesh and with no guess; the solution has the last mesh.
   Solution solve();
-  /// Starts from a solution on this domain, or from one loaded from a result on the same mesh.
+  /// Starts from a solution on this domain, or from one loaded from a result on the same mesh. In
+  /// a transient problem it is the density at t = 0.
   Solution solve(const Solution& guess);
 
   /// These change the right side of later solves, and keep the matrix and the preconditioner.
@@ -180,11 +205,17 @@ class Case {
   /// Formulas that replace the case's constants, by name.
   using Constants = std::map<std::string, std::string>;
 
+  /// Fields that the text names as "@name" in the place of a formula: a Point for a whole drift,
+  /// and a Tensor for a whole diffusion or noise.
+  using Callables = std::map<std::string, std::variant<Field<double>, Field<Point>, Field<Tensor>>>;
+
   static Case read(MPI_Comm comm, const std::filesystem::path& file,
                    const Constants& constants = {});
   /// From the text of a case. Messages call it `name`, and its mesh file is relative to that.
   static Case parse(std::string text, const std::string& name = "case.toml",
-                    const Constants& constants = {});
+                    const Constants& constants = {}, const Callables& callables = {});
+  /// The same case, with this domain in the place of its mesh.
+  [[nodiscard]] Case on(const Domain& domain) const;
 
   /// Its three parts, to change and to give to a Solver.
   [[nodiscard]] Domain domain(MPI_Comm comm) const;

@@ -8,7 +8,7 @@ namespace spdwg {
 namespace {
 
 CaseFile parsed(const Case::State& state) {
-  return {state.name, state.text, state.constants};
+  return {state.name, state.text, state.constants, state.callables};
 }
 
 }  // namespace
@@ -30,14 +30,22 @@ Case Case::read(MPI_Comm comm, const std::filesystem::path& file, const Constant
   return parse(read_case(comm, file).text, file.string(), constants);
 }
 
-Case Case::parse(std::string text, const std::string& name, const Constants& constants) {
-  auto state = std::make_shared<State>(State{name, std::move(text), constants});
+Case Case::parse(std::string text, const std::string& name, const Constants& constants,
+                 const Callables& callables) {
+  auto state = std::make_shared<State>(State{name, std::move(text), constants, callables});
   parsed(*state);
+  return Case(state);
+}
+
+Case Case::on(const Domain& domain) const {
+  auto state = std::make_shared<State>(*state_);
+  state->domain = domain;
   return Case(state);
 }
 
 Domain Case::domain(MPI_Comm comm) const {
   require_session(comm);
+  if (state_->domain) return *state_->domain;
   Journal journal(comm);
   return load_domain(comm, parsed(*state_).mesh, journal.reporter(), journal.seconds());
 }

@@ -25,12 +25,17 @@ class Run {
     if (input == nullptr && solves()) refuse("no case file is given; spdwg -help shows the usage");
     if (input != nullptr) {
       options_.constants.insert(input->constants.begin(), input->constants.end());
-      case_.emplace(input->name, input->text, options_.constants);
+      case_.emplace(input->name, input->text, options_.constants, input->callables);
+      domain_ = input->domain;
       source_ = case_->mesh;
       scheme_ = case_->scheme;
     }
     apply_options(given, source_);
     apply_options(given, scheme_, case_ && case_->names_papers_choices);
+    for (const char* name : {"mesh", "generate", "cells", "refine", "join", "partitioner"}) {
+      if (domain_ && given.contains(name))
+        refuse("-{} does not go with a mesh that is given as a Domain", name);
+    }
     if (scheme_.tolerance && (options_.levels || options_.guess))
       refuse("a tolerance chooses its own meshes, and does not go with -levels or -guess");
     if (options_.convert) {
@@ -44,9 +49,9 @@ class Run {
   Report all() {
     const int levels = solves() ? options_.levels.value_or(1) : 1;
     MeshSource finest = source_;
-    require_feasible(comm_, finest);
-    for (int level = 1; level < levels; ++level) require_feasible(comm_, finest = finest.finer());
-    if (solves() && finest.file.empty()) {
+    for (int level = 0; level < levels && !domain_; ++level)
+      require_feasible(comm_, finest = level > 0 ? finest.finer() : finest);
+    if (solves() && !domain_ && finest.file.empty()) {
       const auto [dim, cells] = finest.generated_size();
       require_capacity(comm_, cells, finest.origin, Spaces(dim, scheme_));
     }
@@ -93,7 +98,9 @@ class Run {
 
   void one_mesh(int levels_left) {
     if (!levels_.empty()) journal_.restart_clocks();
-    const Domain domain = load_domain(comm_, source_, journal_.reporter(), journal_.seconds());
+    if (domain_ && !levels_.empty()) domain_ = domain_->refined();
+    const Domain domain =
+        domain_ ? *domain_ : load_domain(comm_, source_, journal_.reporter(), journal_.seconds());
     const DistributedMesh& mesh = mesh_of(domain);
     journal_.print(describe_mesh(mesh));
     if (levels_left > 0) {
@@ -186,6 +193,7 @@ class Run {
   Journal journal_;
   std::optional<CaseFile> case_;
   MeshSource source_;
+  std::optional<Domain> domain_;  // in its place
   Scheme scheme_;
   std::optional<fs::path> output_;
   std::vector<Summary> levels_;

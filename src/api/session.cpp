@@ -1,6 +1,7 @@
 #include <cstdio>
 
 #include "api/state.hpp"
+#include "core/interrupt.hpp"
 #include "core/threads.hpp"
 
 namespace spdwg {
@@ -17,6 +18,10 @@ std::function<void(const std::string&)>& warning_handler() {
 
 void set_warning_handler(std::function<void(const std::string&)> handler) {
   warning_handler() = std::move(handler);
+}
+
+void set_interrupt_handler(std::function<void()> handler) {
+  interrupt_handler() = std::move(handler);
 }
 
 void report_warning(const std::string& text) {

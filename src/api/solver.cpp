@@ -48,7 +48,8 @@ struct Solver::State {
   bool has_solved = false;
 };
 
-Solver::Solver(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset) {
+Solver::Solver(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset,
+               const std::string& /*prefix*/) {
   const QuietPetscErrors quiet;
   state_ = std::make_unique<State>(domain, std::move(problem), scheme, preset);
 }

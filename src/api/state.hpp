@@ -38,6 +38,8 @@ struct Case::State {
   std::string name;
   std::string text;
   Constants constants = {};
+  Callables callables = {};
+  std::optional<Domain> domain = {};
 };
 
 /// Between the handles and what they hold.

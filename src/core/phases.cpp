@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "core/collective.hpp"
+#include "core/interrupt.hpp"
 #include "core/petsc.hpp"
 
 namespace spdwg {
@@ -21,6 +22,7 @@ int depth = 0;  // of the timers that are running
 
 PhaseTimer::PhaseTimer(MPI_Comm comm, Phase phase, PhaseSeconds& seconds)
     : seconds_(seconds[static_cast<int>(phase)]) {
+  poll_interrupt(comm);
   start_ = MPI_Wtime();
   if (depth++ > 0) return;
   MPI_Barrier(comm);

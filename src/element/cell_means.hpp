@@ -9,6 +9,7 @@ struct CellMeans {
   Tensor diffusion{};
   Point drift;
   double alpha = 0;  ///< the mean of trace(a) / 2d
+  double killing = 0;
 };
 
 }  // namespace spdwg

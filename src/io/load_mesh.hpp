@@ -26,6 +26,7 @@ struct MeshSource : Recipe {
   int refine = 0;
   /// Whether to join all faces of a file that lie against each other, or none; unset, it tells.
   std::optional<bool> join;
+  std::vector<int> periodic;  ///< the axes across which the bounding box's sides are joined
   Partitioner partitioner = Partitioner::automatic;
   std::string origin;  ///< where it was defined, for messages
 

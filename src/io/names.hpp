@@ -20,7 +20,10 @@ inline std::vector<std::string> names_of(Estimate /*kind*/) {
   return {"auto", "true", "false"};
 }
 inline std::vector<std::string> names_of(ProblemType /*kind*/) {
-  return {"source", "stationary", "exit-time", "committor"};
+  return {"source", "stationary", "exit-time", "committor", "transient", "rates"};
+}
+inline std::vector<std::string> names_of(Convention /*kind*/) {
+  return {"auto", "ito", "stratonovich", "fick"};
 }
 
 template <class Enum>

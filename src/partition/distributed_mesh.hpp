@@ -31,9 +31,15 @@ struct DistributedMesh {
   double boundary_measure = 0;
   double h = 0;  ///< the largest cell diameter
 
+  std::vector<int> periodic;  ///< the axes across which the bounding box's sides are joined
+  /// None, or for each local face the one that it is joined to on the opposite side, or -1. Both
+  /// are exposed in `local`.
+  std::vector<int> twins;
+
+  [[nodiscard]] int twin(int face) const { return twins.empty() ? -1 : twins[face]; }
   /// Whether this is a face of an owned cell on the domain's boundary.
   [[nodiscard]] bool is_boundary(int face) const {
-    return local.is_exposed(face) && local.cell_of(face) < owned_cells;
+    return local.is_exposed(face) && local.cell_of(face) < owned_cells && twin(face) < 0;
   }
   /// The side of a square or cube with the domain's measure.
   [[nodiscard]] double size() const { return std::pow(measure, 1.0 / local.dim); }

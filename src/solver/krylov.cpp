@@ -1,5 +1,6 @@
 #include "solver/krylov.hpp"
 
+#include "core/interrupt.hpp"
 #include "core/point.hpp"
 
 namespace spdwg {
@@ -100,6 +101,12 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
         residual * std::pow(residual / history_[iteration - window], patience / window) > target;
     if (stalled_) *reason = KSP_DIVERGED_BREAKDOWN;
   }
+  try {
+    poll_interrupt(PetscObjectComm(reinterpret_cast<PetscObject>(ksp())));
+  } catch (...) {
+    interruption_ = std::current_exception();
+    *reason = KSP_CONVERGED_ITS;
+  }
   if (MPI_Wtime() - last_report_ > 3) {
     last_report_ = MPI_Wtime();
     reporter_.progress(fmt::format("  iteration {}: residual {:.1e} of {:.0e}", iteration,
@@ -146,6 +153,7 @@ KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, int& iterations
   const PetscErrorCode code = KSPSolve(ksp_, b, x);
   if (code != PETSC_ERR_NOT_CONVERGED) check(code);
   check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit));
+  if (interruption_) std::rethrow_exception(std::exchange(interruption_, nullptr));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   PetscInt taken = 0;
   check(KSPGetConvergedReason(ksp_, &reason));

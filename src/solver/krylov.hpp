@@ -72,6 +72,7 @@ class Krylov {
   bool slow_ = false;
   std::vector<double> history_;
   double last_report_ = 0;
+  std::exception_ptr interruption_;  // which cannot pass through PETSc
 };
 
 }  // namespace spdwg

@@ -1,4 +1,4 @@
-// The equation div(mu u) - 1/2 sum_ij d_i d_j (a_ij u) = f and its boundary conditions.
+// The equation du/dt + div J + killing u = f, with J = mu u - 1/2 div(a u), and its conditions.
 #pragma once
 
 #include <algorithm>
@@ -30,8 +30,8 @@ struct Batch {
   }
 };
 
-/// A constant, a callable of `(Point)` or of `(Point, CellData)`, or one that fills a whole batch.
-/// Constants are the fastest.
+/// A constant, a callable of `(Point)`, `(Point, CellData)` or `(Point, double t)`, or one that
+/// fills a whole batch. Constants are the fastest.
 template <class T>
 class Field {
  public:
@@ -48,25 +48,47 @@ class Field {
   requires std::is_invocable_r_v<T, F, const Point&> Field(F function)
       : Field([function](const Point& x, CellData) -> T { return function(x); }) {}
 
+  template <class F>
+  requires(!std::is_invocable_r_v<T, F, const Point&, CellData> &&
+           !std::is_invocable_r_v<T, F, const Point&> &&
+           std::is_invocable_r_v<T, F, const Point&, double>) Field(F function)
+      : function_([function](const Batch& batch, std::span<T> values) mutable {
+          for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] = function(batch.points[i], batch.t);
+        }),
+        uses_time_(true) {}
+
   /// From a callable that sets a value for each point of a batch, some thousands at a time. All of
-  /// a batch's points are in one region.
-  static Field batched(Batched function) {
+  /// a batch's points are in one region. One that does not read the batch's time is cheaper in a
+  /// transient problem if it says so.
+  static Field batched(Batched function, bool uses_time = true) {
     Field field;
     field.function_ = std::move(function);
+    field.uses_time_ = uses_time;
     return field;
+  }
+
+  /// The field as it is at one time.
+  [[nodiscard]] Field at(double t) const {
+    Field frozen = *this;
+    frozen.time_ = t;
+    frozen.uses_time_ = false;
+    return uses_time_ ? frozen : *this;
   }
 
   T operator()(const Point& x, CellData data = {}) const {
     T value = constant_;
-    if (function_) function_({{&x, 1}, data}, {&value, 1});
+    if (function_) function_({{&x, 1}, data, time_.value_or(0)}, {&value, 1});
     return value;
   }
   /// Sets a value for each of the batch's points.
   void evaluate(const Batch& batch, std::span<T> values) const {
     if (!function_) std::fill(values.begin(), values.end(), constant_);
-    if (function_ && !values.empty()) function_(batch, values);
+    if (function_ && !values.empty())
+      function_({batch.points, batch.data, time_.value_or(batch.t)}, values);
   }
   [[nodiscard]] bool is_constant() const { return !function_; }
+  [[nodiscard]] bool uses_time() const { return uses_time_; }
 
   /// Where it was defined, such as "case.toml:12". Messages about it start with this.
   std::string origin;
@@ -74,6 +96,8 @@ class Field {
  private:
   T constant_{};
   Batched function_;
+  bool uses_time_ = false;
+  std::optional<double> time_;
 };
 
 /// `value` times the identity.
@@ -88,19 +112,34 @@ struct Selector {
   std::string origin = {};                  ///< where it was defined, for messages
 };
 
+/// How noise that varies in space is read.
+enum class Convention {
+  automatic,     ///< Fick's in a region with a potential, and else Ito's
+  ito,           ///< J = mu u - 1/2 div(a u)
+  stratonovich,  ///< J = mu u - 1/2 sigma div(sigma' u); it needs `noise`
+  fick,          ///< J = mu u - (a/2) grad u
+};
+
 /// The coefficients on some cells. They are evaluated on the whole of each, faces included.
 struct Region {
   Selector cells = {};
-  Field<Tensor> diffusion = isotropic(1);   ///< a, symmetric and positive definite
-  Field<Point> drift = {};                  ///< mu
-  Field<double> source = {};                ///< f
-  std::optional<Field<double>> exact = {};  ///< gives the errors, and default Dirichlet values
+  Field<Tensor> diffusion = isotropic(1);       ///< a, symmetric and positive semidefinite
+  Field<Point> drift = {};                      ///< mu
+  Field<double> source = {};                    ///< f
+  std::optional<Field<double>> exact = {};      ///< gives the errors, and default Dirichlet values
+  std::optional<Field<double>> initial = {};    ///< u at t = 0; by default `exact`, or 0
+  Field<double> killing = {};                   ///< a rate; negative is growth
+  std::optional<Field<double>> potential = {};  ///< V, in kT. It adds -(a/2) grad V to the drift
+  Convention convention = Convention::automatic;
+  /// The columns of sigma, one for each Wiener process. With any, a is sigma sigma'.
+  std::vector<Field<Point>> noise = {};
 };
 
 enum class BoundaryType {
   dirichlet,  ///< u = value; absorbing
   no_flux,    ///< J.n = 0, with J = mu u - 1/2 div(a u); reflecting
   flux,       ///< outward J.n = value
+  robin,      ///< outward J.n = rate u + value
 };
 
 struct Boundary {
@@ -108,6 +147,15 @@ struct Boundary {
   BoundaryType type = BoundaryType::dirichlet;
   std::optional<Field<double>> value = {};  ///< by default 0, or for Dirichlet the region's `exact`
   std::string name = {};                    ///< its flux is reported under this; by default the tag
+  Field<double> rate = {};                  ///< of a Robin boundary
+};
+
+/// A source and an initial mass at one point.
+struct PointTerm {
+  Point at;
+  Field<double> source = {};  ///< mass in unit time
+  double initial = 0;
+  std::string origin = {};  ///< where it was defined, for messages
 };
 
 enum class ProblemType {
@@ -115,6 +163,19 @@ enum class ProblemType {
   stationary,  ///< its solution of unit mass, where no boundary absorbs
   exit_time,   ///< the mean time to reach a Dirichlet boundary
   committor,   ///< the mean of the Dirichlet values at the point of exit
+  transient,   ///< the density in time
+  rates,       ///< the slowest eigenvalues, and their modes
+};
+
+/// The times of a transient problem, which starts at 0.
+struct Time {
+  double end = 0;
+  std::vector<double> outputs = {};  ///< rising; `end` is always one
+  int even_outputs = 20;             ///< if none are listed
+  double tolerance = 1e-6;           ///< of the adaptive steps
+  std::optional<double> step = {};   ///< the longest of even steps, in their place
+  bool keeps_outputs = true;         ///< in memory, for Solution::output
+  std::string origin = {};           ///< where they were defined, for messages
 };
 
 /// When error bars are computed.
@@ -141,6 +202,9 @@ struct Problem {
   std::vector<Boundary> boundaries = {};
   std::string origin = {};  ///< where it was defined, for messages
   Output output = {};
+  std::vector<PointTerm> points = {};
+  Time time = {};
+  int count = 6;  ///< of rates
 };
 
 }  // namespace spdwg

@@ -1,8 +1,7 @@
 #include "io/case/case_file.hpp"
 
 #include "element/spaces.hpp"
-#include "io/case/coefficients.hpp"
-#include "io/names.hpp"
+#include "io/case/model_tables.hpp"
 
 namespace spdwg {
 namespace {
@@ -41,7 +40,8 @@ Scope read_constants(const std::optional<Value>& table,
 
 MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
                      const std::filesystem::path& case_path) {
-  const Section section(table, {"file", "generate", "cells", "lower", "upper", "refine", "join"});
+  const Section section(
+      table, {"file", "generate", "cells", "lower", "upper", "refine", "join", "periodic"});
   MeshSource source;
   source.origin = table ? table->place() : case_path.string();
   if (const auto file = section["file"]) {
@@ -61,6 +61,12 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
   if (const auto lower = section["lower"]) source.lower = lower->numbers(scope);
   if (const auto upper = section["upper"]) source.upper = upper->numbers(scope);
   if (const auto join = section["join"]) source.join = join->flag();
+  for (const Value& axis :
+       section["periodic"] ? section["periodic"]->items() : std::vector<Value>()) {
+    source.periodic.push_back(at_place(axis.place(), [name = axis.text()] {
+      return choose("axis", name, {"x", "y", "z"});
+    }));
+  }
   if (const auto refine = section["refine"]) {
     source.refine = refine->integer(scope);
     if (source.refine < 0 || source.refine > most_refinements)
@@ -71,11 +77,6 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
       section[key]->fail("is for a generated mesh, but this one is a file");
   }
   return source;
-}
-
-template <class Enum>
-Enum read_name(const Value& value, const char* what) {
-  return at_place(value.place(), [&, name = value.text()] { return named<Enum>(what, name); });
 }
 
 Scheme read_scheme(const std::optional<Value>& table, const Scope& scope, bool& is_papers) {
@@ -108,86 +109,47 @@ Scheme read_scheme(const std::optional<Value>& table, const Scope& scope, bool& 
   return scheme;
 }
 
-using Entry = std::pair<std::string, Section>;  // with its place
-
-std::vector<Entry> read_entries(const std::optional<Value>& list,
-                                const std::vector<std::string>& keys) {
-  std::vector<Entry> entries;
-  for (const Value& item : list ? list->items() : std::vector<Value>())
-    entries.emplace_back(item.place(), Section(item, keys));
-  return entries;
-}
-
-Selector read_selector(const Entry& entry, const Scope& scope) {
-  Selector selector{.origin = entry.first};
-  if (const auto where = entry.second["where"]) {
-    selector.where = where->field(scope);
-    selector.origin = where->place();
-  }
-  if (const auto tag = entry.second["tag"]) {
-    selector.tag = tag->label();
-    selector.origin = tag->place();
-  }
-  return selector;
-}
-
-Region read_region(const Entry& entry, int dim, const Scope& scope) {
-  const Section& section = entry.second;
-  Region region{.cells = read_selector(entry, scope)};
-  const auto diffusion = section["diffusion"];
-  const auto noise = section["noise"];
-  if (diffusion && noise) noise->fail("and diffusion exclude each other");
-  if (!diffusion && !noise) refuse("{}: the region needs diffusion or noise", entry.first);
-  region.diffusion =
-      diffusion ? read_diffusion(*diffusion, dim, scope) : read_noise(*noise, dim, scope);
-  if (const auto drift = section["drift"]) region.drift = read_drift(*drift, dim, scope);
-  if (const auto source = section["source"]) region.source = source->field(scope);
-  if (const auto exact = section["exact"]) region.exact = exact->field(scope);
-  return region;
-}
-
-Boundary read_boundary(const Entry& entry, const Scope& scope) {
-  const Section& section = entry.second;
-  Boundary boundary{.faces = read_selector(entry, scope)};
-  if (const auto type = section["type"]) {
-    const int choice = at_place(type->place(), [name = type->text()] {
-      return choose("boundary type", name,
-                    {"dirichlet", "absorbing", "no-flux", "reflecting", "flux"});
-    });
-    boundary.type = static_cast<BoundaryType>(choice / 2);
-  }
-  if (const auto value = section["value"]) boundary.value = value->field(scope);
-  if (const auto name = section["name"]) boundary.name = name->label();
-  return boundary;
-}
-
 }  // namespace
 
 struct CaseFile::Parsed {
   std::string path;
   std::string text;
   toml::table document = parse_toml(text, path);
-  Section top{Value(document, "the case", path),
-              {"constants", "mesh", "scheme", "region", "boundary", "problem", "output"}};
-  std::vector<Entry> regions = read_entries(
-      top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact"});
+  Section top{
+      Value(document, "the case", path),
+      {"constants", "mesh", "scheme", "region", "boundary", "problem", "output", "time", "point"}};
+  std::vector<Entry> regions =
+      read_entries(top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact",
+                                   "initial", "killing", "potential", "convention"});
   std::vector<Entry> boundaries =
-      read_entries(top["boundary"], {"where", "tag", "name", "type", "value"});
-  Section problem{top["problem"], {"type"}};
+      read_entries(top["boundary"], {"where", "tag", "name", "type", "value", "rate"});
+  std::vector<Entry> points = read_entries(top["point"], {"at", "source", "initial"});
+  Section problem{top["problem"], {"type", "count"}};
   Section output{top["output"], {"probes", "integrals", "vertex_values", "estimate"}};
   Scope constants = {};
   ProblemType type = ProblemType::source;
 };
 
 CaseFile::CaseFile(const std::string& path, std::string text,
-                   const std::map<std::string, std::string>& overrides)
+                   const std::map<std::string, std::string>& overrides, const Callables& callables)
     : parsed_(new Parsed{path, std::move(text)}) {
   Parsed& parsed = *parsed_;
   parsed.constants = read_constants(parsed.top["constants"], overrides);
+  parsed.constants.callables = callables;
   mesh = read_mesh(parsed.top["mesh"], parsed.constants, path);
   scheme = read_scheme(parsed.top["scheme"], parsed.constants, names_papers_choices);
   if (const auto type = parsed.problem["type"])
     parsed.type = read_name<ProblemType>(*type, "problem type");
+  const bool is_transient = parsed.type == ProblemType::transient;
+  if (const auto time = parsed.top["time"]; time && !is_transient)
+    refuse("{}: [time] is for type = \"transient\" under [problem]", time->place());
+  if (is_transient && !parsed.top["time"])
+    refuse("{}: a transient problem needs [time], with its end", parsed.problem["type"]->place());
+  if (is_transient && parsed.constants.constants.contains("t"))
+    refuse("{}: t is the time in a transient problem; rename the constant",
+           parsed.top["constants"]->place());
+  if (const auto wanted = parsed.problem["count"]; wanted && parsed.type != ProblemType::rates)
+    wanted->fail("is for type = \"rates\"");
   if (const auto wanted = parsed.output["vertex_values"]) vertex_values = wanted->flag();
   if (parsed.regions.empty())
     refuse("{}: the case has no [[region]]; it needs at least one, with a diffusion", path);
@@ -215,7 +177,11 @@ void CaseFile::warn_of_hidden(const std::vector<std::string>& arrays,
 
 Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const {
   const Parsed& parsed = *parsed_;
-  const Scope scope{parsed.constants.constants, true, arrays};
+  const Scope scope{parsed.constants.constants, true, arrays, parsed.type == ProblemType::transient,
+                    parsed.constants.callables};
+  if (scope.has_time && std::count(arrays.begin(), arrays.end(), "t") > 0)
+    refuse("{}: t is the time in a transient problem, but the mesh has a cell array of that name",
+           parsed.path);
   Problem problem;
   problem.type = parsed.type;
   problem.origin = parsed.path;
@@ -223,16 +189,16 @@ Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const
     problem.regions.push_back(read_region(entry, dim, scope));
   for (const Entry& entry : parsed.boundaries)
     problem.boundaries.push_back(read_boundary(entry, scope));
+  for (const Entry& entry : parsed.points)
+    problem.points.push_back(read_point_term(entry, dim, scope));
+  if (const auto time = parsed.top["time"]) problem.time = read_time(*time, scope);
+  if (const auto wanted = parsed.problem["count"]) problem.count = wanted->integer(scope);
   if (const auto probes = parsed.output["probes"]) {
     problem.output.origin = probes->place() + ": probes";
     std::vector<Value> points = probes->items();
-    if (!points.empty() && !points[0].is_list()) points = {*probes};
-    for (const Value& point : points) {
-      const std::vector<double> xyz = point.numbers(scope);
-      if (count(xyz) != dim)
-        point.fail("has a point with {} coordinates, but the mesh is {}D", xyz.size(), dim);
-      problem.output.probes.push_back({xyz[0], xyz[1], dim == 3 ? xyz[2] : 0});
-    }
+    if (!points.empty() && !points[0].is_list() && dim > 1) points = {*probes};
+    for (const Value& point : points)
+      problem.output.probes.push_back(read_point(point, dim, scope));
   }
   if (const auto integrals = parsed.output["integrals"]) {
     for (const Value& entry : integrals->entries())

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 
+#include "io/case/expression.hpp"
 #include "io/load_mesh.hpp"
 #include "spdwg/element/scheme.hpp"
 #include "spdwg/problem/problem.hpp"
@@ -14,7 +15,8 @@ class CaseFile {
  public:
   /// `text` is the file's decoded content. `overrides` replace constants that it defines.
   CaseFile(const std::string& path, std::string text,
-           const std::map<std::string, std::string>& overrides = {});
+           const std::map<std::string, std::string>& overrides = {},
+           const Callables& callables = {});
   ~CaseFile();
 
   MeshSource mesh;

@@ -17,12 +17,14 @@ template <class T, class Function>
 Field<T> combine(const Value& value, const Columns& parts, Function function) {
   std::vector<Point> fixed(parts.size());
   std::vector<std::array<int, 2>> varying;
+  bool uses_time = false;
   for (int j = 0; j < count(parts); ++j) {
     for (int i = 0; i < 3; ++i) {
       if (parts[j][i].is_constant()) {
         fixed[j][i] = parts[j][i]({});
       } else {
         varying.push_back({j, i});
+        uses_time = uses_time || parts[j][i].uses_time();
       }
     }
   }
@@ -38,7 +40,8 @@ Field<T> combine(const Value& value, const Columns& parts, Function function) {
       values[q] = function(fixed);
     }
   };
-  Field<T> field = varying.empty() ? Field<T>(function(fixed)) : Field<T>::batched(evaluate);
+  Field<T> field =
+      varying.empty() ? Field<T>(function(fixed)) : Field<T>::batched(evaluate, uses_time);
   field.origin = value.place();
   return field;
 }
@@ -67,12 +70,26 @@ Field<Tensor> read_isotropic(const Value& value, const Scope& scope, bool square
   });
 }
 
+template <class T, class Function>
+Field<T> mapped(const Field<Tensor>& whole, Function function) {
+  Field<T> field = Field<T>::batched(
+      [whole, function](const Batch& batch, std::span<T> values) {
+        std::vector<Tensor> given(values.size());
+        whole.evaluate(batch, given);
+        std::transform(given.begin(), given.end(), values.begin(), function);
+      },
+      whole.uses_time());
+  field.origin = whole.origin;
+  return field;
+}
+
 }  // namespace
 
 Field<Point> read_drift(const Value& value, int dim, const Scope& scope) {
   const std::vector<Value> items = value.items();
+  if (auto given = value.callable<Point>(scope)) return *given;
   std::array<Field<double>, 3> column;
-  if (!value.is_list()) {
+  if (!value.is_list() && dim > 1) {
     const Field<double> scalar = value.field(scope);
     if (!scalar.is_constant() || scalar({}) != 0) value.fail("must be a list of {} entries", dim);
   } else if (count(items) != dim) {
@@ -83,6 +100,7 @@ Field<Point> read_drift(const Value& value, int dim, const Scope& scope) {
 }
 
 Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
+  if (auto given = value.callable<Tensor>(scope)) return *given;
   if (!value.is_list()) return read_isotropic(value, scope, false);
   const Columns columns = read_matrix(value, dim, scope, true);
   return combine<Tensor>(value, columns, [](Values values) {
@@ -95,15 +113,13 @@ Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
 }
 
 Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope) {
+  if (const auto sigma = value.callable<Tensor>(scope)) {
+    return mapped<Tensor>(*sigma, [](const Tensor& rows) {
+      return Tensor{rows * rows[0], rows * rows[1], rows * rows[2]};
+    });
+  }
   if (!value.is_list()) return read_isotropic(value, scope, true);
   const Columns columns = read_matrix(value, dim, scope, false);
-  if (count(columns) < dim) {
-    value.fail(
-        "is degenerate: {} Wiener process(es) cannot move in all {} directions, so a = sigma "
-        "sigma' is not "
-        "positive definite. That is outside the method's theory",
-        columns.size(), dim);
-  }
   return combine<Tensor>(value, columns, [](Values values) {
     Tensor a{};
     for (const Point& sigma : values) {
@@ -111,6 +127,23 @@ Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope) {
     }
     return a;
   });
+}
+
+std::vector<Field<Point>> read_noise_columns(const Value& value, int dim, const Scope& scope) {
+  std::vector<Field<Point>> fields;
+  if (const auto sigma = value.callable<Tensor>(scope)) {
+    for (int j = 0; j < 3; ++j) {
+      fields.push_back(mapped<Point>(*sigma, [j](const Tensor& rows) {
+        return Point{rows[0][j], rows[1][j], rows[2][j]};
+      }));
+    }
+    return fields;
+  }
+  Columns columns = value.is_list() ? read_matrix(value, dim, scope, false) : Columns(dim);
+  for (int i = 0; i < dim && !value.is_list(); ++i) columns[i][i] = value.field(scope);
+  for (const auto& column : columns)
+    fields.push_back(combine<Point>(value, {column}, [](Values values) { return values[0]; }));
+  return fields;
 }
 
 }  // namespace spdwg

@@ -12,5 +12,7 @@ Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope);
 
 /// sigma sigma', where sigma has the forms of a diffusion but any number of columns.
 Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope);
+/// The columns of that sigma.
+std::vector<Field<Point>> read_noise_columns(const Value& value, int dim, const Scope& scope);
 
 }  // namespace spdwg

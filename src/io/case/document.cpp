@@ -77,6 +77,7 @@ bool Value::flag() const {
 }
 
 Field<double> Value::field(const Scope& scope) const {
+  if (auto given = callable<double>(scope)) return *given;
   Field<double> result;
   if (node_->is_string()) {
     result = blame([&] { return compile(node_->as_string()->get(), scope); });

@@ -41,6 +41,17 @@ class Value {
   /// Text, or an integer written out.
   [[nodiscard]] std::string label() const;
   [[nodiscard]] bool flag() const;
+  /// The program's own field of this type, if the value is its name after an @.
+  template <class T>
+  [[nodiscard]] std::optional<Field<T>> callable(const Scope& scope) const {
+    const std::string word = is_text() ? text() : "";
+    const auto found = scope.callables.find(word.starts_with('@') ? word.substr(1) : "@");
+    if (found == scope.callables.end() || !std::holds_alternative<Field<T>>(found->second))
+      return std::nullopt;
+    Field<T> given = std::get<Field<T>>(found->second);
+    if (given.origin.empty()) given.origin = place();
+    return given;
+  }
   /// A number or a formula.
   [[nodiscard]] Field<double> field(const Scope& scope) const;
   /// A number, or a formula of the constants.

@@ -163,6 +163,11 @@ class Parser {
       refuse("unknown function {}; {}", excerpt(word), suggest(word, functions));
     }
     if (value) return *value;
+    if (word == "t" && scope_.has_time) return program_.input(3);
+    if (word == "t")
+      refuse(
+          "unknown variable 't': only the coefficients, data and integrals of a transient problem "
+          "may use the time");
     if (function >= 0) refuse("the function {} needs its argument in parentheses", word);
     refuse("unknown variable {}; {}", excerpt(word), suggest(word, variable_names()));
   }

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <variant>
 
 #include "spdwg/problem/problem.hpp"
 
@@ -10,15 +11,19 @@ namespace spdwg {
 inline constexpr std::size_t longest_expression = 4000;
 inline constexpr int deepest_nesting = 100;
 
+using Callables = std::map<std::string, std::variant<Field<double>, Field<Point>, Field<Tensor>>>;
+
 /// The names that an expression may use, besides pi, e and the functions.
 struct Scope {
   std::map<std::string, double> constants;
   bool has_position = false;        ///< x, y and z
   std::vector<std::string> arrays;  ///< the mesh's cell arrays
+  bool has_time = false;            ///< t, unless a constant or an array has that name
+  Callables callables = {};
 };
 
-/// Compiles a formula, or refuses it and says what is wrong. One that uses neither the position nor
-/// a cell array gives a constant Field.
+/// Compiles a formula, or refuses it and says what is wrong. One that uses no position, time or
+/// cell array gives a constant Field.
 Field<double> compile(const std::string& formula, const Scope& scope);
 
 /// How an array is written in a formula.

@@ -156,10 +156,14 @@ Field<double> Program::field(int result) && {
   registers_.resize(steps_.size() * block);
   for (std::size_t i = 0; i < steps_.size(); ++i)
     std::fill_n(&registers_[i * block], block, steps_[i].value);
+  const bool uses_time =
+      std::any_of(steps_.begin(), steps_.end(), [](const Step& step) { return step.input == 3; });
   const auto program = std::make_shared<Program>(std::move(*this));
-  return Field<double>::batched([program, result](const Batch& batch, std::span<double> values) {
-    program->evaluate(result, batch, values);
-  });
+  return Field<double>::batched(
+      [program, result](const Batch& batch, std::span<double> values) {
+        program->evaluate(result, batch, values);
+      },
+      uses_time);
 }
 
 void Program::evaluate(int result, const Batch& batch, std::span<double> values) {

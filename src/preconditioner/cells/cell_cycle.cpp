@@ -11,8 +11,10 @@ namespace {
 VertexModel vertex_model(const DistributedMesh& mesh, const CellModel& cells) {
   VertexModel model;
   for (const CellMeans& means : cells.means) {
-    const Tensor& a = means.diffusion;
     const double twice = 2 * means.alpha;
+    Tensor a = means.diffusion;
+    for (int i = 0; i < mesh.local.dim; ++i) a[i][i] += 1e-9 * twice;  // it may be singular
+    model.reactions.push_back(std::max(0.0, means.killing + cells.shift) / means.alpha);
     model.diffusions.push_back({a[0] / twice, a[1] / twice, a[2] / twice});
     model.drifts.push_back(means.drift / means.alpha);
   }

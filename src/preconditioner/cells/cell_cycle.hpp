@@ -14,6 +14,7 @@ struct CellModel {
   bool backward = false;
   std::vector<int> fixed_faces;  ///< the owned cells' Dirichlet faces
   bool is_singular = false;      ///< or nearly so
+  double shift = 0;              ///< the multiple of the mass matrix that the matrix includes
 };
 
 /// The auxiliary-space cycle for a second-order operator on cell blocks: smooth, correct from the

@@ -37,6 +37,9 @@ class CellOperator {
       inside_.resize(count(corners), count(corners)) = matrix_.view();
     }
     matrix_.view() = inside_.view();
+    if (!model_.reactions.empty())
+      matrix_.view().diagonal().array() +=
+          model_.reactions[cell] * mesh_.cells[cell].measure / count(corners);
     add_jumps(mesh_, cell, corners);
   }
 

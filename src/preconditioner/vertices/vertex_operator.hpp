@@ -11,6 +11,7 @@ struct VertexModel {
   std::vector<Tensor> diffusions;
   std::vector<Point> drifts;
   double shift = 0;
+  std::vector<double> reactions;  ///< added to the shift; none, or one for each local cell
   bool transposed = false;
   std::vector<int> fixed_faces;  ///< the owned cells' Dirichlet faces
 };
