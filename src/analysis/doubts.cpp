@@ -62,6 +62,12 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
         "the source is zero at every point that was tried. If it is very narrow, widen it, or "
         "refine the mesh around it");
   }
+  if (statistics.step_error > posed.spaces.scheme.tolerance.value_or(1e-3)) {
+    reporter.warning(fmt::format(
+        "the potential, or the diffusion under Fick or Stratonovich, steps by {}, and is spread "
+        "over that cell. Fit the mesh to the step, or give -tolerance 1e-3",
+        statistics.step_place));
+  }
   constexpr double resolved_peclet = 2;
   if (!has_bars && statistics.peclet > resolved_peclet) {
     reporter.warning(fmt::format(

@@ -89,9 +89,11 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
     for (const Wall& wall : statistics.walls) {
       if (wall.name != name) continue;
       own += wall.gross_flux;
-      if (wall.type != BoundaryType::dirichlet || !(wall.has_data || signed_answer)) continue;
+      if ((wall.type != BoundaryType::dirichlet && wall.type != BoundaryType::robin) ||
+          !(wall.has_data || signed_answer))
+        continue;
       // Across a barrier a true flux may be tiny.
-      const double balanced = posed.drift <= mild_drift ? diffusive : 1e-3 * diffusive;
+      const double balanced = posed.survey.drift <= mild_drift ? diffusive : 1e-3 * diffusive;
       number.natural = std::max(all_fluxes, balanced);
     }
     number.noise = noise * own;
@@ -106,6 +108,8 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
     const bool is_fixed = number.kind == flux || (number.kind == mass && !posed.assignment.absorbs);
     if (!is_fixed && crowded > 0)
       number.hidden = crowding_error * crowded / gross * std::abs(number.value);
+    if (number.kind != mass || posed.assignment.absorbs)
+      number.hidden += statistics.step_error * std::abs(number.value);
   }
   return numbers;
 }

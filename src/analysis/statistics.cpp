@@ -16,6 +16,26 @@ Named<double> sum_fluxes(const std::vector<Wall>& walls) {
   return fluxes;
 }
 
+// A step that is spread over its cell moves as much mass as the cell holds, or would on average.
+void judge_hidden_steps(const DistributedMesh& mesh, const Fields& fields, Statistics& statistics) {
+  const double gross = statistics.mass + 2 * statistics.negative_mass;
+  double highest = 0;
+  std::string place;
+  for (const auto& [cell, height] : fields.hidden_steps) {
+    const CellGeometry& geometry = mesh.local.cells[cell];
+    const double share =
+        std::max(gross > 0 ? std::abs(fields.means[cell]) / gross : 0, 1 / mesh.measure);
+    statistics.step_error += std::min(height, 3.0) * geometry.measure * share;
+    if (height > highest)
+      place = fmt::format("{:.2g} kT inside the cell at {}", highest = height,
+                          describe(geometry.centroid, mesh.local.dim));
+  }
+  statistics.step_error = reduce(mesh.comm, statistics.step_error, MPI_SUM);
+  if (statistics.step_error > 0)
+    statistics.step_place =
+        first_text(mesh.comm, highest == reduce(mesh.comm, highest, MPI_MAX) ? place : "");
+}
+
 }  // namespace
 
 Statistics describe_fields(const DistributedMesh& mesh, const Fields& fields) {
@@ -56,6 +76,9 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
   statistics.walls = find_walls(posed, balance);
   if (!fields.backward) statistics.fluxes = sum_fluxes(statistics.walls);
   statistics.quality = balance.quality;
+  if (!fields.backward && has_killing(posed.problem))
+    statistics.killing = reduce(posed.mesh.comm, balance.killing, MPI_SUM);
+  judge_hidden_steps(posed.mesh, fields, statistics);
   return statistics;
 }
 

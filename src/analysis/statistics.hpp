@@ -24,6 +24,11 @@ struct Statistics {
   Named<double> errors = {};
   std::vector<Wall> walls = {};
   SourceQuality quality = {};
+  std::optional<double> killing = {};  ///< the integral of killing u, where there is any
+  /// About the relative error from steps of the potential inside cells, and the place of the
+  /// highest.
+  double step_error = 0;
+  std::string step_place = {};
 };
 
 /// The figures up to `error_estimate`, which need only the fields.

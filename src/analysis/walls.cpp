@@ -18,14 +18,12 @@ std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance
                      boundary.value ? !is_zero(*boundary.value)
                                     : has_exact && boundary.type == BoundaryType::dirichlet});
   }
-  const int entries = count(walls);
   for (int set = 0; set < count(mesh.legend.face_tags); ++set)
     walls.push_back({.name = set == 0 ? "other" : mesh.legend.face_tags[set][0].label(),
                      .has_data = has_exact});
   std::vector<double> sums(3 * walls.size());
   const auto sums_of = [&](int face) {
-    const int entry = posed.assignment.boundaries[face];
-    return &sums[std::size_t{3} * (entry >= 0 ? entry : entries + mesh.face_tags[face])];
+    return &sums[std::size_t{3} * posed.assignment.wall(posed.problem, mesh, face)];
   };
   for (int face = 0; face < count(mesh.faces); ++face) {
     if (posed.mesh.is_boundary(face)) sums_of(face)[0] += mesh.faces[face].measure;
@@ -38,6 +36,7 @@ std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance
   for (std::size_t i = 0; i < walls.size(); ++i)
     std::tie(walls[i].measure, walls[i].flux, walls[i].gross_flux) =
         std::tie(sums[3 * i], sums[3 * i + 1], sums[3 * i + 2]);
+  for (int i = 0; i < count(walls); ++i) walls[i].number = i;
   std::erase_if(walls, [](const Wall& wall) { return wall.entry < 0 && wall.measure == 0; });
   return walls;
 }
@@ -51,8 +50,10 @@ std::pair<double, double> dirichlet_range(const Discretisation& posed) {
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       for (const int face : mesh.local.cell_faces[cell]) {
         const Boundary& boundary = posed.assignment.boundary(posed.problem, face);
-        if (!mesh.is_boundary(face) || boundary.type != BoundaryType::dirichlet) continue;
-        const auto& data = boundary.value
+        if (!mesh.is_boundary(face) ||
+            (boundary.type != BoundaryType::dirichlet && is_zero(boundary.rate)))
+          continue;
+        const auto& data = boundary.value || boundary.type == BoundaryType::robin
                                ? boundary.value
                                : posed.problem.regions[posed.assignment.regions[cell]].exact;
         samples.select(face);
@@ -61,6 +62,7 @@ std::pair<double, double> dirichlet_range(const Discretisation& posed) {
       }
     }
   });
+  if (has_killing(posed.problem)) largest = {std::max(largest[0], 0.0), std::max(largest[1], 0.0)};
   reduce(mesh.comm, largest, MPI_MAX);
   return {-largest[0], largest[1]};
 }

@@ -16,12 +16,13 @@ struct Wall {
   bool has_data = false;
   double flux = 0;        ///< outward
   double gross_flux = 0;  ///< the sum of the faces' absolute fluxes
+  int number = 0;         ///< as Assignment::wall has it
 };
 
 /// All entries, and then the other parts that have faces. Collective.
 std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance = {});
 
-/// The least and the greatest Dirichlet value. Collective.
+/// The least and the greatest value that a committor can end with. Collective.
 std::pair<double, double> dirichlet_range(const Discretisation& posed);
 
 }  // namespace spdwg

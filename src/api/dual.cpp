@@ -21,12 +21,14 @@ Discretisation transposed(const Discretisation& posed, const Numbers& numbers,
     }
     if (wall.entry < 0) unnamed = std::max(unnamed, weight);
     if (wall.entry >= 0)
-      problem.boundaries[wall.entry].value = wall.type == BoundaryType::dirichlet ? weight : 0.0;
+      problem.boundaries[wall.entry].value =
+          wall.type == BoundaryType::dirichlet || wall.type == BoundaryType::robin ? weight : 0.0;
   }
   for (Region& region : problem.regions) {
     region.source = 0.0;
     region.exact = unnamed;
   }
+  for (PointTerm& point : problem.points) point.source = 0.0;
   return dual;
 }
 
@@ -57,31 +59,20 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
     of_mass -= numbers[i].kind != Number::Kind::flux ? weights[i] * numbers[i].value : 0;
   for (int cell = 0; cell < mesh.owned_cells; ++cell)
     block_of(b, cell, system.size)[0] += of_mass * mesh.local.cells[cell].measure;
-  const Monomials monomials(mesh.local.dim, dual.spaces.s);
   const int points = count(probes.points());
   for (int i = 0; i < points; ++i) {
     const int cell = probes.cell(i);
-    if (cell < 0) continue;
-    const Point xi = system.frames()[cell].coordinates(probes.points()[i]);
-    std::vector<double> powers{1};
-    for (int j = 1; j < system.size; ++j)
-      powers.push_back(powers[monomials.parent(j)] * xi[monomials.axis[j]]);
-    system.add_moments(cell, weights[1 + i], powers, b);
+    if (cell >= 0) system.add_point(cell, probes.points()[i], weights[1 + i], b);
   }
   const std::vector<int> one_group(mesh.owned_cells);
   for (int i = 0; i < count(posed.problem.output.integrals); ++i) {
     const auto& integral = posed.problem.output.integrals[i];
     const double weight = weights[1 + points + i];
     if (weight == 0) continue;
-    integrate_moments(mesh,
-                      {one_group, [&](int) { return &integral.second; }, integral.first.c_str(),
-                       dual.spaces.s, dual.spaces.order, true},
-                      [&](int cell, const Moments& moments) {
-                        system.add_moments(cell, weight * mesh.local.cells[cell].measure,
-                                           moments.values, b);
-                      });
+    system.add_integral({one_group, [&](int) { return &integral.second; }, integral.first.c_str(),
+                         dual.spaces.s, dual.spaces.order, true},
+                        weight, b);
   }
-
   const Reporter silent;
   for (const Way& way : make_ways(dual, Preset::automatic)) {
     Inverse inverse(system, way, silent);

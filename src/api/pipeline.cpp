@@ -4,7 +4,7 @@
 #include "analysis/errors.hpp"
 #include "api/estimate.hpp"
 #include "element/samples.hpp"
-#include "problem/well_posed.hpp"
+#include "problem/model.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {

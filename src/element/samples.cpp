@@ -5,6 +5,74 @@
 
 namespace spdwg {
 
+namespace {
+
+Tensor operator-(const Tensor& a, const Tensor& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+
+Tensor operator/(const Tensor& a, double t) {
+  return {a[0] / t, a[1] / t, a[2] / t};
+}
+
+}  // namespace
+
+double inset_of(const CellGeometry& cell) {
+  return 1e-9 + 1e2 * rounding_at(cell.centroid) / cell.diameter;
+}
+
+Samples Samples::on_surfaces(const Mesh& mesh, int order, const std::vector<int>& regions) {
+  Samples samples = on_cells(mesh, order, regions);
+  samples.on_surfaces_ = true;
+  return samples;
+}
+
+void Samples::set_surface(int cell, Rule& rule, std::vector<Point>& areas) {
+  const CellGeometry& geometry = mesh_->cells[cell];
+  rule.origin = geometry.centroid;
+  rule.offsets.clear();
+  areas.clear();
+  for (const int face : mesh_->cell_faces[cell]) {
+    const FaceGeometry& own = mesh_->faces[face];
+    const Point outward = mesh_->sign(cell, face) * own.normal;
+    const Point inward = -inset_of(geometry) * geometry.diameter * outward;
+    quadrature_.on_face(*mesh_, face, face_rule_);
+    for (int q = 0; q < face_rule_.size(); ++q) {
+      rule.offsets.push_back(own.centroid - rule.origin + face_rule_.offsets[q] + inward);
+      areas.push_back(face_rule_.weights[q] * own.measure / geometry.measure * outward);
+    }
+  }
+  rule.weights.resize(areas.size());
+}
+
+template <class T>
+std::span<const T> Samples::derivative(const Field<T>& field, const char* name, int axis) {
+  return cached<T>(field, axis, [&](const Batch& batch, std::span<T> values) {
+    std::vector<Point> ahead(batch.points.begin(), batch.points.end());
+    std::vector<Point> behind = ahead;
+    for (int i = 0; i < count(places_); ++i) {
+      const Place& place = places_[i];
+      if (place.batch_first != places_[selected_].batch_first) continue;
+      const CellGeometry& cell = mesh_->cells[item(first_ + i).cell];
+      const double step = 1e-5 * cell.measure / std::pow(cell.diameter, mesh_->dim - 1) +
+                          rounding_at(cell.centroid);
+      for (int q = 0; q < rules_[i].size(); ++q) {
+        ahead[place.first - place.batch_first + q][axis] += step;
+        behind[place.first - place.batch_first + q][axis] -= step;
+      }
+    }
+    std::vector<T> before(values.size());
+    sample(field, name, mesh_->dim, {ahead, batch.data}, values);
+    sample(field, name, mesh_->dim, {behind, batch.data}, std::span(before));
+    for (std::size_t q = 0; q < values.size(); ++q)
+      values[q] = (values[q] - before[q]) / (ahead[q][axis] - behind[q][axis]);
+  });
+}
+
+template std::span<const double> Samples::derivative(const Field<double>&, const char*, int);
+template std::span<const Point> Samples::derivative(const Field<Point>&, const char*, int);
+template std::span<const Tensor> Samples::derivative(const Field<Tensor>&, const char*, int);
+
 Samples Samples::on_cells(const Mesh& mesh, int order, const std::vector<int>& regions) {
   Samples samples(mesh, order);
   samples.regions_ = &regions;
@@ -46,7 +114,10 @@ void Samples::start_run(int first) {
   for (int points = 0; points < points_in_a_run && first + count(groups) < items;) {
     const Item next = item(first + count(groups));
     Rule& rule = groups.size() < rules_.size() ? rules_[groups.size()] : rules_.emplace_back();
-    if (regions_ != nullptr) {
+    if (on_surfaces_) {
+      areas_.resize(rules_.size());
+      set_surface(next.entity, rule, areas_[groups.size()]);
+    } else if (regions_ != nullptr) {
       quadrature_.on_cell(*mesh_, next.entity, rule);
     } else {
       quadrature_.on_face(*mesh_, next.entity, rule);

@@ -79,6 +79,7 @@ std::string describe_walls(const std::vector<Wall>& walls) {
     const bool fixed = wall.type == BoundaryType::dirichlet;
     const char* does = wall.has_data ? (fixed ? "has given values" : "has a given flux")
                                      : (fixed ? "absorbs" : "reflects");
+    if (wall.type == BoundaryType::robin) does = "absorbs at its rate";
     if (wall.entry >= 0)
       text += line("wall", fmt::format("{} {}; size {:.6g}", wall.name, does, wall.measure));
     if (wall.entry < 0) others.push_back(fmt::format("{} (size {:.6g})", wall.name, wall.measure));
@@ -120,6 +121,7 @@ std::string describe_solution(const Summary& summary) {
       probes += line("probe", number.name + ": " + shown(number));
   }
   if (!fluxes.empty()) text += line("flux out", join(fluxes));
+  if (found.killing) text += line("killing", fmt::format("{:.10g} in unit time", *found.killing));
   text += probes;
   if (!integrals.empty()) text += line("integrals", join(integrals));
   if (!summary.has_bars)
@@ -207,9 +209,9 @@ std::string check_report(const Discretisation& posed) {
       "quality",
       fmt::format(
           "diameters {:.3g} to {:.3g}; elongation {:.3g} on average, {:.3g} at worst (1 is a {})",
-          -largest[1], mesh.h, mean, largest[0], local.dim == 2 ? "square" : "cube"));
+          -largest[1], mesh.h, mean, largest[0], local.dim < 3 ? "square" : "cube"));
   text += line("form", fmt::format("{}; the drift is worth {:.3g} kT across the domain",
-                                   name_of(posed.spaces.scheme.form), posed.drift));
+                                   name_of(posed.spaces.scheme.form), posed.survey.drift));
   text += line("unknowns", fmt::format("{} primal, {} dual; {} once condensed (k = {}, s = {})",
                                        posed.primal_unknowns(), posed.dual_unknowns(),
                                        posed.condensed_unknowns(), posed.spaces.k, posed.spaces.s));

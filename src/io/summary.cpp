@@ -66,6 +66,7 @@ Json describe(const Summary& run) {
                                  {"source", found->source},
                                  {"error_estimate", found->error_estimate},
                                  {"peclet", found->peclet}});
+    if (found->killing) json["solution"]["killing"] = *found->killing;
   }
   if (run.has_bars) json["uncertainty"] = shaped(run.numbers, &Number::bar);
   if (n.scheme.tolerance) json["scheme"]["tolerance"] = *n.scheme.tolerance;
@@ -101,7 +102,7 @@ Summary::Summary(const Discretisation& posed)
       condensed(posed.condensed_unknowns()),
       spaces(posed.spaces),
       problem(posed.problem.type),
-      drift(posed.drift) {}
+      drift(posed.survey.drift) {}
 
 std::string to_json(const std::vector<Summary>& levels, bool list_levels,
                     const std::vector<std::string>& warnings) {

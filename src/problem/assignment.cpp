@@ -145,6 +145,26 @@ class Picker {
   std::vector<double> cut_;
 };
 
+std::vector<Assignment::Share> share_points(const DistributedMesh& mesh, const Problem& problem) {
+  std::vector<Assignment::Share> shares;
+  std::vector<double> holders(problem.points.size());
+  for (int i = 0; i < count(holders); ++i) {
+    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+      if (!contains(mesh.local, cell, problem.points[i].at)) continue;
+      shares.push_back({i, cell, 1});
+      ++holders[i];
+    }
+  }
+  reduce(mesh.comm, holders, MPI_SUM);
+  for (int i = 0; i < count(holders); ++i) {
+    if (holders[i] > 0) continue;
+    refuse("{}the point {} is outside the mesh", prefix(problem.points[i].origin),
+           describe(problem.points[i].at, mesh.local.dim));
+  }
+  for (Assignment::Share& share : shares) share.part /= holders[share.point];
+  return shares;
+}
+
 }  // namespace
 
 Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Reporter& reporter) {
@@ -189,6 +209,7 @@ Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Rep
   });
   cells.warn(mesh.comm, reporter);
   faces.warn(mesh.comm, reporter);
+  assignment.shares = share_points(mesh, problem);
   assignment.absorbs = require_well_posed(mesh, problem, assignment, reporter);
   return assignment;
 }

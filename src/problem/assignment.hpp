@@ -10,7 +10,24 @@ namespace spdwg {
 struct Assignment {
   std::vector<int> regions;     ///< for each owned cell
   std::vector<int> boundaries;  ///< for each local face; -1 where no entry picks it
-  bool absorbs = true;          ///< whether any face of any rank is Dirichlet
+  bool absorbs = true;          ///< whether any face or cell of any rank takes mass
+
+  /// A point on a face or corner is shared among the cells around it.
+  struct Share {
+    int point;
+    int cell;
+    double part;
+  };
+  std::vector<Share> shares = {};  ///< of the problem's points, in the owned cells
+
+  /// Boundary faces are counted by their entry, or with none by their tag set.
+  [[nodiscard]] int wall(const Problem& problem, const Mesh& mesh, int face) const {
+    return boundaries[face] >= 0 ? boundaries[face]
+                                 : count(problem.boundaries) + mesh.face_tags[face];
+  }
+  static int wall_count(const Problem& problem, const Mesh& mesh) {
+    return count(problem.boundaries) + count(mesh.legend.face_tags);
+  }
 
   /// The condition on a boundary face.
   [[nodiscard]] const Boundary& boundary(const Problem& problem, int face) const {

@@ -5,17 +5,24 @@
 namespace spdwg {
 namespace {
 
-// The least pivot of Gaussian elimination, relative to the diagonal entry that it came from.
-double least_pivot(Tensor a, int dim) {
-  const Point diagonal{a[0].x, a[1].y, a[2].z};
+// The least principal minor of the matrix scaled to a unit diagonal; -1 if there is no such
+// scaling.
+double least_minor(const Tensor& a, int dim) {
+  Point squares;  // of the correlations
+  double product = 1;
   double least = 1;
   for (int i = 0; i < dim; ++i) {
-    if (diagonal[i] <= 0) return diagonal[i] < 0 ? -1 : 0;
-    least = std::min(least, a[i][i] / diagonal[i]);
-    if (least <= 0) break;
-    for (int j = i + 1; j < dim; ++j) a[j] = a[j] - a[j][i] / a[i][i] * a[i];
+    if (a[i][i] <= 0) least = std::min(least, a[i][i] < 0 ? -1.0 : 0.0);
+    for (int j = 0; j < i; ++j) {
+      if (a[i][j] != 0 && (a[i][i] <= 0 || a[j][j] <= 0)) return -1;
+      const double correlation =
+          a[i][j] == 0 ? 0 : a[i][j] / std::sqrt(a[i][i]) / std::sqrt(a[j][j]);
+      squares[i + j - 1] = correlation * correlation;
+      product *= correlation;
+      least = std::min(least, 1 - correlation * correlation);
+    }
   }
-  return least;
+  return dim < 3 ? least : std::min(least, 1 + 2 * product - squares.x - squares.y - squares.z);
 }
 
 std::string describe_tensor(const Tensor& a, int dim) {
@@ -39,19 +46,17 @@ void check_diffusion(const Field<Tensor>& field, Tensor& a, const Point& x, int 
       a[i][j] = a[j][i];
     }
   }
-  constexpr double singular = 1e-13;
-  const double pivot = least_pivot(a, dim);
-  if (pivot < singular) {
-    refuse(
-        "{}diffusion is not positive definite at {}: it is {}{}", prefix(field.origin),
-        describe(x, dim), describe_tensor(a, dim),
-        pivot < -singular
-            ? ""
-            : ". The noise is degenerate: the method's theory needs diffusion in every direction");
+  if (least_minor(a, dim) < -1e-12) {
+    refuse("{}diffusion is not positive definite, nor semidefinite, at {}: it is {}",
+           prefix(field.origin), describe(x, dim), describe_tensor(a, dim));
   }
 }
 
 }  // namespace
+
+bool is_degenerate(const Tensor& a, int dim) {
+  return least_minor(a, dim) < 1e-13;
+}
 
 void sample(const Field<double>& field, const char* name, int dim, const Batch& batch,
             std::span<double> values) {
@@ -65,7 +70,8 @@ void sample(const Field<Point>& field, const char* name, int dim, const Batch& b
             std::span<Point> values) {
   field.evaluate(batch, values);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (dim == 2) values[i].z = 0;
+    if (dim < 3) values[i].z = 0;
+    if (dim < 2) values[i].y = 0;
     if (!is_finite(values[i])) refuse_not_finite(field.origin, name, batch.points[i], dim);
   }
 }
@@ -75,6 +81,7 @@ void sample(const Field<Tensor>& field, const char* name, int dim, const Batch& 
   field.evaluate(batch, values);
   for (std::size_t i = 0; i < values.size(); ++i) {
     Tensor& a = values[i];
+    if (dim == 1) a = {{{a[0].x, 0, 0}, {}, {}}};
     if (dim == 2) a = {{{a[0].x, a[0].y, 0}, {a[1].x, a[1].y, 0}, {}}};
     if (!is_finite(a[0] + a[1] + a[2])) refuse_not_finite(field.origin, name, batch.points[i], dim);
     check_diffusion(field, a, batch.points[i], dim);

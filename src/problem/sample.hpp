@@ -25,11 +25,14 @@ void sample(const Field<double>& field, const char* name, int dim, const Batch& 
             std::span<double> values);
 void sample(const Field<Point>& field, const char* name, int dim, const Batch& batch,
             std::span<Point> values);
-/// Symmetric and positive definite, and zero outside the first `dim` rows and columns.
+/// Symmetric and positive semidefinite, and zero outside the first `dim` rows and columns.
 void sample(const Field<Tensor>& field, const char* name, int dim, const Batch& batch,
             std::span<Tensor> values);
 
-/// The same at one point.
+/// Whether such a diffusion leaves out a direction.
+bool is_degenerate(const Tensor& a, int dim);
+
+/// A field at one point, with the same checks.
 template <class T>
 T sample(const Field<T>& field, const char* name, int dim, const Point& x, CellData data = {}) {
   T value{};

@@ -2,6 +2,7 @@
 
 #include "core/sorted.hpp"
 #include "partition/keys.hpp"
+#include "problem/model.hpp"
 
 namespace spdwg {
 namespace {
@@ -32,35 +33,16 @@ std::string find_cell_outside(const DistributedMesh& mesh,
 
 }  // namespace
 
-void require_fitting_data(const Problem& problem) {
-  for (const Boundary& boundary : problem.boundaries) {
-    const std::string place = prefix(boundary.faces.origin);
-    if (boundary.type == BoundaryType::no_flux && boundary.value && !is_zero(*boundary.value)) {
-      refuse("{}a no-flux boundary takes no value; for a given flux use type = \"flux\"", place);
-    }
-    if (boundary.type == BoundaryType::flux && is_backward(problem.type)) {
-      refuse(
-          "{}an exit time or committor has absorbing and reflecting boundaries, but no given flux",
-          place);
-    }
-  }
-  for (const Region& region : problem.regions) {
-    if (is_backward(problem.type) && !is_zero(region.source)) {
-      refuse("{}an exit time or committor has no source; remove it", prefix(region.source.origin));
-    }
-  }
-}
-
 bool require_well_posed(const DistributedMesh& mesh, const Problem& problem,
                         const Assignment& assignment, const Reporter& reporter) {
-  require_fitting_data(problem);
   const Mesh& local = mesh.local;
   const std::string place = prefix(problem.origin);
   std::vector<int> exits;
   bool reflects = false;
   for (int face = 0; face < count(local.faces); ++face) {
     if (!mesh.is_boundary(face)) continue;
-    if (assignment.boundary(problem, face).type == BoundaryType::dirichlet) {
+    const Boundary& boundary = assignment.boundary(problem, face);
+    if (boundary.type == BoundaryType::dirichlet || !is_zero(boundary.rate)) {
       exits.push_back(face);
     } else {
       reflects = true;
@@ -75,15 +57,22 @@ bool require_well_posed(const DistributedMesh& mesh, const Problem& problem,
         "absorbing (as is any that no [[boundary]] matches). Make every boundary no-flux",
         place, exit);
   }
-  if (is_backward(problem.type) && exit.empty()) {
+  std::vector<int> sinks;
+  for (const int face : exits) sinks.push_back(local.cell_of(face));
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    if (!is_zero(problem.regions[assignment.regions[cell]].killing)) sinks.push_back(cell);
+  }
+  const bool loses = any_rank(mesh.comm, !sinks.empty());
+  if (!is_steady(problem.type)) return loses;
+  if (is_backward(problem.type) && !loses) {
     refuse("{}there is no exit: an exit time or committor needs an absorbing boundary", place);
   }
-  if (!any_rank(mesh.comm, reflects)) return true;
+  if (!any_rank(mesh.comm, reflects || !mesh.periodic.empty())) return true;
 
   const std::vector<GlobalIndex> components = find_components(mesh);
   std::vector<GlobalIndex> anchored;
-  for (const int face : exits) anchored.push_back(components[local.cell_of(face)]);
-  if (exit.empty()) anchored.push_back(0);
+  for (const int cell : sinks) anchored.push_back(components[cell]);
+  if (!loses) anchored.push_back(0);
   const std::string stranded = find_cell_outside(mesh, components, anchored);
   if (!stranded.empty()) {
     refuse("{}the mesh is disconnected, and the part with {} has no absorbing boundary, so {}",
@@ -91,13 +80,13 @@ bool require_well_posed(const DistributedMesh& mesh, const Problem& problem,
            is_backward(problem.type) ? "there is no exit from it"
                                      : "nothing decides how much of the mass it holds");
   }
-  if (exit.empty() && problem.type == ProblemType::source) {
+  if (!loses && problem.type == ProblemType::source) {
     reporter.warning(
         place +
         "with no Dirichlet boundary, any multiple of the stationary density can be added to u. "
         "The solution given has mass 0; type = \"stationary\" gives that of mass 1");
   }
-  return !exit.empty();
+  return loses;
 }
 
 }  // namespace spdwg

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "partition/halo.hpp"
+#include "problem/model.hpp"
 #include "system/form.hpp"
 #include "system/moments.hpp"
 
@@ -12,25 +13,30 @@ struct Discretisation {
   Discretisation(const DistributedMesh& on, Problem posed, const Scheme& scheme,
                  const Reporter& reporter)
       : mesh(on),
-        problem(std::move(posed)),
+        problem(completed(std::move(posed))),
         assignment(assign(on, problem, reporter)),
-        drift(drift_strength(on, problem, assignment)),
-        spaces(on.local.dim, with_form(scheme, drift, reporter)) {}
+        survey(survey_of(on, problem, assignment)),
+        spaces(on.local.dim, with_form(scheme, problem, survey, reporter)) {}
   /// The same problem in other spaces, to check an answer with.
   Discretisation(const Discretisation& other, const Spaces& in)
       : mesh(other.mesh),
         problem(other.problem),
         assignment(other.assignment),
-        drift(other.drift),
+        survey(other.survey),
         spaces(in),
         scans(true) {}
 
   const DistributedMesh& mesh;
   Problem problem;
   Assignment assignment;
-  double drift;  ///< its strength
+  Survey survey;
   Spaces spaces;
   bool scans = spaces.scheme.tolerance.has_value();  ///< as in Integrand
+
+  /// Whether the process may take far longer to leave or to mix than diffusion alone would.
+  [[nodiscard]] bool may_be_slow() const {
+    return survey.drift > mild_drift || survey.noise != Noise::full || has_soft_losses(problem);
+  }
 
   /// The sources that are not constant, to be integrated against monomials up to a degree.
   [[nodiscard]] Integrand sources(int degree) const;

@@ -24,6 +24,8 @@ struct Fields {
   /// In the conservative form, the cells whose last degree is not much smaller than their mean.
   /// Their mass is gathered more tightly than they can show.
   std::vector<int> crowded;
+  /// The cells inside which the potential steps, with the height in kT.
+  std::map<int, double> hidden_steps;
   /// Only where a tolerance is to be met. For each cell, the answer's root mean square in each
   /// degree from 0 to s, and the coefficients of its part in the last two degrees.
   std::vector<double> spectra;
@@ -44,6 +46,7 @@ struct Fields {
 struct Balance {
   std::vector<std::pair<int, double>> fluxes;  ///< outward, through each boundary face
   double source = 0;                           ///< the integral of f
+  double killing = 0;                          ///< the integral of killing u
   SourceQuality quality;
   double peclet = 0;       ///< the largest |mu| h / (2 k alpha)
   double diffusivity = 0;  ///< the largest alpha

@@ -1,6 +1,6 @@
 #include "system/form.hpp"
 
-#include "element/samples.hpp"
+#include "element/conservative/ito_drift.hpp"
 
 namespace spdwg {
 namespace {
@@ -15,7 +15,9 @@ Point even_widths(const DistributedMesh& mesh, const Point& middle) {
   Quadrature rules(3);
   Rule rule;
   for (int face = 0; face < count(mesh.local.faces); ++face) {
-    if (!mesh.is_boundary(face)) continue;
+    if (!mesh.is_boundary(face) &&
+        (mesh.twin(face) < 0 || mesh.local.cell_of(face) >= mesh.owned_cells))
+      continue;
     const FaceGeometry& geometry = mesh.local.faces[face];
     const double area =
         mesh.local.sign(mesh.local.cell_of(face), face) * geometry.measure / mesh.measure;
@@ -36,10 +38,31 @@ Point even_widths(const DistributedMesh& mesh, const Point& middle) {
   return widths;
 }
 
+bool vanishes_at_a_wall(const DistributedMesh& mesh, const Problem& problem,
+                        const Assignment& assignment) {
+  Samples walls = Samples::on_boundary(mesh, 1, assignment);
+  Samples cells = Samples::on_cells(mesh.local, 1, assignment.regions);
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    const Field<Tensor>& diffusion = problem.regions[assignment.regions[cell]].diffusion;
+    for (const int face : mesh.local.cell_faces[cell]) {
+      if (diffusion.is_constant() || !mesh.is_boundary(face)) continue;
+      const Point& n = mesh.local.faces[face].normal;
+      walls.select(face);
+      cells.select(cell);
+      if (dot(n, walls.unchecked(diffusion)[0] * n) <=
+          1e-9 * dot(n, cells.unchecked(diffusion)[0] * n))
+        return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
-double drift_strength(const DistributedMesh& mesh, const Problem& problem,
-                      const Assignment& assignment) {
+Survey survey_of(const DistributedMesh& mesh, const Problem& problem,
+                 const Assignment& assignment) {
+  Noise noise = Noise::full;
+  std::array potentials{-Box::far, -Box::far};  // the highest, and minus the lowest
   const int dim = mesh.local.dim;
   const Box box = bounding_box(mesh);
   const Point extent = box.upper - box.lower;
@@ -56,20 +79,33 @@ double drift_strength(const DistributedMesh& mesh, const Problem& problem,
         most = std::max(most, std::abs(force[i]));
       }
     };
-    const auto force = [&](const Tensor& a, const Point& mu) {
+    if (vanishes_at_a_wall(mesh, problem, assignment)) noise = Noise::vanishes_at_a_wall;
+    const auto force = [&](Tensor a, const Point& mu) {
+      if (is_degenerate(a, dim)) {
+        noise = Noise::degenerate;
+        const double little = 1e-6 * (a[0].x + a[1].y + a[2].z + norm(mu) * mesh.size()) + 1e-100;
+        for (int i = 0; i < dim; ++i) a[i][i] += little;
+      }
       const double scale = a[0].x + a[1].y + a[2].z;
       return 2 / scale * (symmetric_inverse({a[0] / scale, a[1] / scale, a[2] / scale}, dim) * mu);
     };
+    std::vector<Point> mu;
     std::vector<std::optional<Point>> uniform(problem.regions.size());
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       const Region& region = problem.regions[assignment.regions[cell]];
       const Point& centroid = mesh.local.cells[cell].centroid;
       auto& known = uniform[assignment.regions[cell]];
-      if (!known && region.drift.is_constant()) {
-        const Point mu = sample(region.drift, "drift", dim, centroid);
-        if (norm(mu) == 0) known = mu;
-        if (!known && region.diffusion.is_constant())
-          known = force(sample(region.diffusion, "diffusion", dim, centroid), mu);
+      if (region.potential) {
+        samples.select(cell);
+        for (const double value : samples(*region.potential, "potential"))
+          potentials = {std::max(potentials[0], value), std::max(potentials[1], -value)};
+      } else {
+        potentials = {std::max(potentials[0], 0.0), std::max(potentials[1], 0.0)};
+      }
+      if (!known && region.drift.is_constant() && region.diffusion.is_constant() &&
+          keeps_drift(region)) {
+        known = force(sample(region.diffusion, "diffusion", dim, centroid),
+                      sample(region.drift, "drift", dim, centroid));
       }
       if (known && (order == 1 || problem.regions.size() == 1)) {
         note(centroid, *known);
@@ -78,8 +114,8 @@ double drift_strength(const DistributedMesh& mesh, const Problem& problem,
       const Rule& rule = samples.select(cell);
       for (int q = 0; q < rule.size() && known; ++q) note(rule.point(q), *known);
       if (known) continue;
+      take_ito_drift(samples, region, dim, mu);
       const auto a = samples(region.diffusion, "diffusion");
-      const auto mu = samples(region.drift, "drift");
       for (int q = 0; q < rule.size(); ++q) note(rule.point(q), force(a[q], mu[q]));
     }
   });
@@ -95,18 +131,36 @@ double drift_strength(const DistributedMesh& mesh, const Problem& problem,
     }
     work[i] *= std::max(widths[i], extent[i] / std::sqrt(dim)) / seen;
   }
-  return norm(work);
+  reduce(mesh.comm, potentials, MPI_MAX);  // a step in the potential has no drift to show for it
+  return {std::max(norm(work), 2 * (potentials[0] + potentials[1])),
+          static_cast<Noise>(reduce_count(mesh.comm, static_cast<int>(noise), MPI_MAX)),
+          !mesh.periodic.empty()};
 }
 
 bool needs_papers_form(const Scheme& scheme) {
   return scheme.s.value_or(scheme.k - 1) == 0 || is_tuned(scheme);
 }
 
-Scheme with_form(Scheme scheme, double strength, const Reporter& reporter) {
+Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
+                 const Reporter& reporter) {
+  const double strength = survey.drift;
   const bool mild = strength <= mild_drift;
+  std::string beyond = beyond_papers_form(problem);
+  if (survey.is_periodic) beyond = "periodic sides";
+  if (survey.noise == Noise::degenerate) beyond = "degenerate noise";
+  if (!beyond.empty() && (scheme.form == Form::primal_dual || needs_papers_form(scheme))) {
+    refuse(
+        "{}the paper's form has no {}. Use the conservative form, with s >= 1 and no stabilizer, "
+        "gamma or element",
+        prefix(problem.origin), beyond);
+  }
+  const bool suits = mild && beyond.empty() && survey.noise == Noise::full && !scheme.tolerance;
   if (scheme.form == Form::automatic)
-    scheme.form = (mild && !scheme.tolerance) || needs_papers_form(scheme) ? Form::primal_dual
-                                                                           : Form::conservative;
+    scheme.form = suits || needs_papers_form(scheme) ? Form::primal_dual : Form::conservative;
+  if (scheme.form == Form::primal_dual && survey.noise != Noise::full)
+    reporter.warning(
+        "the noise vanishes at a wall, where the paper's form can be far off. Use -form "
+        "conservative");
   if (scheme.form == Form::primal_dual && !mild) {
     reporter.warning(fmt::format(
         "the drift is worth {:.3g} kT across the domain, and above {} the paper's form can be far "

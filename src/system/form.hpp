@@ -6,11 +6,20 @@
 
 namespace spdwg {
 
-/// The work of the drift across the whole domain, in kT. Along each axis it is the integral of the
-/// largest |2 a^-1 mu| on each cross-section, and the axes add as squares. So a constant drift
-/// gives the domain's Peclet number, and a well of any width twice its depth. Collective.
-double drift_strength(const DistributedMesh& mesh, const Problem& problem,
-                      const Assignment& assignment);
+enum class Noise { full, vanishes_at_a_wall, degenerate };
+
+/// What a first look at the coefficients finds.
+struct Survey {
+  /// The work of the drift across the whole domain, in kT. Along each axis it is the integral of
+  /// the largest |2 a^-1 mu| on each cross-section, and the axes add as squares. So a constant
+  /// drift gives the domain's Peclet number, and a well of any width twice its depth.
+  double drift = 0;
+  Noise noise = Noise::full;
+  bool is_periodic = false;
+};
+
+/// Collective.
+Survey survey_of(const DistributedMesh& mesh, const Problem& problem, const Assignment& assignment);
 
 /// Up to this strength the paper's form is as good as without drift; docs/conservative.md has the
 /// measurements.
@@ -19,7 +28,9 @@ inline constexpr double mild_drift = 3.5;
 /// Whether the scheme leaves no choice but the paper's form.
 bool needs_papers_form(const Scheme& scheme);
 
-/// The scheme with its form decided. Warns where the paper's form is forced on a strong drift.
-Scheme with_form(Scheme scheme, double strength, const Reporter& reporter);
+/// The scheme with its form decided. Warns where the paper's form is forced on a strong drift,
+/// and refuses it for what it cannot state.
+Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
+                 const Reporter& reporter);
 
 }  // namespace spdwg

@@ -126,7 +126,7 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
       reduce_count(mesh.comm, std::count_if(rough.begin(), rough.end(),
                                             [&](const Rough& r) { return r.size >= 1e-4 * mean; }));
   const double budget =
-      std::max(local.dim == 2 ? 1e6 : 3e6, 30 * cells) / static_cast<double>(sharing + 1);
+      std::max(local.dim < 3 ? 1e6 : 3e6, 30 * cells) / static_cast<double>(sharing + 1);
   on_each_rank(mesh.comm, [&] {
     if (rough.empty()) return;
     AdaptiveRule adaptive(local, integrand.order);
@@ -147,11 +147,15 @@ void SourceQuality::add(double measure, const Moments& moments) {
   error += std::pow(measure * moments.error, 2);
 }
 
-void SourceQuality::sum(MPI_Comm comm, const Problem& problem) {
+void SourceQuality::sum(MPI_Comm comm, bool varies) {
   size = reduce(comm, size, MPI_SUM);
   error = std::sqrt(reduce(comm, error, MPI_SUM));
-  is_unseen = size == 0 && std::any_of(problem.regions.begin(), problem.regions.end(),
-                                       [](const Region& r) { return !r.source.is_constant(); });
+  is_unseen = size == 0 && varies;
+}
+
+void SourceQuality::sum(MPI_Comm comm, const Problem& problem) {
+  sum(comm, std::any_of(problem.regions.begin(), problem.regions.end(),
+                        [](const Region& r) { return !r.source.is_constant(); }));
 }
 
 }  // namespace spdwg

@@ -39,6 +39,8 @@ struct SourceQuality {
   bool is_unseen = false;  ///< it is no constant, yet zero at every point that was tried
 
   void add(double measure, const Moments& moments);
+  /// `varies` says whether the integrand is no constant.
+  void sum(MPI_Comm comm, bool varies);
   void sum(MPI_Comm comm, const Problem& problem);
 };
 

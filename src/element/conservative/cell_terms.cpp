@@ -8,6 +8,14 @@ auto along(const std::array<M, 3>& parts, const Point& v) {
   return v.x * parts[0] + v.y * parts[1] + v.z * parts[2];
 }
 
+// Whether n.a.n is zero, but for rounding in a or in n.
+bool is_silent(const CellMeans& means, const Point& n) {
+  const Tensor& a = means.diffusion;
+  double scale = 1e-11 * means.alpha;
+  for (int i = 0; i < 3; ++i) scale += n[i] * n[i] * a[i][i];
+  return dot(n, a * n) <= 1e-13 * scale;
+}
+
 }  // namespace
 
 template <class D>
@@ -16,7 +24,7 @@ void CellTerms<D>::set_cell(int index) {
   index_ = index;
   const Region& region = problem_.regions[regions_[index]];
   varies_ = !region.diffusion.is_constant();
-  const bool sampled = varies_ || !region.drift.is_constant();
+  const bool sampled = varies_ || !region.drift.is_constant() || !keeps_drift(region);
   repeats_ = !sampled && congruence_.repeats(mesh_, index);
   if (repeats_) {
     cell.frame.origin = cell.rule.origin = mesh_.cells[index].centroid;
@@ -32,12 +40,15 @@ void CellTerms<D>::set_cell(int index) {
   cell.differentiate();
   if (sampled)
     phi_.resize(cell.rule.size(), size_).noalias() = cell.values.view() * cell.in_monomials;
-  take_drift(region.drift);
+  take_drift(region);
   take_diffusion(region.diffusion);
   means.alpha = (means.diffusion[0].x + means.diffusion[1].y + means.diffusion[2].z) / (2 * dim_);
+  if (means.alpha == 0)
+    means.alpha = 1e-100 + 1e-6 * norm(means.drift) * mesh_.cells[index].diameter;
   normals_ = {};
   for (const int f : mesh_.cell_faces[index]) {
     const Point& n = mesh_.faces[f].normal;
+    if (is_silent(means, n)) continue;
     const Point weighted = 2 / dot(n, means.diffusion * n) * n;
     for (int i = 0; i < 3; ++i) normals_[i] += n[i] * weighted;
   }
@@ -107,6 +118,13 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side)
   normal_drift_.noalias() = side.value.lazyProduct(along(drift_, n));
   const double speed =
       mesh_.is_exposed(index) ? std::max(0.0, -normal_drift_[0]) : normal_drift_.norm();
+  side.is_silent = is_silent(means, n);
+  if (side.is_silent) {
+    side.stress.setZero();
+    side.tau = side.penalty = k_ * k_ * geometry.measure / own.measure;
+    side.normal_diffusion = normal_drift_.norm() / side.tau + 1e-3 * means.alpha;
+    return;
+  }
   // The parts of a face with hanging nodes count as one. Where many faces point nearly the same
   // way, as all do under strong anisotropy, the trace inequality asks for more than is usual.
   // The short faces of a skewed cell are held as firmly as the long ones, which the smoother needs.
@@ -116,6 +134,7 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side)
     const FaceGeometry& own_face = mesh_.faces[other];
     const Point& m = own_face.normal;
     if (mesh_.sign(index_, other) * dot(m, n) > 1 - 1e-6) whole += own_face.measure;
+    if (is_silent(means, m)) continue;
     alike += own_face.measure * dot(conormal, m) * dot(conormal, m) / dot(m, means.diffusion * m);
   }
   const double aligned = dot(conormal, normals_ * conormal) * geometry.measure;
@@ -144,10 +163,19 @@ void CellTerms<D>::weighted_mass(Block& result) {
 }
 
 template <class D>
-void CellTerms<D>::take_drift(const Field<Point>& field) {
-  const bool constant = field.is_constant();
-  if (constant) means.drift = sample(field, "drift", dim_, cell.rule.origin);
-  const auto mu = constant ? std::span<const Point>() : samples_(field, "drift");
+void CellTerms<D>::take_drift(const Region& region) {
+  const bool constant = region.drift.is_constant() && keeps_drift(region);
+  std::span<const Point> mu;
+  hidden_step = 0;
+  if (constant) {
+    means.drift = sample(region.drift, "drift", dim_, cell.rule.origin);
+  } else if (keeps_drift(region)) {
+    mu = samples_(region.drift, "drift");
+  } else {
+    take_ito_drift(samples_, region, dim_, ito_drift_);
+    hidden_step = steps_.restore(index_, region, samples_, cell.rule, ito_drift_);
+    mu = ito_drift_;
+  }
   for (int i = 0; i < 3; ++i) {
     if (constant) {
       flux_[i] = means.drift[i] * Block::Identity(size_, size_);

@@ -3,6 +3,7 @@
 #include "element/basis.hpp"
 #include "element/cell_means.hpp"
 #include "element/congruence.hpp"
+#include "element/conservative/ito_drift.hpp"
 #include "element/conservative/side.hpp"
 #include "element/samples.hpp"
 
@@ -36,13 +37,15 @@ class CellTerms {
         size_(spaces.ns),
         below_(polynomial_count(dim_, spaces.s - 1)),
         plain_rules_(2 * spaces.s),
-        samples_(Samples::on_cells(mesh, spaces.order, regions)) {
+        samples_(Samples::on_cells(mesh, spaces.order, regions)),
+        steps_(mesh, spaces.order, regions) {
     restricted_.resize(face.monomials.size(), size_);
   }
 
   Basis<D::cell, D::cell_below> cell;
   Basis<D::face, D::face_below> face;
   CellMeans means;
+  double hidden_step = 0;  ///< in kT; see HiddenSteps
 
   /// Refuses bad values of the coefficients.
   void set_cell(int index);
@@ -69,7 +72,7 @@ class CellTerms {
   void weighted_mass(Block& result);
 
   // Starts `flux_` with Q_s(mu u).
-  void take_drift(const Field<Point>& field);
+  void take_drift(const Region& region);
 
   // Takes div q from `flux_`.
   void take_diffusion(const Field<Tensor>& field);
@@ -83,6 +86,7 @@ class CellTerms {
   int below_;
   Quadrature plain_rules_;
   Samples samples_;
+  HiddenSteps steps_;
 
   int index_ = 0;
   Congruence congruence_;
@@ -97,6 +101,7 @@ class CellTerms {
   Table<D::cell> phi_;
   Table<D::cell> scaled_;
   Table<1> weights_;
+  std::vector<Point> ito_drift_;
   Block block_;
   Matrix<D::cell_below, D::cell> lowered_;
   Matrix<D::face_below, D::face> surface_;

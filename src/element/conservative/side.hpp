@@ -46,6 +46,7 @@ struct Side {
   double penalty = 0;           ///< about 1.25 k^2 |F| / |T|
   double tau = 0;               ///< that, and the upwinding |mu.n| / (n.a.n / 2)
   double normal_diffusion = 0;  ///< about n.a.n / 2
+  bool is_silent = false;       ///< no noise acts across the face
 };
 
 /// An inner face's unknowns and their coupling to its two cells:

@@ -10,10 +10,66 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   boundary_ = &assignment_.boundary(problem_, face);
   terms.set_face(face, modes_, &samples_.select(face));
   terms.set_side(face, modes_, side);
+  exchanges_ = false;
+  if (boundary_->type == BoundaryType::robin) {
+    const auto rates = samples_(boundary_->rate, "rate");
+    if (const double least = *std::min_element(rates.begin(), rates.end()); least < 0) {
+      refuse("{}a Robin wall's rate cannot be negative, but it is {:.3g} near {}",
+             prefix(boundary_->rate.origin), least,
+             describe(mesh_.faces[face].centroid, mesh_.dim));
+    }
+    exchanges_ = true;
+    exchange_ = weighted_mass([&](int q) { return rates[q]; });
+  } else if (absorbs() && is_silent()) {
+    side.tau = side.penalty;
+    const Vector<any> speed = terms.face.in_monomials.lazyProduct(side.flux.col(0));
+    exchanges_ = true;
+    exchange_ = weighted_mass(
+        [&](int q) { return std::max(0.0, -terms.face.values.view().row(q).dot(speed)); });
+  }
+}
+
+template <class D>
+bool WallTerms<D>::is_silent() {
+  if (side.is_silent || !terms_->diffusion_varies()) return side.is_silent;
+  const Point& n = mesh_.faces[face_].normal;
+  const auto a = samples_.unchecked(region_->diffusion);
+  return std::all_of(a.begin(), a.end(), [&](const Tensor& value) {
+    return dot(n, value * n) <= 1e-9 * side.normal_diffusion;
+  });
+}
+
+template <class D>
+template <class Rate>
+Matrix<any, any> WallTerms<D>::weighted_mass(const Rate& rate) const {
+  const auto& face = terms_->face;
+  const Matrix<any, any> psi = face.values.view().lazyProduct(face.in_monomials);
+  Matrix<any, any> weighted = psi;
+  for (int q = 0; q < face.rule.size(); ++q) weighted.row(q) *= face.rule.weights[q] * rate(q);
+  return psi.transpose().lazyProduct(weighted);
+}
+
+template <class D>
+Vector<D::cell> WallTerms<D>::leak() const {
+  Vector<D::cell> row = (side.flux.row(0) + side.tau * side.stress.row(0)).transpose();
+  if (!absorbs()) row.setZero();
+  if (exchanges_) row += side.value.transpose().lazyProduct(exchange_.col(0));
+  return side.measure * row;
+}
+
+template <class D>
+double WallTerms<D>::given_flux() const {
+  if (!absorbs()) return side.measure * data[0];
+  return -side.measure *
+         (side.tau * given_stress[0] + (exchanges_ ? exchange_.col(0).dot(data) : 0));
 }
 
 template <class D>
 void WallTerms<D>::add_to(Block& block) {
+  if (exchanges_) {
+    test_ = side.measure * exchange_.lazyProduct(side.value);
+    block.noalias() += times(test_.transpose(), side.value);
+  }
   if (absorbs()) {
     test_ = side.measure * (side.tau * side.value - side.slope);
     block.noalias() += times(test_.transpose(), side.stress);
@@ -32,7 +88,8 @@ void WallTerms<D>::take_data() {
   if (field == nullptr) return;
   const auto values = samples_(*field, boundary_->value ? "the boundary value" : "exact");
   for (const double value : values)
-    negative_data = negative_data || (absorbs() ? value < 0 : value > 0);
+    negative_data =
+        negative_data || (absorbs() || is_backward(problem_.type) ? value < 0 : value > 0);
   terms_->face.project([&](int q) { return values[q]; }, data);
   if (!absorbs()) return;
   const Point& n = mesh_.faces[face_].normal;
@@ -42,7 +99,12 @@ void WallTerms<D>::take_data() {
 
 template <class D>
 void WallTerms<D>::add_load(bool backward, Eigen::Map<Vector<any>> load) {
+  if (exchanges_ && (backward || absorbs())) {
+    test_ = side.measure * exchange_.lazyProduct(side.value);
+    load.noalias() += test_.transpose().lazyProduct(data);
+  }
   if (!absorbs()) {
+    if (backward) return;
     load.noalias() -= side.measure * side.value.transpose().lazyProduct(data);
   } else if (backward) {
     test_ = side.measure * (side.flux + side.shear + side.tau * side.stress);
@@ -56,16 +118,10 @@ void WallTerms<D>::add_load(bool backward, Eigen::Map<Vector<any>> load) {
 template <class D>
 void WallTerms<D>::add_projection_error(Block& block) {
   const auto& cell = terms_->cell;
-  auto& face = terms_->face;
   const Point n = mesh_.sign(mesh_.cell_of(face_), face_) * mesh_.faces[face_].normal;
   const auto a = samples_(region_->diffusion, "diffusion");
-  const Matrix<any, any> psi = face.values.view().lazyProduct(face.in_monomials);
-  Vector<any> weights(face.rule.size());
   for (int i = 0; i < mesh_.dim; ++i) {
-    for (int q = 0; q < face.rule.size(); ++q)
-      weights[q] = face.rule.weights[q] * dot(a[q][i], n) / 2;
-    const Matrix<any, any> weighted = weights.asDiagonal() * psi;
-    const Matrix<any, any> mass = psi.transpose().lazyProduct(weighted);
+    const Matrix<any, any> mass = weighted_mass([&](int q) { return dot(a[q][i], n) / 2; });
     const Matrix<any, any> error = mass.lazyProduct(side.value) - terms_->traction[i];
     const Matrix<any, any> gradient =
         side.value.leftCols(cell.derivative[i].rows()).lazyProduct(cell.derivative[i]);

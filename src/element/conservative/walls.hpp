@@ -8,7 +8,9 @@ namespace spdwg {
 /// arguments.
 ///
 /// On a Dirichlet face sigma_b = 0, and the outward flux is J.n + tau (w - n.a.n g / 2). On any
-/// other, the given flux replaces J.n.
+/// other, the given flux replaces J.n, and on a Robin face rate u is added to it. Where no noise
+/// acts across a Dirichlet face, g holds only where the drift enters: the flux gains |J.n / u| (u -
+/// g) there.
 template <class D>
 class WallTerms {
  public:
@@ -34,10 +36,12 @@ class WallTerms {
   /// Adds the face's terms to the cell's diagonal block, which holds (sigma, div J).
   void add_to(Block& block);
 
-  /// What takes the cell's coefficients to the flux through a Dirichlet face, apart from its data.
-  [[nodiscard]] auto leak() const {
-    return side.measure * (side.flux.row(0) + side.tau * side.stress.row(0)).transpose();
-  }
+  /// On a Robin face, what multiplies by the rate in the face's basis.
+  [[nodiscard]] const Matrix<any, any>& exchange() const { return exchange_; }
+  /// Whether the flux depends on u.
+  [[nodiscard]] bool leaks() const { return absorbs() || exchanges_; }
+  /// What takes the cell's coefficients to the outward flux, apart from the data.
+  [[nodiscard]] Vector<D::cell> leak() const;
 
   /// A face's data; null if they are zero.
   [[nodiscard]] const Field<double>* data_on(int face) const {
@@ -55,14 +59,16 @@ class WallTerms {
   /// the flux weighted by the data.
   void add_load(bool backward, Eigen::Map<Vector<any>> load);
   /// The data's share of the outward flux.
-  [[nodiscard]] double given_flux() const {
-    return side.measure * (absorbs() ? -side.tau * given_stress[0] : data[0]);
-  }
+  [[nodiscard]] double given_flux() const;
 
  private:
   // The backward solution has a n . grad v = 0, which the projected q n does not see. Adding
   // <(a u / 2 - q) n, grad sigma> keeps the transpose consistent.
   void add_projection_error(Block& block);
+  [[nodiscard]] bool is_silent();
+  // What multiplies by the function with the values `rate(q)`, in the face's basis.
+  template <class Rate>
+  [[nodiscard]] Matrix<any, any> weighted_mass(const Rate& rate) const;
 
   const Mesh& mesh_;
   const Problem& problem_;
@@ -74,6 +80,8 @@ class WallTerms {
   const Boundary* boundary_ = nullptr;
   FaceModes<D> modes_;
   Matrix<D::face, D::cell> test_;
+  bool exchanges_ = false;
+  Matrix<any, any> exchange_;  // multiplies by the Robin rate, or by the speed of entry
 };
 
 }  // namespace spdwg

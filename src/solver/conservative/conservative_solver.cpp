@@ -42,7 +42,7 @@ std::vector<double> ConservativeSolver::first_guess(const Fields* guess) const {
                               ? from_fields(*system_, *guess)
                               : std::vector<double>(right_.values.size());
   if (posed_.assignment.absorbs) return x;
-  const double missing = (stationary ? 1 : 0) - inverse_->mass(x);
+  const double missing = (stationary ? 1 : 0) - system_->mass(x);
   for (std::size_t i = 0; i < x.size(); ++i) x[i] += missing * inverse_->density()[i];
   return x;
 }

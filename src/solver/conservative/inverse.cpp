@@ -11,8 +11,10 @@ namespace spdwg {
 namespace {
 
 bool is_singular(const Discretisation& posed) {
-  return !posed.assignment.absorbs || posed.drift > mild_drift;
+  return !posed.assignment.absorbs || posed.may_be_slow();
 }
+
+}  // namespace
 
 CellModel model_of(const ConservativeSystem& system) {
   const Discretisation& posed = system.posed;
@@ -25,6 +27,8 @@ CellModel model_of(const ConservativeSystem& system) {
   model.is_singular = model.is_singular || !any_rank(system.mesh.comm, !model.fixed_faces.empty());
   return model;
 }
+
+namespace {
 
 // A singular operator is shifted, by a little more than its rounding, so that it can be factored.
 OwnedMat factorable(const ConservativeSystem& system) {
@@ -60,7 +64,8 @@ double conservative_bytes(const Discretisation& posed, Preset preset) {
   if (preset == Preset::coupled) return stored + cells * (8.0 * 40 * n.ns + 1000);
   // Nested dissection's fill.
   return stored +
-         block * cells * row * (2 + (n.dim == 2 ? 1.5 * std::log2(cells) : 2 * std::cbrt(cells)));
+         block * cells * row *
+             (2 + (n.dim < 3 ? 1.5 * (n.dim - 1) * std::log2(cells) : 2 * std::cbrt(cells)));
 }
 
 std::vector<Way> make_ways(const Discretisation& posed, Preset preset) {
@@ -73,8 +78,13 @@ std::vector<Way> make_ways(const Discretisation& posed, Preset preset) {
   const bool affordable =
       conservative_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
   // Under a strong drift the iteration is slower, and a factorisation is not.
-  const double few = (posed.spaces.dim == 2 ? 2e4 : 1e3) * (posed.drift > mild_drift ? 10 : 1);
-  if (affordable && static_cast<double>(posed.primal_unknowns()) < few)
+  const double few =
+      (posed.spaces.dim == 3 ? 1e3 : 2e4) * (posed.survey.drift > mild_drift ? 10 : 1);
+  // The cycle is made for noise in every direction.
+  const bool is_degenerate = posed.survey.noise == Noise::degenerate;
+  if (affordable &&
+      (static_cast<double>(posed.primal_unknowns()) < few * (is_degenerate ? 10 : 1) ||
+       posed.spaces.dim == 1))
     return {way_for(Preset::direct)};
   std::vector<Way> ways{way_for(Preset::coupled)};
   // Whoever picks a preconditioner or a limit wants to see how that one does.
@@ -92,6 +102,7 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   const std::string inner = way.factors() ? "lu" : "shell";
   const std::string outer = options.factor("", splits ? "fieldsplit" : inner);
   // Beside a factorisation, the error is a better guide than the residual.
+  may_change_method_ = outer == "lu" && !find_option("-ksp_type");
   options.set("-ksp_type", outer == "lu" ? "gmres" : "fgmres");
   options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
@@ -123,14 +134,6 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   if (!posed.assignment.absorbs) find_density();
 }
 
-double Inverse::mass(std::span<const double> x) const {
-  double sum = 0;
-  for (int cell = 0; cell < system_.mesh.owned_cells; ++cell)
-    sum +=
-        system_.mesh.local.cells[cell].measure * x[static_cast<std::size_t>(cell) * system_.size];
-  return reduce(system_.mesh.comm, sum, MPI_SUM);
-}
-
 // Where no wall absorbs, the operator first takes the mass out of x, along `density_`.
 void Inverse::multiply(Vec x, Vec y) const {
   const std::size_t rows = system_.matrix().rows();
@@ -144,7 +147,7 @@ void Inverse::multiply(Vec x, Vec y) const {
     system_.matrix().multiply(from, to);
   }
   if (!system_.posed.assignment.absorbs)
-    add(mass(from.last(rows)), density_residual_, to.last(rows));
+    add(system_.mass(from.last(rows)), density_residual_, to.last(rows));
   for (const Known& known : known_)
     add(-dot(known.product, to.last(rows)), known.product, to.last(rows));
 }
@@ -186,12 +189,20 @@ void Inverse::find_density() {
   double size = 0;
   for (int cell = 0; cell < mesh.owned_cells; ++cell)
     size += mesh.local.cells[cell].measure * std::abs(density_[cell * n]);
-  const double total = mass(density_);
+  const double total = system_.mass(density_);
   const bool usable = std::abs(total) > 0.1 * reduce(mesh.comm, size, MPI_SUM);
   for (std::size_t i = 0; i < rows; ++i)
     density_[i] = usable ? density_[i] / total : (i % n == 0 ? 1 / mesh.measure : 0);
   density_residual_.resize(rows);
   system_.exact().residual({}, density_, {}, density_residual_);
+}
+
+void Inverse::minimise_residual() {
+  if (!std::exchange(may_change_method_, false)) return;
+  check(KSPSetType(ksp(), KSPFGMRES));
+  check(KSPSetPCSide(ksp(), PC_RIGHT));
+  check(KSPSetNormType(ksp(), KSP_NORM_UNPRECONDITIONED));
+  check(KSPGMRESSetCGSRefinementType(ksp(), KSP_GMRES_CGS_REFINE_ALWAYS));
 }
 
 bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome) {
@@ -206,7 +217,7 @@ bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Out
   const bool claimed = krylov_->attempt(b_, x_, tolerance, impatient, outcome);
   const Entries<double> found(x_);
   const auto x = found.last(r.size());
-  if (!system_.posed.assignment.absorbs) add(-mass(x), density_, x);
+  if (!system_.posed.assignment.absorbs) add(-system_.mass(x), density_, x);
   if (!known_.empty()) {
     const std::vector<double> b(r.begin(), r.end());
     system_.exact().residual(b, x, {}, r);

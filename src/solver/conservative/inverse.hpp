@@ -1,5 +1,6 @@
 #pragma once
 
+#include "preconditioner/cells/cell_cycle.hpp"
 #include "solver/krylov.hpp"
 #include "spdwg/solver/preset.hpp"
 #include "system/conservative/system.hpp"
@@ -21,6 +22,9 @@ std::vector<Way> make_ways(const Discretisation& posed, Preset preset);
 /// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
 double conservative_bytes(const Discretisation& posed, Preset preset);
 
+/// What the cycle needs to know of a system.
+CellModel model_of(const ConservativeSystem& system);
+
 /// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
 /// say. Where no wall absorbs, the right side must sum to zero, and the solution has no mass. All
 /// calls are collective.
@@ -38,12 +42,14 @@ class Inverse {
   /// find that mode again (de Sturler's GCRO).
   void remember(std::span<const double> x);
 
+  /// From now on a KSP beside a factorisation minimises the residual and not the error. That takes
+  /// more steps, but leaves less noise in the slowest mode.
+  void minimise_residual();
   /// From now on the KSP's products are ExactProduct's.
   void multiply_exactly() { exactly_ = true; }
 
   /// Where no wall absorbs: a vector of mass 1 near the stationary density.
   [[nodiscard]] const std::vector<double>& density() const { return density_; }
-  [[nodiscard]] double mass(std::span<const double> x) const;
 
   [[nodiscard]] Mat matrix() const {
     return nest_ != nullptr ? nest_ : (copy_ != nullptr ? copy_ : shell_);
@@ -62,6 +68,7 @@ class Inverse {
 
   const ConservativeSystem& system_;
   bool exactly_ = false;
+  bool may_change_method_ = false;
   OwnedMat nest_;
   OwnedMat copy_;  // of the operator, where a preconditioner of PETSc's needs one
   OwnedMat shell_;

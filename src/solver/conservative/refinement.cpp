@@ -36,7 +36,7 @@ void Refinement::balance(std::span<double> b) const {
 bool Refinement::measure_time() {
   const DistributedMesh& mesh = system_.mesh;
   const Discretisation& posed = system_.posed;
-  if (posed.drift <= mild_drift) {
+  if (!posed.may_be_slow()) {
     double slowest = Box::far;
     for (const CellMeans& means : system_.means()) slowest = std::min(slowest, means.alpha);
     time_ = 0.1 * mesh.size() * mesh.size() / reduce(mesh.comm, slowest, MPI_MIN);
@@ -87,7 +87,7 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
         outcome.tolerance;
     outcome.converged = excess <= 1;
     if (outcome.converged || !std::isfinite(left.sum)) return;
-    if (!claimed || outcome.iterations >= limit) return;
+    if ((!claimed && !best) || outcome.iterations >= limit) return;
     // Rounding a large correction can raise the residual even as it lowers the error.
     in_vain = excess < least / 2 ? 0 : in_vain + 1;
     least = std::min(least, excess);
@@ -100,10 +100,11 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
       return;
     }
     if (round > 0) inverse_.multiply_exactly();
+    if (round > 1 && !best && factored_) inverse_.minimise_residual();
     claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, 1e-13, 0.1),
                                impatient_, outcome);
     x.add(r);
-    if (!factored_ && system_.posed.drift > mild_drift && (time == 0 || round > 0))
+    if (!factored_ && system_.posed.survey.drift > mild_drift && (time == 0 || round > 0))
       inverse_.remember(r);
     size = integral_of_size(x.high);
   }

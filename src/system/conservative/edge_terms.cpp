@@ -37,6 +37,10 @@ std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
       if (mesh.is_exposed(face) || (regions[cells[0]] == regions[cells[1]] &&
                                     problem.regions[regions[cells[0]]].diffusion.is_constant()))
         continue;
+      // Under another convention no mass runs along the face.
+      if (convention_of(problem.regions[regions[cells[0]]]) != Convention::ito ||
+          convention_of(problem.regions[regions[cells[1]]]) != Convention::ito)
+        continue;
       for (int side = 0; side < 2; ++side) {
         Wanted& wanted = by_region[regions[cells[side]]];
         const Point& middle = mesh.faces[face].centroid;
@@ -51,7 +55,9 @@ std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
       problem.regions[region].diffusion.evaluate({wanted.points, wanted.data}, a);
       for (int i = 0; i < count(a); ++i) {
         const Point& n = mesh.faces[first + wanted.places[i] / 2].normal;
-        directions[wanted.places[i]] = a[i] * n / dot(n, a[i] * n);
+        const double across = dot(n, a[i] * n);
+        const bool has_noise = across > 1e-13 * norm(a[i][0] + a[i][1] + a[i][2]);
+        directions[wanted.places[i]] = has_noise ? a[i] * n / across : n;
         if (mesh.dim == 2) directions[wanted.places[i]].z = 0;
       }
     }
@@ -177,6 +183,7 @@ EdgeTerms::EdgeTerms(const Discretisation& posed, const std::vector<int>& region
   const DistributedMesh& mesh = posed.mesh;
   const Mesh& local = mesh.local;
   std::vector<int> oblique;
+  if (local.dim == 1) return;
   on_each_rank(mesh.comm, [&] { oblique = oblique_faces(local, posed.problem, regions); });
   if (!any_rank(mesh.comm, !oblique.empty())) return;
   // The backward solution is smooth enough as it is, and what left the domain would need its data.

@@ -21,7 +21,7 @@ class ExactProduct {
  public:
   /// Sets the first row of each diagonal block, or if the matrix is `transposed` its first column,
   /// so that the cell loses just what its neighbours gain and what `leaks` says: a row for each
-  /// owned cell. What a double cannot hold of that is kept here. Collective.
+  /// local cell, summed over the ranks. What a double cannot hold of that is kept here. Collective.
   ExactProduct(BlockMatrix& matrix, bool transposed, std::span<const double> leaks);
 
   /// Sets r to b - A (high + low), rounded once. `b` and `low` may be empty. Collective.

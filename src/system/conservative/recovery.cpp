@@ -60,12 +60,13 @@ struct Recovery {
       add_dual_norms(index, face);
       jumps[0] /= side.normal_diffusion;
     } else {
-      jumps[1] = (side.flux.lazyProduct(of(index)) - walls.data) /
-                 (side.tau * side.normal_diffusion) * side.penalty;
+      jumps[1] = side.flux.lazyProduct(of(index)) - walls.data;
+      if (walls.leaks())
+        jumps[1] -= walls.exchange().lazyProduct(side.value.lazyProduct(of(index)).eval());
+      jumps[1] *= side.penalty / (side.tau * side.normal_diffusion);
     }
     add_to_indicator(index, side);
-    balance.fluxes.emplace_back(
-        face, walls.given_flux() + (walls.absorbs() ? walls.leak().dot(of(index)) : 0));
+    balance.fluxes.emplace_back(face, walls.given_flux());
   }
 
   void link(int face, const Link<D>& link, const std::array<const Side<D>*, 2>& sides) {
@@ -128,6 +129,10 @@ void to_fields(const ConservativeSystem& system, std::span<const double> x, Fiel
     fields.u.assign(cells * n, 0);
     fields.rho_0.assign(cells * spaces.n0, 0);
     fields.crowded.clear();
+    fields.hidden_steps = system.hidden_steps();
+    fields.spectra.clear();
+    fields.tails.clear();
+    fields.stiffness.clear();
     fields.means.resize(cells);
     fields.indicators.assign(cells, 0);
     for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
@@ -156,10 +161,10 @@ void recover(const ConservativeSystem& system, std::span<const double> x, Fields
     with_degree(system.posed.spaces, [&]<class D>(D) {
       Recovery<D> recovery{system, x, ghosts, fields, balance};
       sweep<D>(system.posed, system.regions(), recovery);
-      for (const auto& [face, cell, row] : system.edges().leaks) {
-        if (system.mesh.is_boundary(face))
-          balance.fluxes.emplace_back(face, row.dot(recovery.of(cell)));
-      }
+      std::map<int, double> through;
+      for (const auto& [face, cell, row] : system.losses())
+        (face < 0 ? balance.killing : through[face]) += row.dot(recovery.of(cell));
+      for (auto& [face, flux] : balance.fluxes) flux += through[face];
     });
     for (double& indicator : fields.indicators) indicator = std::sqrt(indicator);
   });

@@ -26,6 +26,13 @@ void add_sources(const ConservativeSystem& system, RightSide& out) {
         out.quality.add(mesh.cells[cell].measure, moments);
       });
   out.quality.sum(system.mesh.comm, posed.problem);
+  on_each_rank(system.mesh.comm, [&] {
+    for (const auto& [point, cell, part] : posed.assignment.shares) {
+      const PointTerm& term = posed.problem.points[point];
+      const double source = sample(term.source, "source", mesh.dim, term.at, mesh.data(cell));
+      system.add_point(cell, term.at, part * source, out.values);
+    }
+  });
   for (int cell = 0; cell < system.mesh.owned_cells && !system.backward; ++cell) {
     const auto load = block_of(out.values, cell, system.size);
     out.negative_data = out.negative_data || load[0] < 0;
@@ -43,12 +50,13 @@ void add_walls(const ConservativeSystem& system, RightSide& out) {
   for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
     bool is_set = false;
     for (const int face : mesh.cell_faces[cell]) {
-      if (!mesh.is_exposed(face) || walls.data_on(face) == nullptr) continue;
+      if (!system.mesh.is_boundary(face) || walls.data_on(face) == nullptr) continue;
       if (!std::exchange(is_set, true)) terms.set_cell(cell);
       walls.set(terms, face);
       walls.take_data();
       walls.add_load(system.backward, block_of(out.values, cell, system.size));
-      if (walls.absorbs()) {
+      out.given_fluxes.emplace_back(face, walls.given_flux());
+      if (walls.leaks()) {
         out.totals.any_lift = out.totals.any_lift || !walls.data.isZero(0);
       } else {
         out.totals.imbalance -= walls.given_flux();

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "element/conservative/interfaces.hpp"
 #include "element/conservative/walls.hpp"
 #include "system/discretisation.hpp"
 
@@ -13,12 +14,16 @@ namespace spdwg {
 /// `visit.cell(cell, terms)` is called for each owned cell, then `visit.wall(cell, face, walls)`
 /// for its boundary faces, and `visit.link(face, link, sides)` once for each of their inner faces.
 /// Sides are in the order of Mesh::face_cells. It does not communicate.
+/// If `wanted` has an entry for each owned cell, only those that it marks count as owned.
 template <class D, class Visit>
-void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit) {
+void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit,
+           std::span<const char> wanted = {}) {
   const DistributedMesh& mesh = posed.mesh;
   const Mesh& local = mesh.local;
   CellTerms<D> terms(local, posed.spaces, posed.problem, regions);
   WallTerms<D> walls(mesh, posed.spaces, posed.problem, posed.assignment);
+  Interfaces interfaces(mesh, posed.spaces, posed.problem, regions);
+  std::array<Side<D>, 2> adjusted;
   struct Waiting {
     bool has_modes = false;
     FaceModes<D> modes;
@@ -30,8 +35,11 @@ void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& 
   std::vector<Side<D>> known;  // for each face of the cell, and of the copies that follow it
   std::vector<bool> is_known;
   Link<D> link;
-  for (int cell = 0; cell < count(local.cells); ++cell) {
-    const bool owned = cell < mesh.owned_cells;
+  const int cells = count(local.cells);
+  for (int turn = 0; turn < 2 * cells; ++turn) {
+    const int cell = turn % cells;
+    const bool owned = cell < mesh.owned_cells && (wanted.empty() || wanted[cell] != 0);
+    if (owned != (turn < cells)) continue;
     const auto faces = local.cell_faces[cell];
     if (!owned && std::none_of(faces.begin(), faces.end(), [&](int f) { return waiting[f] >= 0; }))
       continue;
@@ -68,9 +76,15 @@ void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& 
       }
       std::array<const Side<D>*, 2> sides{&first.side, &known[i]};
       if (local.sign(cell, face) > 0) std::swap(sides[0], sides[1]);
+      if (interfaces.jumps(face) || first.side.is_silent || known[i].is_silent) {
+        if (!first.has_modes) terms.set_face(face, first.modes);
+        adjusted = {*sides[0], *sides[1]};
+        interfaces.adjust({face, face}, local.face_cells[face], first.modes, adjusted);
+        sides = {adjusted.data(), &adjusted[1]};
+      }
       link.set(*sides[0], *sides[1]);
       visit.link(face, link, sides);
-      vacant.push_back(waiting[face]);
+      vacant.push_back(std::exchange(waiting[face], -1));
     }
   }
 }

@@ -26,7 +26,24 @@ class ConservativeSystem {
   const int size;  ///< unknowns in a cell
   const bool backward;
 
-  [[nodiscard]] const BlockMatrix& matrix() const { return matrix_; }
+  /// Takes up the problem's present coefficients, which have changed only in the regions that
+  /// `changed` marks and on Robin walls.
+  void reassemble(const std::vector<char>& changed);
+
+  /// What takes one cell's coefficients to an outward flux, or to the mass that is killed there.
+  struct Loss {
+    int face;  ///< -1 for killing
+    int cell;
+    Vector<any> row;
+  };
+  /// Those of the owned cells' faces and of the owned cells. A cell may be a ghost.
+  [[nodiscard]] const std::vector<Loss>& losses() const { return losses_; }
+  /// The owned cells inside which the potential steps, and by how much; see HiddenSteps.
+  [[nodiscard]] const std::map<int, double>& hidden_steps() const { return hidden_steps_; }
+  /// No rate of killing is below this, which is not above 0.
+  [[nodiscard]] double least_killing() const { return least_killing_; }
+
+  [[nodiscard]] const BlockMatrix& matrix() const { return *matrix_; }
   [[nodiscard]] const ExactProduct& exact() const { return *exact_; }
   [[nodiscard]] const EdgeTerms& edges() const { return edges_; }
   /// These two are for each local cell.
@@ -50,15 +67,31 @@ class ConservativeSystem {
     }
   }
 
+  /// Adds `factor` times the value at a point of a cell.
+  void add_point(int cell, const Point& x, double factor, std::span<double> vector) const;
+  /// Adds `factor` times the integral against a weight. Returns how well that was integrated.
+  SourceQuality add_integral(const Integrand& integrand, double factor,
+                             std::span<double> vector) const;
+  /// The integral of a solution.
+  [[nodiscard]] double mass(std::span<const double> x) const;
+
  private:
   template <class D>
   struct Assembler;
 
-  void add_edge_terms(std::vector<double>& leaks);
+  // Assembles the rows that `wanted` marks, or if it is empty all, which must be zero.
+  void assemble(const std::vector<char>& wanted);
+  void add_edge_terms();
+  void add_killing(const std::vector<char>& wanted);
 
   std::vector<int> regions_;
   EdgeTerms edges_;
-  BlockMatrix matrix_;
+  std::optional<BlockMatrix> matrix_;
+  int drain_;
+  Monomials monomials_;
+  std::vector<Loss> losses_;
+  std::map<int, double> hidden_steps_;
+  double least_killing_ = 0;
   std::optional<ExactProduct> exact_;
   std::vector<CellMeans> means_;
   std::vector<Frame> frames_;
@@ -72,8 +105,12 @@ struct RightSide {
   SourceQuality quality;
   double source = 0;  ///< this rank's integral of f
   bool negative_data = false;
+  std::vector<std::pair<int, double>> given_fluxes;  ///< the data's share, for each face with any
 };
 RightSide right_side(const ConservativeSystem& system);
+
+/// The projection of a transient problem's start. `quality` says how well it was integrated.
+std::vector<double> initial_state(const ConservativeSystem& system, SourceQuality& quality);
 
 /// The polynomials of a solution, which need no further look at the problem.
 void to_fields(const ConservativeSystem& system, std::span<const double> x, Fields& fields);
