@@ -1,6 +1,5 @@
 # Finds PETSc through pkg-config, and defines the target PkgConfig::SPDWG_PETSC.
 # PETSC_DIR and PETSC_ARCH, as CMake or environment variables, are searched first.
-find_package(PkgConfig REQUIRED)
 foreach(name PETSC_DIR PETSC_ARCH)
   if(NOT ${name} AND DEFINED ENV{${name}})
     set(${name} "$ENV{${name}}" CACHE STRING "Where PETSc is" FORCE)
@@ -24,5 +23,8 @@ if(PETSC_DIR)
   set(spdwg_petsc_names ${spdwg_petsc_name}>=3.18)
   set(ENV{PKG_CONFIG_PATH} "${spdwg_petsc_folder}:${spdwg_saved_path}")
 endif()
-pkg_search_module(SPDWG_PETSC REQUIRED IMPORTED_TARGET GLOBAL ${spdwg_petsc_names})
+pkg_search_module(SPDWG_PETSC IMPORTED_TARGET GLOBAL ${spdwg_petsc_names})
 set(ENV{PKG_CONFIG_PATH} "${spdwg_saved_path}")
+if(NOT SPDWG_PETSC_FOUND)
+  spdwg_missing("PETSc 3.18 or later" libpetsc-real-dev "Elsewhere, load its module or set PETSC_DIR.")
+endif()

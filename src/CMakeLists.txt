@@ -23,6 +23,16 @@ target_link_libraries(spdwg
   PUBLIC MPI::MPI_CXX PkgConfig::SPDWG_PETSC
   PRIVATE $<BUILD_INTERFACE:spdwg_private> $<BUILD_INTERFACE:spdwg_optional>)
 
+# Only these files know of SLEPc.
+if(SPDWG_SLEPC_LIBRARIES)
+  set(rates ${sources})
+  list(FILTER rates INCLUDE REGEX "/src/solver/rates/")
+  list(TRANSFORM SPDWG_SLEPC_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE slepc_flags)
+  set_property(SOURCE ${rates} APPEND PROPERTY COMPILE_DEFINITIONS SPDWG_HAVE_SLEPC)
+  set_property(SOURCE ${rates} APPEND PROPERTY COMPILE_OPTIONS ${slepc_flags})
+  target_link_libraries(spdwg PRIVATE ${SPDWG_SLEPC_LIBRARIES})
+endif()
+
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cpp)
 add_executable(spdwg_program ${app_sources})
 spdwg_set_options(spdwg_program)

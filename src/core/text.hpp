@@ -1,7 +1,7 @@
 // Helpers for messages.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <string>
