@@ -101,7 +101,7 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     return sums;
   };
   // The mesh grows about fourfold at most. The thresholds are few, so that rounding seldom decides.
-  const double most = 3 * static_cast<double>(mesh.total_cells) / (dim == 2 ? 3 : 7);
+  const double most = 3 * static_cast<double>(mesh.total_cells) / (dim < 3 ? 3 : 7);
   double threshold = total;
   std::array<double, 3> marked{};
   for (int step = 0; step < 400 && marked[1] < 1 - 1 / gain; ++step) {
@@ -111,14 +111,14 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     marked = more;
   }
 
-  // A degree more cuts the error of a smooth cell about tenfold. In 2D it costs so little that it
-  // pays unless a few cells hold nearly all of the error.
+  // A degree more cuts the error of a smooth cell about tenfold. Below 3D it costs so little that
+  // it pays unless a few cells hold nearly all of the error.
   const double cut = 1 - 1 / std::min(gain, 10.0);
   const bool is_spread = marked[0] > 0.15 * most;
   const bool has_peak = above(0.08 * total)[1] > 0.9;
   marks.raises_degree =
       may_raise && ((is_spread && marked[2] > 0.5 * cut) ||
-                    (dim == 2 && may_grade && !has_peak && (is_spread || marked[2] > 0.2)));
+                    (dim < 3 && may_grade && !has_peak && (is_spread || marked[2] > 0.2)));
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     const bool singular = falls_slowly(spectrum(answer, cell));
     const double excess = shares[cell] / threshold;
@@ -127,7 +127,7 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     mark.levels = 1;
     if (!singular || !may_grade || (is_spread && shares[cell] < 0.08 * total)) continue;
     aim(mesh.local, answer, cell, mark);
-    const int deepest = norm(mark.to - mark.from) > 0 ? 6 - dim : 8;
+    const int deepest = norm(mark.to - mark.from) > 0 ? 6 - std::max(dim, 2) : 8;
     const double needed = std::min(excess, shares[cell] / total * gain * 10);
     mark.levels = std::clamp(static_cast<int>(std::ceil(std::log2(needed) / 1.3)), 1, deepest);
   }

@@ -13,7 +13,7 @@ Probes::Probes(const DistributedMesh& mesh, std::vector<Point> points)
   // Points are sorted by x, so that a cell looks only at those in its own slab.
   std::vector<double> xs;
   for (Point& point : points_) {
-    if (local.dim == 2) point.z = 0;
+    for (int i = local.dim; i < 3; ++i) point[i] = 0;
     if (!is_finite(point)) refuse("the point {} is not finite", describe(point, local.dim));
     xs.push_back(point.x);
   }

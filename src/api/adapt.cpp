@@ -2,8 +2,7 @@
 
 #include "analysis/marking.hpp"
 #include "api/estimate.hpp"
-#include "partition/migrate.hpp"
-#include "partition/partitioner.hpp"
+#include "api/refiner.hpp"
 #include "solver/presets.hpp"
 
 namespace spdwg {
@@ -166,47 +165,10 @@ class Adaptation {
                       is_near);
   }
 
-  // Rank 0 keeps the forest, and deals out each new mesh. Returns whether any cell was halved.
+  // Returns whether any cell was halved.
   bool refine(const std::vector<Forest::Mark>& marks) {
-    const DistributedMesh& mesh = mesh_of(domain_);
     const PhaseTimer timer(comm_, Phase::mesh, journal_.seconds());
-    std::vector<Message> messages(size_of(comm_));
-    bool any_mark = false;
-    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      const CellGeometry& geometry = mesh.local.cells[cell];
-      const double room = geometry.diameter / (1e-9 * (mesh.size() + norm(geometry.centroid)));
-      Forest::Mark mark = marks[cell];
-      mark.levels = std::min(mark.levels, static_cast<int>(std::log2(room)));
-      if (mark.levels <= 0) continue;
-      any_mark = true;
-      messages[0].put(mesh.local.cell_ids[cell]);
-      messages[0].put(mark);
-    }
-    if (!any_rank(comm_, any_mark)) return false;
-    if (!std::exchange(has_forest_, true)) {
-      Draft whole =
-          migrate(comm_, mesh.local, Adjacency::group(size_of(comm_), [&](const auto& emit) {
-                    for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(0, cell);
-                  }));
-      on_first_rank(comm_, [&] { forest_.emplace(build_mesh(std::move(whole))); });
-    }
-    messages = exchange(comm_, std::move(messages));
-    Mesh finer;
-    on_first_rank(comm_, [&] {
-      std::vector<Forest::Mark> all(mesh.total_cells);
-      for (Message& message : messages) {
-        while (!message.exhausted()) {
-          const auto cell = message.take<GlobalIndex>();
-          all[cell] = message.take<Forest::Mark>();
-        }
-      }
-      forest_->refine(all);
-      finer = build_mesh(forest_->draft());
-    });
-    auto state = std::make_shared<Domain::State>(comm_);
-    state->mesh = scatter(state->comm, std::move(finer));
-    domain_ = Access::handle<Domain>(state);
-    return true;
+    return refiner_.refine(domain_, marks);
   }
 
   Problem problem_;
@@ -218,8 +180,7 @@ class Adaptation {
   MPI_Comm comm_;
   int s_;
   double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
-  bool has_forest_ = false;
-  std::optional<Forest> forest_;
+  DomainRefiner refiner_;
   std::vector<Round> rounds_;
   Result best_;
   int failures_ = 0;

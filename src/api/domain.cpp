@@ -4,6 +4,7 @@
 #include "io/load_mesh.hpp"
 #include "mesh/inspect.hpp"
 #include "partition/partitioner.hpp"
+#include "partition/periodic.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -68,6 +69,15 @@ Domain Domain::refined() const {
   state->mesh = refine(state_->mesh, left_whole);
   state->mesh.comm = state->comm;
   if (left_whole > 0 && rank_of(state->comm) == 0) report_warning(left_whole_notice);
+  return Domain(state);
+}
+
+Domain Domain::periodic(const std::vector<int>& axes) const {
+  auto state = std::make_shared<State>(state_->comm);
+  state->mesh = join_sides(state_->mesh, axes);
+  state->mesh.comm = state->comm;
+  state->source = state_->source;
+  if (state->source) state->source->periodic = state->mesh.periodic;
   return Domain(state);
 }
 

@@ -36,9 +36,10 @@ inline Point cross(const Point& a, const Point& b) {
 inline Point operator*(const Tensor& a, const Point& v) {
   return {dot(a[0], v), dot(a[1], v), dot(a[2], v)};
 }
-/// The inverse of a symmetric matrix; in 2D, of its upper left part.
+/// The inverse of a symmetric matrix; in 1D and 2D, of its upper left part.
 inline Tensor symmetric_inverse(Tensor a, int dim) {
-  if (dim == 2) a[2] = {0, 0, (a[0].x + a[1].y) / 2};
+  if (dim == 1) a[1] = {0, a[0].x, 0};
+  if (dim < 3) a[2] = {0, 0, (a[0].x + a[1].y) / 2};
   const double determinant = dot(a[0], cross(a[1], a[2]));
   return {cross(a[1], a[2]) / determinant, cross(a[2], a[0]) / determinant,
           cross(a[0], a[1]) / determinant};

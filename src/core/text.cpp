@@ -47,6 +47,7 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
 }
 
 std::string describe(const Point& point, int dim) {
+  if (dim == 1) return fmt::format("({:.6g})", point.x);
   return dim == 2 ? fmt::format("({:.6g}, {:.6g})", point.x, point.y)
                   : fmt::format("({:.6g}, {:.6g}, {:.6g})", point.x, point.y, point.z);
 }

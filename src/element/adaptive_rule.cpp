@@ -22,7 +22,7 @@ AdaptiveRule::AdaptiveRule(const Mesh& mesh, int order)
       dim_(mesh.dim),
       line_(line_rule(std::max(order / 4 * 4 + 3, 11))),
       n_(line_.size()),
-      inside_(dim_ == 2 ? n_ * n_ : n_ * n_ * n_),
+      inside_(std::array{n_, n_ * n_, n_ * n_ * n_}[dim_ - 1]),
       stride_{1, n_, n_ * n_} {
   std::vector<double> to_start(n_);
   for (int q = 0; q < n_; ++q) {

@@ -14,6 +14,7 @@ double determinant(const Tensor& edges, int dim) {
 std::optional<Affine> as_affine(const Mesh& mesh, int cell) {
   const int dim = mesh.dim;
   const CellGeometry& geometry = mesh.cells[cell];
+  if (dim == 1) return Affine{{-geometry.measure / 2, 0, 0}, {{{geometry.measure, 0, 0}, {}, {}}}};
   // Faces that point the same way make one side. Small cells far from the origin are less sharp.
   const double slack = 1e-13 + rounding_at(geometry.centroid) / geometry.diameter;
   std::array<FaceGeometry, 6> sides;

@@ -33,8 +33,10 @@ void set_conormal(const Spaces& spaces, const Matrix<any, any>& normal,
   const auto varying = tie.rightCols(nb - 1);
   const Matrix<any, any> gram = varying.transpose().lazyProduct(varying);
   Matrix<any, any> rotation = Matrix<any, any>::Identity(nb, nb);
-  rotation.bottomRightCorner(nb - 1, nb - 1) =
-      Eigen::SelfAdjointEigenSolver<Matrix<any, any>>(gram).eigenvectors();
+  if (nb > 1) {
+    rotation.bottomRightCorner(nb - 1, nb - 1) =
+        Eigen::SelfAdjointEigenSolver<Matrix<any, any>>(gram).eigenvectors();
+  }
 
   reset(spaces, constraint);
   constraint.expansion.topLeftCorner(nb, nb) = rotation;

@@ -29,6 +29,7 @@ Frame cell_frame(int dim, const Rule& rule) {
 }
 
 Frame face_frame(const Mesh& mesh, int face, const Rule& rule) {
+  if (mesh.dim == 1) return {rule.origin, {}};
   const auto loop = mesh.face_vertices[face];
   const Point& normal = mesh.faces[face].normal;
   const Point across = cross(normal, mesh.points[loop[1]] - mesh.points[loop[0]]);
@@ -40,7 +41,8 @@ Monomials::Monomials(int variable_count, int degree) : variables(variable_count)
     for (int a = total; a >= 0; --a) {
       for (int b = total - a; b >= 0; --b) {
         const int c = total - a - b;
-        if ((variables > 1 || b == 0) && (variables > 2 || c == 0)) exponents.push_back({a, b, c});
+        if ((variables > 0 || a == 0) && (variables > 1 || b == 0) && (variables > 2 || c == 0))
+          exponents.push_back({a, b, c});
       }
     }
   }

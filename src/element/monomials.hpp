@@ -46,7 +46,7 @@ void restrict_monomials(const Monomials& in_cell, const Frame& cell, const Monom
                         const Frame& face, const Point& normal, Result& restricted) {
   // The steps in space for a unit step in each face coordinate.
   const Point second = on_face.variables == 2 ? face.axes[1] : Point{0, 0, 1};
-  const double volume = dot(face.axes[0], cross(second, normal));
+  const double volume = on_face.variables == 0 ? 1 : dot(face.axes[0], cross(second, normal));
   const std::array<Point, 2> step{cell.axes * (cross(second, normal) / volume),
                                   cell.axes * (cross(normal, face.axes[0]) / volume)};
   const Point at_origin = cell.coordinates(face.origin);

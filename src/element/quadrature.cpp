@@ -194,7 +194,7 @@ void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
   start(rule, mesh.cells[cell].centroid);
   // Triangles, tetrahedra and parallelograms keep the rules that follow from their corners.
   const int faces = count(mesh.cell_faces[cell]);
-  if (const auto plain = faces > 4 ? as_affine(mesh, cell) : std::nullopt) {
+  if (const auto plain = faces > 4 || mesh.dim == 1 ? as_affine(mesh, cell) : std::nullopt) {
     const Rule& reference = (plain->is_simplex ? simplex_ : box_)[mesh.dim - 1];
     return add_affine(reference, plain->corner, plain->edges, 1, rule);
   }
@@ -210,7 +210,10 @@ void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
 void Quadrature::on_face(const Mesh& mesh, int face, Rule& rule) {
   start(rule, mesh.faces[face].centroid);
   const Loop loop = mesh.face_vertices[face];
-  if (mesh.dim == 2) {
+  if (mesh.dim == 1) {
+    rule.offsets.emplace_back();
+    rule.weights.push_back(1);
+  } else if (mesh.dim == 2) {
     add_affine(box_[0], mesh.points[loop[0]] - rule.origin,
                {mesh.points[loop[1]] - mesh.points[loop[0]], {}, {}}, 1, rule);
   } else {

@@ -87,7 +87,7 @@ class WeakDerivatives {
       rows.template topRows<S::ng>(n_.ng).noalias() -=
           times(cell.derivative[i].template leftCols<S::ng>(n_.ng), flux_[i]);
     }
-    if (n_.dim == 2) flux_[2].setZero(n_.ng, n_.ns);
+    for (int i = n_.dim; i < 3; ++i) flux_[i].setZero(n_.ng, n_.ns);
     rows *= mesh_->cells[index_].measure;
   }
 

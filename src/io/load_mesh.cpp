@@ -3,6 +3,7 @@
 #include "io/formats/formats.hpp"
 #include "io/result/stored_mesh.hpp"
 #include "partition/partitioner.hpp"
+#include "partition/periodic.hpp"
 #include "problem/sample.hpp"
 #include "system/capacity.hpp"
 
@@ -38,6 +39,7 @@ class Loader {
   DistributedMesh load() {
     DistributedMesh mesh = source_.file.empty() ? generated() : read();
     const PhaseTimer timer(comm_, Phase::mesh, seconds_);
+    mesh = joined(std::move(mesh));
     for (; refinements_ > 0; --refinements_) {
       require_capacity(
           comm_, refined_count(static_cast<double>(mesh.total_cells), mesh.local.dim, refinements_),
@@ -53,6 +55,20 @@ class Loader {
  private:
   [[nodiscard]] std::string name() const {
     return source_.file.empty() ? source_.origin : source_.file.string();
+  }
+
+  [[nodiscard]] DistributedMesh joined(DistributedMesh mesh) const {
+    return at_place(name(), [&] { return join_sides(std::move(mesh), source_.periodic); });
+  }
+
+  // A stored mesh stays periodic.
+  void add_stored_axes() {
+    std::vector<int>& axes = source_.periodic;
+    for (const int axis : read_periodic_axes(comm_, source_.file)) {
+      if (std::find(axes.begin(), axes.end(), axis) != axes.end()) continue;
+      reporter_.progress(fmt::format("{} is periodic in {}", name(), axis_letters({axis})));
+      axes.push_back(axis);
+    }
   }
 
   void warn_if_asked_to_join(const char* kind) const {
@@ -82,11 +98,15 @@ class Loader {
       return scattered([&] {
         std::vector<std::string> warnings;
         Mesh mesh = read_mesh_file(source_.file, warnings, source_.join);
-        for (const std::string& warning : warnings) reporter_.warning(warning);
+        for (const std::string& warning : warnings) {
+          if (source_.periodic.empty() || !warning.ends_with(periodic_notice))
+            reporter_.warning(warning);
+        }
         return mesh;
       });
     }
     warn_if_asked_to_join("spdwg's own files; give it when you convert the original");
+    add_stored_axes();
     if (source_.partitioner == Partitioner::metis)
       return scattered([&] { return read_mesh_slice(MPI_COMM_SELF, source_.file); });
     Mesh slice;
@@ -110,7 +130,7 @@ class Loader {
       on_first_rank(comm_, [&] {
         for (; refinements_ > 0 && count(whole.cells) < few_cells * size_of(comm_);
              --refinements_) {
-          whole = refine(scatter(MPI_COMM_SELF, std::move(whole)), left_whole_).local;
+          whole = refine(joined(scatter(MPI_COMM_SELF, std::move(whole))), left_whole_).local;
         }
       });
       refinements_ = static_cast<int>(reduce_count(comm_, refinements_, MPI_MIN));

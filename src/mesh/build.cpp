@@ -37,6 +37,7 @@ void number_vertices(Draft& draft) {
 
 // Puts a loop in the form that Mesh documents. Returns whether that turned it over.
 bool make_canonical(std::span<int> loop) {
+  if (loop.size() == 1) return false;
   const bool edge_turned = loop.size() == 2 && loop[0] > loop[1];
   std::rotate(loop.begin(), std::min_element(loop.begin(), loop.end()), loop.end());
   if (loop[1] <= loop.back()) return edge_turned;
@@ -87,6 +88,8 @@ class LoopIndex {
 void match_faces(Draft& draft, Mesh& mesh) {
   std::vector<char> turned(draft.loops.size());
   for (int l = 0; l < count(draft.loops); ++l) turned[l] = make_canonical(draft.loops[l]) ? 1 : 0;
+  for (int cell = 0; cell < draft.cell_count() && draft.dim == 1; ++cell)
+    turned[draft.first_loop[cell]] = 1;  // n_F points into an interval at its left end
   const LoopIndex index(draft.loops, count(draft.points));
   std::vector<int> face_of(draft.loops.size(), -1);
   for (int cell = 0; cell < draft.cell_count(); ++cell) {
@@ -128,7 +131,7 @@ void measure(const Draft& draft, Mesh& mesh) {
     for (const int face : mesh.cell_faces[cell]) surface += mesh.faces[face].measure;
     if (!(geometry.measure > 1e-12 * surface * geometry.diameter)) {
       refuse("{} is flat: it has no {}", draft.describe_cell(cell),
-             mesh.dim == 2 ? "area" : "volume");
+             std::array{"length", "area", "volume"}[mesh.dim - 1]);
     }
     for (const int face : mesh.cell_faces[cell]) {
       if (!(mesh.faces[face].measure > 0)) {

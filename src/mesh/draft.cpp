@@ -7,6 +7,10 @@ namespace {
 
 // Adds the loop without vertices that repeat the one before, unless fewer than `least` are left.
 bool add_distinct(Adjacency& loops, Loop loop, int least) {
+  if (least == 1) {
+    if (loop.size() == 1) loops.add_row(loop);
+    return loop.size() == 1;
+  }
   int distinct = 0;
   for_each_edge(loop, [&](int a, int b) { distinct += a != b ? 1 : 0; });
   if (distinct < least) return false;
@@ -37,7 +41,9 @@ void Draft::end_cell(int tags) {
 }
 
 void Draft::add_cell(Shape shape, Loop corners, int tags) {
-  if (dim == 2) {
+  if (dim == 1) {
+    for (const int end : corners) add_face(std::array{end});
+  } else if (dim == 2) {
     for_each_edge(corners, [&](int a, int b) { add_face(std::array{a, b}); });
   } else {
     const Adjacency& faces = faces_of(shape);

@@ -31,7 +31,8 @@ struct Provenance {
   double slivers = 0;
 };
 
-/// Cells as a reader or generator lists them: each with its own copy of its faces.
+/// Cells as a reader or generator lists them: each with its own copy of its faces. An interval is
+/// oriented outward if its left end comes first.
 struct Draft {
   int dim = 0;
   std::vector<Point> points;
@@ -71,9 +72,10 @@ struct Draft {
 /// Refuses flat cells, and faces that have more than one cell on a side.
 Mesh build_mesh(Draft draft);
 
-/// Checks and orients cells: moves a 2D mesh to z = 0, turns cells and faces outward, and refuses
-/// curved surfaces and open cells. In a whole mesh, but not in a slice, which has `vertex_ids`, it
-/// also lists hanging nodes in the edges of polyhedra that they would leave open.
+/// Checks and orients cells: moves a 2D mesh to z = 0 and a 1D mesh to the x axis, turns cells and
+/// faces outward, and refuses curved surfaces and open cells. In a whole mesh, but not in a slice,
+/// which has `vertex_ids`, it also lists hanging nodes in the edges of polyhedra that they would
+/// leave open.
 void tidy(Draft& draft);
 
 }  // namespace spdwg

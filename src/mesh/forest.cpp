@@ -3,12 +3,21 @@
 #include <numeric>
 
 #include "mesh/refine.hpp"
+#include "mesh/sides.hpp"
 
 namespace spdwg {
 namespace {
 
 GlobalIndex edge_key(GlobalIndex a, GlobalIndex b) {
   return (std::min(a, b) << 32) + std::max(a, b);
+}
+
+// Puts a polygon's loop as Mesh has it. Returns whether that turned it over.
+bool make_canonical(std::vector<int>& loop) {
+  std::rotate(loop.begin(), std::min_element(loop.begin(), loop.end()), loop.end());
+  const bool turned = loop[1] > loop.back();
+  if (turned) std::reverse(loop.begin() + 1, loop.end());
+  return turned;
 }
 
 }  // namespace
@@ -25,13 +34,20 @@ Forest::Cell Forest::cell_of(const Mesh& mesh, int cell, int root) {
   return own;
 }
 
-Forest::Forest(const Mesh& mesh)
+Forest::Forest(const Mesh& mesh, const std::vector<int>& periodic)
     : dim_(mesh.dim), legend_(mesh.legend), root_tags_(mesh.cell_tags), root_data_(mesh.cell_data) {
   points_.resize(mesh.vertex_ids.back() + 1);
   for (int v = 0; v < count(mesh.points); ++v) points_[mesh.vertex_ids[v]] = mesh.points[v];
   cells_.resize(mesh.cells.size());
   for (int cell = 0; cell < count(cells_); ++cell)
     cells_[mesh.cell_ids[cell]] = cell_of(mesh, cell, cell);
+
+  Box box;
+  for (const Point& point : mesh.points) box.add(point);
+  const SideFaces sides = find_side_faces(mesh, count(mesh.cells), box, periodic);
+  for_each_image(sides, find_twins(sides), [&](int axis, GlobalIndex vertex, GlobalIndex image) {
+    images_[axis].emplace(vertex, image);
+  });
 }
 
 int Forest::midpoint(int a, int b) const {
@@ -53,7 +69,8 @@ bool Forest::is_unbalanced(const Cell& cell) const {
 
 bool Forest::touches(const Cell& cell, const Mark& mark) const {
   const Point along = mark.to - mark.from;
-  const double near = 1e-6 * norm(points_[cell.faces[0][0]] - points_[cell.faces[0][1]]);
+  const double near =
+      1e-6 * norm(points_[cell.faces.values()[0]] - points_[cell.faces.values()[1]]);
   return std::any_of(cell.faces.values().begin(), cell.faces.values().end(), [&](int v) {
     const Point offset = points_[v] - mark.from;
     const double t =
@@ -95,24 +112,31 @@ void Forest::halve(const std::vector<int>& chosen) {
 
   // A new point may have been made before, by a neighbour.
   std::vector<GlobalIndex>& ids = fine.draft.vertex_ids = parents.vertex_ids;
+  const auto with_ids = [&](Loop loop) {
+    std::vector<int> named;
+    for (const int v : loop) named.push_back(static_cast<int>(ids[v]));
+    return named;
+  };
+  std::map<EntityKey, std::vector<int>> loops;
+  for (int face = 0; face < count(fine.face_pieces); ++face)
+    loops.emplace(parents.face_key(face), with_ids(parents.face_vertices[face]));
   for (const EntityKey& key : fine.vertex_keys) {
     int id = count(points_);
     if (key[1] >= 0 && key[2] == 0)
       id = midpoints_.emplace(edge_key(key[0], key[1]), id).first->second;
-    if (key[1] >= 0 && key[2] != 0) id = face_centres_.emplace(key, id).first->second;
+    if (key[1] >= 0 && key[2] != 0) id = face_centres_.emplace(loops.at(key), id).first->second;
     if (id == count(points_)) points_.push_back(fine.draft.points[ids.size()]);
     ids.push_back(id);
   }
-  const auto with_ids = [&](std::vector<int> loop) {
-    for (int& v : loop) v = static_cast<int>(ids[v]);
-    return loop;
-  };
   for (int face = 0; face < count(fine.face_pieces); ++face) {
     Adjacency& pieces = fine.face_pieces[face];
     pieces.values() = with_ids(pieces.values());
-    const Loop loop = parents.face_vertices[face];
-    face_pieces_.emplace(with_ids({loop.begin(), loop.end()}), std::move(pieces));
+    face_pieces_.emplace(with_ids(parents.face_vertices[face]), std::move(pieces));
   }
+  for (const EntityKey& key : fine.vertex_keys) {
+    if (key[1] >= 0 && key[2] == 0) mirror_edge(static_cast<int>(key[0]), static_cast<int>(key[1]));
+  }
+  for (const auto& [key, loop] : loops) mirror_face(loop);
 
   const Mesh children = build_mesh(std::move(fine.draft));
   std::vector<Cell> next;
@@ -133,6 +157,58 @@ void Forest::halve(const std::vector<int>& chosen) {
   cells_ = std::move(next);
 }
 
+// Empty unless all of the loop is in one of the axis's sides.
+std::vector<int> Forest::images_of(Loop loop, int axis) const {
+  std::vector<int> images;
+  const auto is_lower = [&](int v, int image) { return points_[v][axis] < points_[image][axis]; };
+  for (const int v : loop) {
+    const auto found = images_[axis].find(v);
+    if (found == images_[axis].end()) return {};
+    images.push_back(found->second);
+    if (is_lower(v, images.back()) != is_lower(loop[0], images[0])) return {};
+  }
+  return images;
+}
+
+// Makes `image` if it is negative. It lies opposite `vertex`, in the side that has `beside`.
+void Forest::pair_up(int vertex, int& image, int beside, int axis) {
+  if (image < 0) {
+    image = count(points_);
+    Point point = points_[vertex];
+    point[axis] = points_[beside][axis];
+    points_.push_back(point);
+  }
+  images_[axis].emplace(vertex, image);
+  images_[axis].emplace(image, vertex);
+}
+
+// Halves the images of an edge that has been halved. One where two sides meet has three.
+void Forest::mirror_edge(int a, int b) {
+  for (int axis = 0; axis < dim_; ++axis) {
+    const std::vector<int> ends = images_of(std::array{a, b}, axis);
+    if (ends.empty() || images_[axis].contains(midpoint(a, b))) continue;
+    int& image = midpoints_.emplace(edge_key(ends[0], ends[1]), -1).first->second;
+    pair_up(midpoint(a, b), image, ends[0], axis);
+    mirror_edge(ends[0], ends[1]);
+  }
+}
+
+// Splits the twin of a face that has been split, once its edges are mirrored.
+void Forest::mirror_face(const std::vector<int>& loop) {
+  for (int axis = 0; axis < dim_; ++axis) {
+    std::vector<int> twin = images_of(loop, axis);
+    if (twin.empty()) continue;
+    const bool turned = make_canonical(twin);
+    if (const auto centre = face_centres_.find(loop); centre != face_centres_.end())
+      pair_up(centre->second, face_centres_.emplace(twin, -1).first->second, twin[0], axis);
+    Adjacency pieces = face_pieces_.at(loop);
+    for (int& v : pieces.values()) v = images_[axis].at(v);
+    for (int i = 0; i < count(pieces) && turned; ++i)
+      std::reverse(pieces[i].begin(), pieces[i].end());
+    face_pieces_.emplace(std::move(twin), std::move(pieces));
+  }
+}
+
 // Adds the vertices from a up to b, but not b.
 void Forest::add_edge(int a, int b, std::vector<int>& loop) const {
   const int middle = midpoint(a, b);
@@ -143,8 +219,8 @@ void Forest::add_edge(int a, int b, std::vector<int>& loop) const {
 
 void Forest::add_face(Loop loop, int tags, Draft& draft) const {
   std::vector<int> vertices;
-  if (dim_ == 2) {
-    const int middle = midpoint(loop[0], loop[1]);
+  if (dim_ < 3) {
+    const int middle = dim_ == 2 ? midpoint(loop[0], loop[1]) : -1;
     if (middle >= 0) {
       add_face(std::array{loop[0], middle}, tags, draft);
       return add_face(std::array{middle, loop[1]}, tags, draft);
@@ -152,9 +228,7 @@ void Forest::add_face(Loop loop, int tags, Draft& draft) const {
     vertices.assign(loop.begin(), loop.end());
   } else {
     std::vector<int> key(loop.begin(), loop.end());
-    std::rotate(key.begin(), std::min_element(key.begin(), key.end()), key.end());
-    const bool turned = key[1] > key.back();
-    if (turned) std::reverse(key.begin() + 1, key.end());
+    const bool turned = make_canonical(key);
     if (const auto split = face_pieces_.find(key); split != face_pieces_.end()) {
       for (int i = 0; i < count(split->second); ++i) {
         vertices.assign(split->second[i].begin(), split->second[i].end());

@@ -14,7 +14,8 @@ namespace spdwg {
 /// has a neighbour that is over twice as fine.
 class Forest {
  public:
-  explicit Forest(const Mesh& mesh);
+  /// The mesh's sides must match across the `periodic` axes, and are kept so.
+  explicit Forest(const Mesh& mesh, const std::vector<int>& periodic = {});
 
   /// A cell is halved, and then `levels` - 1 more times only towards a segment or point.
   struct Mark {
@@ -42,6 +43,10 @@ class Forest {
   [[nodiscard]] bool is_unbalanced(const Cell& cell) const;
   [[nodiscard]] bool touches(const Cell& cell, const Mark& mark) const;
   void halve(const std::vector<int>& chosen);
+  [[nodiscard]] std::vector<int> images_of(Loop loop, int axis) const;
+  void pair_up(int vertex, int& image, int beside, int axis);
+  void mirror_edge(int a, int b);
+  void mirror_face(const std::vector<int>& loop);
   void add_edge(int a, int b, std::vector<int>& loop) const;
   void add_face(Loop loop, int tags, Draft& draft) const;
 
@@ -52,8 +57,11 @@ class Forest {
   std::vector<Point> points_;
   std::vector<Cell> cells_;
   std::unordered_map<GlobalIndex, int> midpoints_;
-  std::map<EntityKey, int> face_centres_;
-  std::map<std::vector<int>, Adjacency> face_pieces_;  // by a loop as Mesh has it
+  // These two go by a loop as Mesh has it.
+  std::map<std::vector<int>, int> face_centres_;
+  std::map<std::vector<int>, Adjacency> face_pieces_;
+  // For each axis, the vertices in its periodic sides, and their images in the opposite one.
+  std::array<std::unordered_map<int, int>, 3> images_;
 };
 
 }  // namespace spdwg

@@ -11,8 +11,9 @@ namespace {
 using Indices = std::array<GlobalIndex, 3>;
 
 const std::vector<std::string>& generator_names() {
-  static const std::vector<std::string> names = {"quadrilaterals", "triangles",  "l-shape", "crack",
-                                                 "hexahedra",      "tetrahedra", "voronoi"};
+  static const std::vector<std::string> names = {"quadrilaterals", "triangles", "l-shape",
+                                                 "crack",          "hexahedra", "tetrahedra",
+                                                 "voronoi",        "intervals"};
   return names;
 }
 
@@ -80,6 +81,8 @@ void for_each_cell(const Block& block, int dim, const Visit& visit) {
 // The cells of one grid cell, whose corner (i, j, k) has the number i + 2 j + 4 k.
 std::pair<Shape, std::vector<std::vector<int>>> pattern_of(Generator generator) {
   switch (generator) {
+    case Generator::intervals:
+      return {Shape::interval, {{0, 1}}};
     case Generator::quadrilaterals:
       return {Shape::quadrilateral, {{0, 1, 3, 2}}};
     case Generator::hexahedra:
@@ -108,7 +111,8 @@ Draft generate_block(const Grid& grid, const Block& block) {
   Draft draft;
   draft.dim = grid.dim;
   const Indices& n = grid.cells;
-  const Indices last{block.end[0] + 1, block.end[1] + 1, grid.dim == 3 ? block.end[2] + 1 : 1};
+  const Indices last{block.end[0] + 1, grid.dim > 1 ? block.end[1] + 1 : 1,
+                     grid.dim == 3 ? block.end[2] + 1 : 1};
   std::vector<unsigned> sides;
   for_each_index(block.begin, last, [&](const Indices& at) {
     Point& point = draft.points.emplace_back();
@@ -176,6 +180,7 @@ Draft generate_crack(int n) {
 }
 
 int dimension_of(const Recipe& recipe) {
+  if (recipe.generator == Generator::intervals) return 1;
   if (recipe.generator == Generator::voronoi) {
     return std::max({recipe.cells.size(), recipe.lower.size(), recipe.upper.size()}) >= 3 ? 3 : 2;
   }
@@ -191,14 +196,15 @@ Generator generator_named(const std::string& name) {
 
 Grid::Grid(const Recipe& recipe) : generator(recipe.generator.value()), dim(dimension_of(recipe)) {
   const std::string& name = generator_names()[static_cast<int>(generator)];
+  const std::string numbers = dim == 1 ? "1 number" : fmt::format("{} numbers", dim);
   if (recipe.cells.size() != 1 && count(recipe.cells) != dim) {
-    refuse("{} needs {} numbers in cells, not {}", name, dim, recipe.cells.size());
+    refuse("{} needs {} in cells, not {}", name, numbers, recipe.cells.size());
   }
   for (const auto* corner : {&recipe.lower, &recipe.upper}) {
     if (corner->empty()) continue;
     if (generator == Generator::crack) refuse("crack has a fixed domain; remove lower and upper");
     if (count(*corner) != dim)
-      refuse("{} needs {} numbers in lower and upper, not {}", name, dim, corner->size());
+      refuse("{} needs {} in lower and upper, not {}", name, numbers, corner->size());
   }
   for (int i = 0; i < dim; ++i) {
     cells[i] = recipe.cells[recipe.cells.size() == 1 ? 0 : i];

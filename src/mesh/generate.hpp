@@ -9,7 +9,16 @@
 
 namespace spdwg {
 
-enum class Generator { quadrilaterals, triangles, l_shape, crack, hexahedra, tetrahedra, voronoi };
+enum class Generator {
+  quadrilaterals,
+  triangles,
+  l_shape,
+  crack,
+  hexahedra,
+  tetrahedra,
+  voronoi,
+  intervals
+};
 
 Generator generator_named(const std::string& name);
 

@@ -88,6 +88,7 @@ double diameter(Points points, Loop vertices) {
 
 Point area_vector(Points points, Loop loop) {
   const Point& origin = points[loop[0]];
+  if (loop.size() == 1) return {1, 0, 0};
   if (loop.size() == 2) return {points[loop[1]].y - origin.y, origin.x - points[loop[1]].x, 0};
   Point sum;
   for (std::size_t i = 2; i < loop.size(); ++i) {
@@ -206,6 +207,7 @@ bool contains(const Mesh& mesh, int cell, const Point& point) {
   const CellGeometry& geometry = mesh.cells[cell];
   if (norm(point - geometry.centroid) > geometry.diameter) return false;
   const double slack = 1e-9 * geometry.diameter;
+  if (mesh.dim == 1) return clearance(mesh, cell, point) >= -slack - rounding_at(point);
   double angle = 0;
   for (const int face : mesh.cell_faces[cell]) {
     if (std::abs(height(mesh, cell, face, point)) > slack) {

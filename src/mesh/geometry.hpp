@@ -1,4 +1,5 @@
-// Measures of loops of points. A loop of two points is an edge in the plane z = 0.
+// Measures of loops of points. A loop of two points is an edge in the plane z = 0, and a loop of
+// one is the end of an interval.
 #pragma once
 
 #include <array>

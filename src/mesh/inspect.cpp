@@ -26,6 +26,12 @@ void warn_of_contacts(const Skin& skin, int dim, std::vector<std::string>& warni
 
 Mesh build_checked(Draft draft, std::vector<std::string>& warnings) {
   require_finite_points(draft);
+  if (draft.dim == 1) {
+    tidy(draft);
+    join_intervals(draft);
+    warnings.insert(warnings.end(), draft.notices.begin(), draft.notices.end());
+    return build_mesh(std::move(draft));
+  }
   if (draft.provenance.joining == Joining::always) merge_equal_points(draft);
   const std::vector<char> on_dropped_cell = drop_what_has_no_size(draft);
   tidy(draft);

@@ -30,7 +30,8 @@ EntityKey Mesh::face_key(int face) const {
     hash ^= hash >> 29U;
   }
   // Positive and odd, so that it differs from the 0 that marks an edge's key.
-  return {vertex_ids[loop[0]], vertex_ids[loop[1]], static_cast<GlobalIndex>((hash >> 1U) | 1U)};
+  return {vertex_ids[loop[0]], vertex_ids[loop[1 % loop.size()]],
+          static_cast<GlobalIndex>((hash >> 1U) | 1U)};
 }
 
 }  // namespace spdwg

@@ -25,8 +25,8 @@ struct CellGeometry {
 /// Names a face on every rank alike: its first two global vertex ids and a hash of all of them.
 using EntityKey = std::array<GlobalIndex, 3>;
 
-/// Polygons or polyhedra with flat faces: a whole mesh, or one rank's piece. In 2D a face is an
-/// edge. `build_mesh` makes one.
+/// Intervals, polygons, or polyhedra with flat faces: a whole mesh, or one rank's piece. In 2D a
+/// face is an edge. In 1D it is a vertex, with measure 1 and n_F along x. `build_mesh` makes one.
 ///
 /// Vertices are in the order of their global ids. A face's loop starts at its lowest vertex and
 /// goes on to the lower of that one's neighbours, and n_F follows from the loop (to the right of an
@@ -42,7 +42,7 @@ struct Mesh {
   std::vector<int> face_tags;
   std::vector<FaceGeometry> faces;
 
-  Adjacency cell_faces;               ///< counter-clockwise in 2D
+  Adjacency cell_faces;               ///< from left to right in 1D, counter-clockwise in 2D
   std::vector<GlobalIndex> cell_ids;  ///< positions in the input mesh
   std::vector<int> cell_tags;
   std::vector<double> cell_data;  ///< for each cell, a value for each of legend.arrays
@@ -68,7 +68,7 @@ struct Mesh {
     return {cell_data.data() + cell * legend.arrays.size(), legend.arrays.size()};
   }
 
-  /// A cell's vertices: counter-clockwise in 2D, ascending in 3D.
+  /// A cell's vertices: from left to right in 1D, counter-clockwise in 2D, ascending in 3D.
   void cell_vertices(int cell, std::vector<int>& vertices) const;
   /// A face's loop, turned so that its normal points out of the cell.
   void outward_loop(int cell, int face, std::vector<int>& loop) const;

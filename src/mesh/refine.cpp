@@ -82,7 +82,11 @@ class Refiner {
     cell_ = cell;
     cell_centre_ = -1;
     const Shape shape = classify(mesh_, cell, corners_);
-    if (mesh_.dim == 2) {
+    if (mesh_.dim == 1) {
+      const int middle = midpoint(corners_[0], corners_[1]);
+      add_child(shape, std::array{corners_[0], middle});
+      add_child(shape, std::array{middle, corners_[1]});
+    } else if (mesh_.dim == 2) {
       split_polygon(corners_, -1, [&](Loop piece) { add_child(Shape::polygon, piece); });
     } else if (splits_as_usual(shape)) {
       split_solid(shape);
@@ -184,6 +188,7 @@ class Refiner {
   template <class Visit>
   void split_face(int face, const Visit& visit) {
     const Loop loop = mesh_.face_vertices[face];
+    if (mesh_.dim == 1) return visit(loop);
     if (mesh_.dim == 3) return split_polygon(loop, face, visit);
     visit(std::array{loop[0], midpoint(loop[0], loop[1])});
     visit(std::array{midpoint(loop[0], loop[1]), loop[1]});

@@ -45,8 +45,9 @@ const Adjacency& faces_of(Shape shape) {
 
 Shape classify(const Mesh& mesh, int cell, std::vector<int>& corners) {
   const auto faces = mesh.cell_faces[cell];
-  if (mesh.dim == 2) {
+  if (mesh.dim < 3) {
     mesh.cell_vertices(cell, corners);
+    if (mesh.dim == 1) return Shape::interval;
     if (faces.size() > 4) return Shape::polygon;
     return faces.size() == 3 ? Shape::triangle : Shape::quadrilateral;
   }

@@ -11,6 +11,7 @@ namespace spdwg {
 /// Corners are numbered as in Gmsh: the base first, turning so that its normal points into the
 /// cell, then the apex or the corners above those of the base.
 enum class Shape {
+  interval,
   triangle,
   quadrilateral,
   polygon,
@@ -21,9 +22,9 @@ enum class Shape {
   polyhedron
 };
 
-inline constexpr std::array<const char*, 8> shape_plurals = {
-    "triangles", "quadrilaterals", "polygons",  "tetrahedra",
-    "pyramids",  "prisms",         "hexahedra", "polyhedra"};
+inline constexpr std::array<const char*, 9> shape_plurals = {
+    "intervals", "triangles", "quadrilaterals", "polygons", "tetrahedra",
+    "pyramids",  "prisms",    "hexahedra",      "polyhedra"};
 
 /// The outward faces of a tetrahedron, pyramid, prism or hexahedron, as loops of corner numbers.
 const Adjacency& faces_of(Shape shape);

@@ -5,6 +5,7 @@
 #include "core/disjoint_sets.hpp"
 #include "core/sorted.hpp"
 #include "partition/keys.hpp"
+#include "partition/periodic.hpp"
 
 namespace spdwg {
 namespace {
@@ -154,7 +155,7 @@ DistributedMesh cut(const DistributedMesh& mesh, const std::vector<char>& faces)
   draft.vertex_ids = mesh.local.vertex_ids;
   for (const GlobalIndex number : number_keys(mesh.comm, keys))
     draft.vertex_ids.push_back(mesh.vertices.total + number);
-  return connect(mesh.comm, std::move(draft));
+  return join_sides(connect(mesh.comm, std::move(draft)), mesh.periodic);
 }
 
 }  // namespace spdwg

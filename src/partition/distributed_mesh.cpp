@@ -5,6 +5,7 @@
 #include "mesh/refine.hpp"
 #include "partition/keys.hpp"
 #include "partition/migrate.hpp"
+#include "partition/periodic.hpp"
 
 namespace spdwg {
 namespace {
@@ -16,14 +17,14 @@ Loop vertices_of(const Draft& draft, int cell) {
 }
 
 // For each rank, the cells that share a vertex with its own.
-Adjacency find_ghosted(MPI_Comm comm, const Draft& draft) {
+Adjacency find_ghosted(MPI_Comm comm, const Draft& draft, const std::vector<GlobalIndex>& names) {
   std::vector<bool> used(draft.points.size());
   for (const int v : draft.loops.values()) used[v] = true;
   std::vector<GlobalIndex> ids;
   std::vector<int> place(used.size(), -1);
-  for (const int v : sorting_order(draft.vertex_ids)) {
+  for (const int v : sorting_order(names)) {
     if (!used[v]) continue;
-    if (ids.empty() || ids.back() != draft.vertex_ids[v]) ids.push_back(draft.vertex_ids[v]);
+    if (ids.empty() || ids.back() != names[v]) ids.push_back(names[v]);
     place[v] = count(ids) - 1;
   }
   const Adjacency sharers = find_sharers(comm, ids);
@@ -56,8 +57,8 @@ void copy_cell(const Draft& from, int cell, int first_point, Draft& to) {
 }
 
 // Adds the other ranks' cells to a rank's own. Only the cells that are sent are built beforehand.
-void add_ghosts(DistributedMesh& mesh, Draft& own) {
-  mesh.ghosted = find_ghosted(mesh.comm, own);
+void add_ghosts(DistributedMesh& mesh, Draft& own, const std::vector<GlobalIndex>& classes) {
+  mesh.ghosted = find_ghosted(mesh.comm, own, classes.empty() ? own.vertex_ids : classes);
   std::vector<int> rim = mesh.ghosted.values();
   sort_unique(rim);
   Mesh layer;
@@ -156,12 +157,12 @@ void add_up(DistributedMesh& mesh) {
 
 }  // namespace
 
-DistributedMesh connect(MPI_Comm comm, Draft own) {
+DistributedMesh connect(MPI_Comm comm, Draft own, const std::vector<GlobalIndex>& classes) {
   DistributedMesh mesh;
   mesh.comm = comm;
   mesh.owned_cells = own.cell_count();
   mesh.cell_owners.assign(mesh.owned_cells, rank_of(comm));
-  if (size_of(comm) > 1) add_ghosts(mesh, own);
+  if (size_of(comm) > 1) add_ghosts(mesh, own, classes);
   on_each_rank(comm, [&] { mesh.local = build_mesh(std::move(own)); });
   if (mesh.ghosted.size() == 0) mesh.ghosted.end_row();
 
@@ -178,14 +179,17 @@ DistributedMesh connect(MPI_Comm comm, Draft own) {
 
 DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
   Refinement fine;
-  on_each_rank(coarse.comm, [&] { fine = refine_cells(coarse.local, coarse.owned_cells); });
+  // Twins must be split alike, whatever their cells are.
+  const bool is_periodic = !coarse.periodic.empty();
+  on_each_rank(coarse.comm,
+               [&] { fine = refine_cells(coarse.local, coarse.owned_cells, is_periodic); });
   fine.draft.vertex_ids = coarse.local.vertex_ids;
   for (const GlobalIndex number : number_keys(coarse.comm, fine.vertex_keys)) {
     fine.draft.vertex_ids.push_back(coarse.vertices.total + number);
   }
   fine.draft.cell_ids = number_keys(coarse.comm, fine.cell_keys);
   left_whole += reduce_count(coarse.comm, fine.left_whole);
-  return connect(coarse.comm, std::move(fine.draft));
+  return join_sides(connect(coarse.comm, std::move(fine.draft)), coarse.periodic);
 }
 
 Box bounding_box(const DistributedMesh& mesh) {
@@ -210,10 +214,32 @@ Numbering number_cells(const DistributedMesh& mesh) {
   return cells;
 }
 
+Numbering number_classes(const DistributedMesh& mesh, const std::vector<GlobalIndex>& classes) {
+  std::vector<GlobalIndex> distinct = classes;
+  sort_unique(distinct);
+  std::vector<int> class_of;
+  std::vector<int> members(distinct.size());
+  for (int v = 0; v < count(classes); ++v)
+    members[class_of.emplace_back(find_sorted(distinct, classes[v]))] = v;
+  const Numbering of_classes =
+      number_entities(mesh, count(distinct), [&](int cell, std::vector<int>& list) {
+        mesh.local.cell_vertices(cell, list);
+        for (int& v : list) v = class_of[v];
+      });
+  Numbering numbering{of_classes.owned, of_classes.first, of_classes.total, {}, {}, {}};
+  for (const int own : class_of) {
+    numbering.global.push_back(of_classes.global[own]);
+    numbering.slot.push_back(of_classes.slot[own]);
+  }
+  for (const int own : of_classes.entity) numbering.entity.push_back(members[own]);
+  return numbering;
+}
+
 std::vector<GlobalIndex> find_components(const DistributedMesh& mesh) {
   const Mesh& local = mesh.local;
   DisjointSets joined(local.cells.size());
-  for (const auto& [a, b] : local.face_cells) {
+  for (int face = 0; face < count(local.faces); ++face) {
+    const auto [a, b] = mesh.face_cells(face);
     if (a >= 0 && b >= 0) joined.join(a, b);
   }
   std::vector<GlobalIndex> labels = local.cell_ids;

@@ -16,7 +16,8 @@ struct Numbering {
 };
 
 /// One rank's cells, followed by a layer of ghosts: the other ranks' cells that share a vertex with
-/// them. So all cells around any face, edge or vertex of an owned cell are present.
+/// them. So all cells around any face, edge or vertex of an owned cell are present, also where
+/// periodic sides join them.
 struct DistributedMesh {
   MPI_Comm comm = MPI_COMM_NULL;
   Mesh local;
@@ -35,11 +36,35 @@ struct DistributedMesh {
   /// None, or for each local face the one that it is joined to on the opposite side, or -1. Both
   /// are exposed in `local`.
   std::vector<int> twins;
+  /// If it is periodic, numbers in which a vertex and its images on the other sides are one.
+  Numbering joined_vertices;
 
   [[nodiscard]] int twin(int face) const { return twins.empty() ? -1 : twins[face]; }
+  /// Whether only one cell of this piece is at the face, even with its twin's.
+  [[nodiscard]] bool is_outer(int face) const { return local.is_exposed(face) && twin(face) < 0; }
+  /// As Mesh::across, but through periodic sides too. There it may be the cell itself.
+  [[nodiscard]] int across(int cell, int face) const {
+    return twin(face) < 0 ? local.across(cell, face) : local.cell_of(twin(face));
+  }
+  /// As Mesh::face_cells, with the twin's cell in the empty place.
+  [[nodiscard]] std::array<int, 2> face_cells(int face) const {
+    std::array<int, 2> cells = local.face_cells[face];
+    if (twin(face) >= 0) cells[cells[0] < 0 ? 0 : 1] = local.cell_of(twin(face));
+    return cells;
+  }
+  /// The face that stands for a pair of twins, which is that on the lower side; any other itself.
+  [[nodiscard]] int leader(int face) const {
+    if (twin(face) < 0) return face;
+    const Point way = local.faces[twin(face)].centroid - local.faces[face].centroid;
+    return way.x + way.y + way.z > 0 ? face : twin(face);
+  }
+  /// The vertices of a continuous function.
+  [[nodiscard]] const Numbering& distinct_vertices() const {
+    return periodic.empty() ? vertices : joined_vertices;
+  }
   /// Whether this is a face of an owned cell on the domain's boundary.
   [[nodiscard]] bool is_boundary(int face) const {
-    return local.is_exposed(face) && local.cell_of(face) < owned_cells && twin(face) < 0;
+    return is_outer(face) && local.cell_of(face) < owned_cells;
   }
   /// The side of a square or cube with the domain's measure.
   [[nodiscard]] double size() const { return std::pow(measure, 1.0 / local.dim); }
@@ -77,8 +102,9 @@ struct DistributedMesh {
   }
 };
 
-/// Joins each rank's own cells, which carry global ids, into one mesh. Collective.
-DistributedMesh connect(MPI_Comm comm, Draft own);
+/// Joins each rank's own cells, which carry global ids, into one mesh. `classes` has an id for each
+/// point, or none: cells are ghosts as if the points of a class were one vertex. Collective.
+DistributedMesh connect(MPI_Comm comm, Draft own, const std::vector<GlobalIndex>& classes = {});
 
 /// The mesh refined once, as `refine_cells` describes; children stay with their parents. Adds the
 /// number of cells that could not be cut to `left_whole`. Collective.
@@ -89,6 +115,9 @@ Box bounding_box(const DistributedMesh& mesh);
 
 /// Numbers for the cells, whose slots are their local numbers. Collective.
 Numbering number_cells(const DistributedMesh& mesh);
+
+/// Numbers in which the local vertices of a class, as given to `connect`, are one. Collective.
+Numbering number_classes(const DistributedMesh& mesh, const std::vector<GlobalIndex>& classes);
 
 /// For each local cell, the lowest cell id in its connected component. Collective.
 std::vector<GlobalIndex> find_components(const DistributedMesh& mesh);

@@ -5,11 +5,11 @@
 namespace spdwg {
 namespace {
 
-// a / (2 alpha), whose eigenvalues have the mean 1. In 2D the third is 1.
+// a / (2 alpha), whose eigenvalues have the mean 1. Those beyond the dimension are 1.
 Tensor normalised(const CellMeans& means, int dim) {
   Tensor a;
   for (int i = 0; i < 3; ++i) a[i] = means.diffusion[i] / (2 * means.alpha);
-  if (dim == 2) a[2].z = 1;
+  for (int i = dim; i < 3; ++i) a[i][i] = 1;
   return a;
 }
 

@@ -11,6 +11,10 @@
 
 namespace spdwg {
 
+inline constexpr const char* periodic_notice =
+    "the $Periodic section is ignored: periodic faces are ordinary boundaries here, unless "
+    "periodic = [...] under [mesh] names their axes";
+
 inline constexpr const char* high_order_notice =
     "high-order cells are taken by their corners, with straight edges";
 

@@ -26,7 +26,7 @@ CellType cell_type(int number, int cell) {
       for (const int key : curved) table[key] = type;
     };
     add({0}, {0, 1, 2}, {});
-    add({1, Shape::polygon, 2}, {vtk_line, vtk_polyline}, {21, 35, 68, 75});
+    add({1, Shape::interval, 2}, {vtk_line, vtk_polyline}, {21, 35, 68, 75});
     add({2, Shape::triangle, 3}, {5}, {22, 34, 69, 76});
     add({2, Shape::quadrilateral, 4}, {9, pixel}, {23, 28, 30, 70, 77});
     add({2, Shape::polygon, 0}, {strip, vtk_polygon}, {curved_polygon});
@@ -80,7 +80,7 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
            type.corners);
   }
   for (const int v : listed) to_index(v, points, "a point of a cell");
-  if (number == vtk_polyline || number == strip) {
+  if (number == vtk_polyline || number == strip || (type.dim == 0 && number != 0)) {
     const std::size_t n = type.dim + 1;
     for (std::size_t i = 0; i + n <= listed.size(); ++i) visit(listed.subspan(i, n));
     return;
@@ -190,6 +190,7 @@ Draft to_draft(VtkGrid grid) {
   }
   if (high_order) draft.notices.emplace_back(high_order_notice);
   draft.dim = by_dimension[3].empty() ? 2 : 3;
+  if (by_dimension[draft.dim].empty() && !by_dimension[1].empty()) draft.dim = 1;
 
   std::vector<int> corners;
   std::vector<int> rows;  // for each cell of the draft, the one of the grid that it is a part of

@@ -5,6 +5,7 @@
 #include "core/sorted.hpp"
 #include "core/text.hpp"
 #include "io/result/topology.hpp"
+#include "partition/periodic.hpp"
 
 namespace spdwg {
 namespace {
@@ -102,6 +103,7 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
   file.set_attribute("spdwg_version", SPDWG_VERSION);
   file.set_attribute("dimension", local.dim);
   file.write_text("/mesh/legend", legend_text(local.legend));
+  if (!mesh.periodic.empty()) file.write_text("/mesh/periodic", axis_letters(mesh.periodic));
 
   std::vector<GlobalIndex> ids(mesh.vertices.owned);
   for (int slot = 0; slot < count(ids); ++slot)
@@ -145,7 +147,7 @@ Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path) {
     const Hdf5File file(comm, path, Hdf5File::Mode::read);
     require_known_format(file);
     const GlobalIndex dim = file.integer_attribute("dimension");
-    if (dim != 2 && dim != 3) refuse("its dimension is {}, not 2 or 3", dim);
+    if (dim < 1 || dim > 3) refuse("its dimension is {}, not 1, 2 or 3", dim);
     if (file.rows("/mesh/cell_tags") == 0) refuse("there are no cells");
     Draft draft;
     draft.dim = static_cast<int>(dim);
@@ -166,6 +168,19 @@ Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path) {
     for (const GlobalIndex id : slice.vertex_ids) keys.push_back({id, 0, 0});
     slice.vertex_ids = number_keys(comm, keys);
     return slice;
+  });
+}
+
+std::vector<int> read_periodic_axes(MPI_Comm comm, const std::filesystem::path& path) {
+  return at_place(path.string(), [&] {
+    const Hdf5File file(comm, path, Hdf5File::Mode::read);
+    std::vector<int> axes;
+    if (!file.has("/mesh/periodic")) return axes;
+    for (const char letter : file.read_text("/mesh/periodic")) {
+      if (letter < 'x' || letter > 'z') refuse("/mesh/periodic is damaged");
+      axes.push_back(letter - 'x');
+    }
+    return axes;
   });
 }
 

@@ -27,4 +27,7 @@ void require_known_format(const Hdf5File& file);
 /// Each rank reads one block of the cells, and the points that they use. Collective.
 Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path);
 
+/// The axes across which a stored mesh is periodic. Collective.
+std::vector<int> read_periodic_axes(MPI_Comm comm, const std::filesystem::path& path);
+
 }  // namespace spdwg

@@ -6,14 +6,19 @@ namespace spdwg {
 namespace {
 
 // XDMF's number for each Shape, and its count of corners where that is fixed.
-constexpr std::array<int, 8> xdmf_types{4, 5, 3, 6, 7, 8, 9, 16};
-constexpr std::array<int, 8> corner_counts{3, 4, 0, 4, 5, 6, 8, 0};
+constexpr std::array<int, 9> xdmf_types{2, 4, 5, 3, 6, 7, 8, 9, 16};
+constexpr std::array<int, 9> corner_counts{0, 3, 4, 0, 4, 5, 6, 8, 0};
 
 // ParaView wants a prism's first triangle to face away from the second. This is its own inverse.
 void turn_prism(Shape shape, std::vector<int>& corners) {
   if (shape != Shape::prism) return;
   std::swap(corners[1], corners[2]);
   std::swap(corners[4], corners[5]);
+}
+
+int dimension_of(Shape shape) {
+  if (shape == Shape::interval) return 1;
+  return shape <= Shape::polygon ? 2 : 3;
 }
 
 [[noreturn]] void refuse_record() {
@@ -27,7 +32,7 @@ GlobalIndex take(std::span<const GlobalIndex>& record) {
 
 void take_points(std::span<const GlobalIndex>& record, GlobalIndex number,
                  const std::function<int(GlobalIndex)>& index, std::vector<int>& points) {
-  if (number < 2 || number > count(record)) refuse_record();
+  if (number < 1 || number > count(record)) refuse_record();
   points.resize(number);
   for (int& point : points) point = index(take(record));
 }
@@ -39,8 +44,7 @@ void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int
   std::vector<int> vertices;
   const Shape shape = classify(mesh, cell, vertices);
   record.push_back(xdmf_types[static_cast<int>(shape)]);
-  if (shape == Shape::polygon || shape == Shape::polyhedron)
-    record.push_back(count(mesh.cell_faces[cell]));
+  if (corner_counts[static_cast<int>(shape)] == 0) record.push_back(count(mesh.cell_faces[cell]));
   if (shape != Shape::polyhedron) {
     turn_prism(shape, vertices);
     for (const int v : vertices) record.push_back(number(v));
@@ -64,7 +68,7 @@ void decode_cell(std::span<const GlobalIndex> record, const std::function<int(Gl
   const auto kind =
       std::find(xdmf_types.begin(), xdmf_types.end(), take(record)) - xdmf_types.begin();
   const auto shape = static_cast<Shape>(kind);
-  if (kind == count(xdmf_types) || (shape <= Shape::polygon) != (draft.dim == 2)) refuse_record();
+  if (kind == count(xdmf_types) || dimension_of(shape) != draft.dim) refuse_record();
   std::vector<int> vertices;
   if (shape == Shape::polyhedron) {
     for (GlobalIndex left = take(record); left > 0; --left) {
@@ -73,7 +77,8 @@ void decode_cell(std::span<const GlobalIndex> record, const std::function<int(Gl
     }
     draft.end_cell(tags);
   } else {
-    const GlobalIndex corners = shape == Shape::polygon ? take(record) : corner_counts[kind];
+    const GlobalIndex corners = corner_counts[kind] == 0 ? take(record) : corner_counts[kind];
+    if (shape == Shape::interval && corners != 2) refuse_record();
     take_points(record, corners, index, vertices);
     turn_prism(shape, vertices);
     draft.add_cell(shape, vertices, tags);

@@ -19,6 +19,13 @@ void merge_equal_points(Draft& draft);
 /// Returns for each point whether a dropped cell had it.
 std::vector<char> drop_what_has_no_size(Draft& draft);
 
+/// The part of `tidy` that is for 1D.
+void line_up_intervals(Draft& draft);
+
+/// All that a tidy 1D draft needs of the steps below: refuses intervals that overlap, and joins or
+/// reports ends that meet without sharing their vertex.
+void join_intervals(Draft& draft);
+
 /// The part of `tidy` that is for 3D.
 void close_polyhedra(Draft& draft);
 

@@ -7,8 +7,6 @@ namespace spdwg {
 namespace {
 
 void check_cells(Draft& draft) {
-  if (draft.cell_count() == 0) refuse("there are no 2D or 3D cells");
-  require_finite_points(draft);
   std::vector<int> sorted;
   for (int cell = 0; cell < draft.cell_count(); ++cell) {
     if (draft.first_loop[cell + 1] - draft.first_loop[cell] <= draft.dim) {
@@ -96,6 +94,9 @@ void require_finite_points(const Draft& draft) {
 }
 
 void tidy(Draft& draft) {
+  if (draft.cell_count() == 0) refuse("there are no {}cells", draft.dim > 1 ? "2D or 3D " : "");
+  require_finite_points(draft);
+  if (draft.dim == 1) return line_up_intervals(draft);
   check_cells(draft);
   if (draft.dim == 2) {
     flatten(draft);

@@ -30,10 +30,10 @@ CellCycle::CellCycle(const BlockMatrix& matrix, const CellModel& model, int swee
     : matrix_(matrix),
       sweeps_(sweeps),
       smoother_(CellSmoother::create(matrix)),
-      vertex_halo_(matrix.mesh.comm, matrix.mesh.vertices, 1),
+      vertex_halo_(matrix.mesh.comm, matrix.mesh.distinct_vertices(), 1),
       backward_(model.backward),
       residual_(matrix.rows()),
-      at_vertices_(matrix.mesh.local.points.size()) {
+      at_vertices_(matrix.mesh.distinct_vertices().entity.size()) {
   const DistributedMesh& mesh = matrix.mesh;
   OwnedMat coarse;
   {
@@ -45,7 +45,7 @@ CellCycle::CellCycle(const BlockMatrix& matrix, const CellModel& model, int swee
       const Frame& frame = model.frames[cell];
       // The steps in space for a unit step in each of the cell's coordinates.
       Tensor axes = frame.axes;
-      if (mesh.local.dim == 2) axes[2].z = 1;
+      for (int i = mesh.local.dim; i < 3; ++i) axes[i][i] = 1;
       const double volume = dot(axes[0], cross(axes[1], axes[2]));
       const Tensor steps{cross(axes[1], axes[2]) / volume, cross(axes[2], axes[0]) / volume,
                          cross(axes[0], axes[1]) / volume};
@@ -54,7 +54,7 @@ CellCycle::CellCycle(const BlockMatrix& matrix, const CellModel& model, int swee
       for (const Corner& corner : corners[cell])
         offset += share * (frame.origin - mesh.local.points[corner.vertex]);
       for (const auto& [vertex, gradient] : corners[cell]) {
-        const int slot = mesh.vertices.slot[vertex];
+        const int slot = mesh.distinct_vertices().slot[vertex];
         const Point slopes = steps * gradient;
         if (vertices.marks[slot] > 0) continue;
         shares_.push(
@@ -99,7 +99,7 @@ void CellCycle::smooth(std::span<const double> b, std::span<double> x, bool from
 void CellCycle::correct(std::span<const double> r, std::span<double> x) {
   const std::size_t n = matrix_.size;
   const int linear = matrix_.mesh.local.dim + 1;
-  const int owned = matrix_.mesh.vertices.owned;
+  const int owned = matrix_.mesh.distinct_vertices().owned;
   std::fill(at_vertices_.begin(), at_vertices_.end(), 0);
   for (int cell = 0; cell < count(shares_); ++cell) {
     std::array<double, 4> own{};

@@ -83,16 +83,16 @@ Adjacency find_patches(const LocalSystem& system, Smoothing smoothing) {
     return groups;
   }
 
-  // A hinge is an edge, or in 2D a vertex. Hinges between the same two clusters make one patch.
+  // A hinge is an edge, or below 3D a vertex. Hinges between the same two clusters make one patch.
   // Each is filed under its later end, as the earlier end, whether it joins clusters, and a face.
   DisjointSets clusters = cluster_vertices(system, position);
   auto hinges = Rows<std::array<int, 3>>::group(next, [&](const auto& emit) {
     for (int face = 0; face < count(local.faces); ++face) {
       for_each_edge(local.face_vertices[face], [&](int from, int to) {
         int a = position[from];
-        int b = local.dim == 2 ? a : position[to];
+        int b = local.dim < 3 ? a : position[to];
         if (std::max(a, b) >= complete) return;
-        const bool between = local.dim == 2 || clusters.find(a) != clusters.find(b);
+        const bool between = local.dim < 3 || clusters.find(a) != clusters.find(b);
         if (between) std::tie(a, b) = std::pair(clusters.find(a), clusters.find(b));
         emit(std::max(a, b), {std::min(a, b), between ? 1 : 0, mesh.faces.slot[face]});
       });

@@ -15,7 +15,8 @@ Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes) {
     const Loop loop = mesh.face_vertices[face];
     const double share = 1.0 / count(loop);
     const Point skew = vertex_mean(mesh.points, loop) - mesh.faces[face].centroid;
-    if (!with_slopes && (mesh.dim == 2 || dot(skew, skew) < 1e-16 * mesh.faces[face].measure)) {
+    const bool is_centred = mesh.dim < 3 || dot(skew, skew) < 1e-16 * mesh.faces[face].measure;
+    if (mesh.dim == 1 || (!with_slopes && is_centred)) {
       for (int i = 0; i < count(loop); ++i) fits.push({share, 0, 0});
       fits.end_row();
       continue;

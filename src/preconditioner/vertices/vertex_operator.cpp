@@ -13,8 +13,8 @@ namespace {
 // One cell's share of L.
 class CellOperator {
  public:
-  CellOperator(const Mesh& mesh, const VertexModel& model, const Rows<Point>& fits)
-      : mesh_(mesh), model_(model), fits_(fits) {}
+  CellOperator(const DistributedMesh& mesh, const VertexModel& model, const Rows<Point>& fits)
+      : whole_(mesh), mesh_(mesh.local), model_(model), fits_(fits) {}
 
   bool symmetric = true;  // so far
 
@@ -92,7 +92,7 @@ class CellOperator {
   // parts cell by cell leaves the jump of a n, times the mean gradient, on each face.
   void add_jumps(const Mesh& mesh, int cell, std::span<const Corner> corners) {
     for (const int face : mesh.cell_faces[cell]) {
-      const int other = mesh.across(cell, face);
+      const int other = whole_.across(cell, face);
       if (other < 0) continue;
       const Point normal = mesh.sign(cell, face) * mesh.faces[face].normal;
       const Point jump = model_.diffusions[cell] * normal - model_.diffusions[other] * normal;
@@ -135,6 +135,7 @@ class CellOperator {
     matrix_.view().noalias() += misfit.transpose() * links;
   }
 
+  const DistributedMesh& whole_;
   const Mesh& mesh_;
   const VertexModel& model_;
   const Rows<Point>& fits_;
@@ -149,7 +150,7 @@ class CellOperator {
 
 // For each owned vertex, the numbers of the vertices of its cells.
 Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& corners) {
-  const Numbering& vertices = mesh.vertices;
+  const Numbering& vertices = mesh.distinct_vertices();
   const Adjacency cells = Adjacency::group(vertices.owned, [&](const auto& emit) {
     for (int cell = 0; cell < count(corners); ++cell) {
       for (const Corner& corner : corners[cell]) {
@@ -158,11 +159,11 @@ Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& c
     }
   });
   Rows<PetscInt> pattern;
-  std::vector<int> last_row(mesh.local.points.size(), -1);
+  std::vector<int> last_row(vertices.entity.size(), -1);
   for (int slot = 0; slot < vertices.owned; ++slot) {
     for (const int cell : cells[slot]) {
       for (const Corner& corner : corners[cell]) {
-        if (std::exchange(last_row[corner.vertex], slot) != slot)
+        if (std::exchange(last_row[vertices.slot[corner.vertex]], slot) != slot)
           pattern.push(static_cast<PetscInt>(vertices.global[corner.vertex]));
       }
     }
@@ -176,9 +177,9 @@ Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& c
 
 VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& model,
                                const Rows<Point>& fits, const Rows<Corner>& corners)
-    : marks(mesh.local.points.size()) {
-  CellOperator local(mesh.local, model, fits);
-  const Numbering& vertices = mesh.vertices;
+    : marks(mesh.distinct_vertices().entity.size()) {
+  CellOperator local(mesh, model, fits);
+  const Numbering& vertices = mesh.distinct_vertices();
   for (const int face : model.fixed_faces) {
     for (const int v : mesh.local.face_vertices[face]) marks[vertices.slot[v]] = 1;
   }

@@ -95,6 +95,7 @@ class GmshReader : private GmshInput {
     std::array<int, 4> numbers{};
     for (int& number : numbers) number = counted("the number of entities", 8);
     content_.has_volumes = content_.has_volumes || numbers[3] > 0;
+    content_.has_surfaces = content_.has_surfaces || numbers[2] > 0;
     for (int dim = 0; dim < 4; ++dim) {
       for (int i = 0; i < numbers[dim]; ++i) {
         const long long entity = integer("an entity's number");

@@ -42,6 +42,18 @@ void add_elements(const GmshContent& content, int dim, TagSets& sets, const Add&
   }
 }
 
+// Lines are a 1D mesh only if nothing shows that they are the rim of a surface that was not saved.
+int dimension_of(const GmshContent& content) {
+  if (!content.elements[3].empty()) return 3;
+  if (!content.elements[2].empty() || content.elements[1].empty() || content.has_surfaces ||
+      content.names.lower_bound({2, Tag::no_number}) != content.names.end())
+    return 2;
+  Box box;
+  for (const Point& point : content.points) box.add(point);
+  const Point size = box.upper - box.lower;
+  return size.y + size.z > 1e-6 * size.x ? 2 : 1;
+}
+
 // What Gmsh leaves out of a file without a word.
 void notice_losses(const GmshContent& content, Draft& draft) {
   const bool names_a_volume = content.names.lower_bound({3, Tag::no_number}) != content.names.end();
@@ -62,9 +74,9 @@ void notice_losses(const GmshContent& content, Draft& draft) {
 
 Draft to_draft(GmshContent content) {
   Draft draft;
+  const int dim = draft.dim = dimension_of(content);
   draft.points = std::move(content.points);
   draft.notices = std::move(content.notices);
-  const int dim = draft.dim = content.elements[3].empty() ? 2 : 3;
   if (content.elements[dim].empty()) {
     refuse(
         "there are no 2D or 3D cells. Where there are physical groups Gmsh saves only their "
@@ -82,10 +94,7 @@ Draft to_draft(GmshContent content) {
   add_views(content.views, aliases, draft);
   notice_losses(content, draft);
   if (content.high_order) draft.notices.emplace_back(high_order_notice);
-  if (content.periodic) {
-    draft.notices.emplace_back(
-        "the $Periodic section is ignored: periodic faces are ordinary boundaries here");
-  }
+  if (content.periodic) draft.notices.emplace_back(periodic_notice);
   return draft;
 }
 

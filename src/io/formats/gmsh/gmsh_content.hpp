@@ -67,6 +67,7 @@ struct GmshContent {
   std::vector<std::string> notices;
   bool lists_cells_by_group = false;  ///< format 2 lists a cell once for each group that it is in
   bool has_volumes = false;           ///< in its geometry, meshed or not
+  bool has_surfaces = false;
   bool periodic = false;
   bool high_order = false;
 };
