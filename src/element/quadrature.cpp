@@ -1,5 +1,8 @@
 #include "element/quadrature.hpp"
 
+#include <map>
+#include <mutex>
+
 #include "element/affine.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/shape.hpp"
@@ -58,10 +61,16 @@ Rule extend(const Rule& base, int axis, int order, bool simplex) {
   return rule;
 }
 
-Rule reference_rule(int dim, int order, bool simplex) {
+// Each is made once, since a small solve asks for the same ones many times.
+const Rule& reference_rule(int dim, int order, bool simplex) {
+  static std::mutex mutex;
+  static std::map<std::tuple<int, int, bool>, Rule> rules;
+  const std::lock_guard lock(mutex);
+  const std::tuple key(dim, order, simplex);
+  if (const auto known = rules.find(key); known != rules.end()) return known->second;
   Rule rule = gauss_jacobi(order, 0);
   for (int axis = 1; axis < dim; ++axis) rule = extend(rule, axis, order, simplex);
-  return rule;
+  return rules.emplace(key, std::move(rule)).first->second;
 }
 
 // Adds the image of a reference rule under x -> corner + sum of x_i edges[i].
@@ -97,16 +106,14 @@ Point blend(const Point& a, const Point& b, double t) {
 }  // namespace
 
 Rule line_rule(int order) {
-  return gauss_jacobi(order, 0);
+  return reference_rule(1, order, false);
 }
 
-Quadrature::Quadrature(int order)
-    : curved_square_(reference_rule(2, order + 1, false)),
-      curved_cube_(reference_rule(3, order + 2, false)) {
-  for (int dim = 1; dim <= 3; ++dim) {
-    simplex_[dim - 1] = reference_rule(dim, order, true);
-    box_[dim - 1] = reference_rule(dim, order, false);
-  }
+const Rule& Quadrature::reference(Kind kind, int dim) {
+  const Rule*& rule = references_[kind][dim - 1];
+  if (rule == nullptr)
+    rule = &reference_rule(dim, order_ + (kind == curved_box ? dim - 1 : 0), kind == simplex);
+  return *rule;
 }
 
 void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal,
@@ -118,15 +125,16 @@ void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const 
     const Point v = at(loop[3]) - first;
     const Point twist = at(loop[2]) - first - u - v;
     if (dot(twist, twist) < 1e-26 * std::min(dot(u, u), dot(v, v)))
-      return add_affine(box_[1], first, {u, v, {}}, 1, rule);
+      return add_affine(reference(box, 2), first, {u, v, {}}, 1, rule);
     const auto jacobian = [&](double x, double y) {
       return dot(cross(u + y * twist, v + x * twist), normal);
     };
     if (std::min({jacobian(0, 0), jacobian(1, 0), jacobian(0, 1), jacobian(1, 1)}) > 0) {
-      for (int q = 0; q < curved_square_.size(); ++q) {
-        const Point& x = curved_square_.offsets[q];
+      const Rule& square = reference(curved_box, 2);
+      for (int q = 0; q < square.size(); ++q) {
+        const Point& x = square.offsets[q];
         rule.offsets.push_back(first + x.x * u + x.y * v + x.x * x.y * twist);
-        rule.weights.push_back(curved_square_.weights[q] * jacobian(x.x, x.y));
+        rule.weights.push_back(square.weights[q] * jacobian(x.x, x.y));
       }
       return;
     }
@@ -134,7 +142,7 @@ void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const 
   triangulate(mesh.points, loop, triangles_);
   for (const auto& [a, b, c] : triangles_) {
     const Tensor edges{at(b) - at(a), at(c) - at(a), {}};
-    add_affine(simplex_[1], at(a), edges, dot(cross(edges[0], edges[1]), normal), rule);
+    add_affine(reference(simplex, 2), at(a), edges, dot(cross(edges[0], edges[1]), normal), rule);
   }
 }
 
@@ -145,11 +153,12 @@ bool Quadrature::add_hexahedron(const Mesh& mesh, Rule& rule) {
   const double twist = norm(p[2] - p[3] - edges[0]) + norm(p[5] - p[4] - edges[0]) +
                        norm(p[6] - p[7] - edges[0]) + norm(p[7] - p[4] - edges[1]);
   if (twist < 1e-12 * std::min({norm(edges[0]), norm(edges[1]), norm(edges[2])})) {
-    add_affine(box_[2], p[0], edges, 1, rule);
+    add_affine(reference(box, 3), p[0], edges, 1, rule);
     return true;
   }
-  for (int q = 0; q < curved_cube_.size(); ++q) {
-    const Point& x = curved_cube_.offsets[q];
+  const Rule& cube = reference(curved_box, 3);
+  for (int q = 0; q < cube.size(); ++q) {
+    const Point& x = cube.offsets[q];
     const auto layer = [&](int i, double u, double v) {
       return blend(blend(p[i], p[i + 1], u), blend(p[i + 3], p[i + 2], u), v);
     };
@@ -164,7 +173,7 @@ bool Quadrature::add_hexahedron(const Mesh& mesh, Rule& rule) {
       return false;
     }
     rule.offsets.push_back(map(x.x, x.y, x.z));
-    rule.weights.push_back(curved_cube_.weights[q] * jacobian);
+    rule.weights.push_back(cube.weights[q] * jacobian);
   }
   return true;
 }
@@ -185,7 +194,7 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
       const Tensor edges{mesh.points[a] - apex, mesh.points[b] - apex, mesh.points[c] - apex};
       const double volume = mesh.sign(cell, face) * dot(edges[0], cross(edges[1], edges[2]));
       if (std::abs(volume) > 1e-14 * mesh.cells[cell].measure)
-        add_affine(simplex_[2], apex - rule.origin, edges, volume, rule);
+        add_affine(reference(simplex, 3), apex - rule.origin, edges, volume, rule);
     }
   }
 }
@@ -195,8 +204,8 @@ void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
   // Triangles, tetrahedra and parallelograms keep the rules that follow from their corners.
   const int faces = count(mesh.cell_faces[cell]);
   if (const auto plain = faces > 4 || mesh.dim == 1 ? as_affine(mesh, cell) : std::nullopt) {
-    const Rule& reference = (plain->is_simplex ? simplex_ : box_)[mesh.dim - 1];
-    return add_affine(reference, plain->corner, plain->edges, 1, rule);
+    return add_affine(reference(plain->is_simplex ? simplex : box, mesh.dim), plain->corner,
+                      plain->edges, 1, rule);
   }
   const Shape shape = classify(mesh, cell, corners_);
   if (mesh.dim == 2) {
@@ -214,7 +223,7 @@ void Quadrature::on_face(const Mesh& mesh, int face, Rule& rule) {
     rule.offsets.emplace_back();
     rule.weights.push_back(1);
   } else if (mesh.dim == 2) {
-    add_affine(box_[0], mesh.points[loop[0]] - rule.origin,
+    add_affine(reference(box, 1), mesh.points[loop[0]] - rule.origin,
                {mesh.points[loop[1]] - mesh.points[loop[0]], {}, {}}, 1, rule);
   } else {
     add_polygon(mesh, loop, mesh.faces[face].normal, rule);

@@ -28,20 +28,22 @@ Rule line_rule(int order);
 /// polyhedron that is not star-shaped, whose tetrahedra count with signs.
 class Quadrature {
  public:
-  explicit Quadrature(int order);
+  explicit Quadrature(int order) : order_(order) {}
 
   void on_cell(const Mesh& mesh, int cell, Rule& rule);
   void on_face(const Mesh& mesh, int face, Rule& rule);
 
  private:
+  // A curved box has room for the Jacobian of a multilinear map.
+  enum Kind { simplex, box, curved_box };
+
+  const Rule& reference(Kind kind, int dim);
   void add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal, Rule& rule);
   bool add_hexahedron(const Mesh& mesh, Rule& rule);
   void add_cones(const Mesh& mesh, int cell, Rule& rule);
 
-  std::array<Rule, 3> simplex_;  // by dimension - 1
-  std::array<Rule, 3> box_;
-  Rule curved_square_;  // with room for the Jacobian of a multilinear map
-  Rule curved_cube_;
+  int order_;
+  std::array<std::array<const Rule*, 3>, 3> references_{};  // by kind and dimension, once used
   std::vector<int> corners_;
   std::vector<std::array<int, 3>> triangles_;
 };
