@@ -30,18 +30,44 @@ CellModel model_of(const ConservativeSystem& system) {
 
 namespace {
 
+std::vector<double> mass_times(const DistributedMesh& mesh, double shift) {
+  std::vector<double> diagonal(mesh.owned_cells);
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    diagonal[cell] = shift * mesh.local.cells[cell].measure;
+  return diagonal;
+}
+
 // A singular operator is shifted, by a little more than its rounding, so that it can be factored.
-OwnedMat factorable(const ConservativeSystem& system) {
+OwnedMat factorable(const ConservativeSystem& system, double shift, MatType type) {
   const BlockMatrix& matrix = system.matrix();
-  std::vector<double> shift;
+  std::vector<double> diagonal = mass_times(system.mesh, shift);
   for (int cell = 0; cell < system.mesh.owned_cells && is_singular(system.posed); ++cell) {
     const double* block = matrix.block(matrix.place(cell, cell));
     const CellGeometry& geometry = system.mesh.local.cells[cell];
     const double least =
         system.means()[cell].alpha * geometry.measure / std::pow(geometry.diameter, 2);
-    shift.push_back(1e-14 * std::max(std::abs(block[0]), least));
+    diagonal[cell] = std::max(diagonal[cell], 1e-14 * std::max(std::abs(block[0]), least));
   }
-  return matrix.to_petsc(shift);
+  return matrix.to_petsc(diagonal, type);
+}
+
+void add_mass_times(const ConservativeSystem& system, double shift, std::span<const double> x,
+                    std::span<double> y) {
+  for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
+    block_of(y, cell, system.size) +=
+        shift * system.mesh.local.cells[cell].measure * block_of(x, cell, system.size);
+  }
+}
+
+void shift_cells(const ConservativeSystem& system, double shift, Mat nest) {
+  Mat cells = nullptr;
+  check(MatNestGetSubMat(nest, 1, 1, &cells));
+  OwnedVec diagonal;
+  check(MatCreateVecs(cells, diagonal.out(), nullptr));
+  check(VecZeroEntries(diagonal));
+  add_mass_times(system, shift, std::vector<double>(system.matrix().rows(), 1),
+                 Entries<double>(diagonal));
+  check(MatDiagonalSet(cells, diagonal, ADD_VALUES));
 }
 
 void add(double factor, std::span<const double> x, std::span<double> y) {
@@ -93,13 +119,25 @@ std::vector<Way> make_ways(const Discretisation& posed, Preset preset) {
   return ways;
 }
 
-Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter)
-    : system_(system), exactly_(way.factors()) {
+Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
+                 double shift)
+    : system_(system),
+      shift_(shift),
+      is_closed_(shift == 0 && !system.posed.assignment.absorbs),
+      exactly_(way.factors()) {
   const Discretisation& posed = system.posed;
   const bool splits = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit" &&
                       (way.preset == Preset::iterative || chooses_fields());
   DefaultOptions options;
   const std::string inner = way.factors() ? "lu" : "shell";
+  // PETSc's own blocked factors are far quicker to apply, and a shift makes pivoting needless.
+  const bool in_blocks = shift > 0 && way.factors() && !splits && size_of(system.mesh.comm) == 1 &&
+                         posed.spaces.dim < 3 && !find_option("-pc_type") &&
+                         !find_option("-pc_factor_mat_solver_type");
+  if (in_blocks) {
+    options.set("-pc_factor_mat_solver_type", "petsc");
+    options.set("-pc_factor_mat_ordering_type", posed.spaces.dim == 1 ? "rcm" : "nd");
+  }
   const std::string outer = options.factor("", splits ? "fieldsplit" : inner);
   // Beside a factorisation, the error is a better guide than the residual.
   may_change_method_ = outer == "lu" && !find_option("-ksp_type");
@@ -113,11 +151,15 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
               is_singular(posed) ? "refine_always" : "refine_never");
   Method method;
   method.cycle = [&] {
-    return std::make_unique<CellCycle>(system.matrix(), model_of(system), way.sweeps);
+    CellModel model = model_of(system);
+    model.shift = shift;
+    if (shift != 0) shifted_.emplace(system.matrix(), mass_times(system.mesh, shift));
+    return std::make_unique<CellCycle>(shifted_ ? *shifted_ : system.matrix(), model, way.sweeps);
   };
-  if (outer != "shell") copy_ = factorable(system);
+  if (outer != "shell") copy_ = factorable(system, shift, in_blocks ? MATBAIJ : MATAIJ);
   if (splits) {
     nest_ = assemble_nest(system);
+    if (shift != 0) shift_cells(system, nests_shift_ = shift, nest_);
     method.schur = copy_;
     options.set("-pc_fieldsplit_schur_fact_type", "full");
     options.set("-fieldsplit_dual_ksp_type", "preonly");
@@ -129,9 +171,9 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   if (splits) check(MatGetLocalSize(nest_, &rows, nullptr));
   shell_ = shell_matrix(system.mesh.comm, rows, [this](Vec x, Vec y) { multiply(x, y); });
   check(MatCreateVecs(shell_, x_.out(), b_.out()));
-  krylov_ = std::make_unique<Krylov>(splits && !is_singular(posed) ? nest_ : shell_, matrix(),
-                                     method, reporter);
-  if (!posed.assignment.absorbs) find_density();
+  krylov_ = std::make_unique<Krylov>(splits && !is_singular(posed) && shift == 0 ? nest_ : shell_,
+                                     matrix(), method, reporter);
+  if (is_closed_) find_density();
 }
 
 // Where no wall absorbs, the operator first takes the mass out of x, along `density_`.
@@ -146,8 +188,9 @@ void Inverse::multiply(Vec x, Vec y) const {
   } else if (nest_ == nullptr) {
     system_.matrix().multiply(from, to);
   }
-  if (!system_.posed.assignment.absorbs)
-    add(system_.mass(from.last(rows)), density_residual_, to.last(rows));
+  if (shift_ != nests_shift_)
+    add_mass_times(system_, shift_ - nests_shift_, from.last(rows), to.last(rows));
+  if (is_closed_) add(system_.mass(from.last(rows)), density_residual_, to.last(rows));
   for (const Known& known : known_)
     add(-dot(known.product, to.last(rows)), known.product, to.last(rows));
 }
@@ -205,6 +248,15 @@ void Inverse::minimise_residual() {
   check(KSPGMRESSetCGSRefinementType(ksp(), KSP_GMRES_CGS_REFINE_ALWAYS));
 }
 
+void Inverse::precondition(std::span<double> r) {
+  if (nest_ != nullptr) check(VecZeroEntries(b_));
+  std::copy(r.begin(), r.end(), Entries<double>(b_).last(r.size()).begin());
+  PC pc = nullptr;
+  check(KSPGetPC(ksp(), &pc));
+  check(PCApply(pc, b_, x_));
+  std::copy_n(Entries<const double>(x_).last(r.size()).begin(), r.size(), r.begin());
+}
+
 bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome) {
   check(VecZeroEntries(b_));
   {
@@ -217,7 +269,7 @@ bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Out
   const bool claimed = krylov_->attempt(b_, x_, tolerance, impatient, outcome);
   const Entries<double> found(x_);
   const auto x = found.last(r.size());
-  if (!system_.posed.assignment.absorbs) add(-system_.mass(x), density_, x);
+  if (is_closed_) add(-system_.mass(x), density_, x);
   if (!known_.empty()) {
     const std::vector<double> b(r.begin(), r.end());
     system_.exact().residual(b, x, {}, r);

@@ -26,17 +26,23 @@ double conservative_bytes(const Discretisation& posed, Preset preset);
 CellModel model_of(const ConservativeSystem& system);
 
 /// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
-/// say. Where no wall absorbs, the right side must sum to zero, and the solution has no mass. All
-/// calls are collective.
+/// say. The operator is L + shift M. If that is L and nothing absorbs, the right side must sum to
+/// zero, and the solution has no mass. All calls are collective.
 class Inverse {
  public:
   /// Keeps references to its arguments.
-  Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter);
+  Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
+          double shift = 0);
   Inverse(const Inverse&) = delete;
   Inverse& operator=(const Inverse&) = delete;
 
   /// Replaces a residual by its correction; see Krylov::attempt.
   bool correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome);
+
+  /// Replaces a residual by what the preconditioner alone makes of it.
+  void precondition(std::span<double> r);
+  /// Changes a shift that is not 0, and keeps the preconditioner.
+  void set_shift(double shift) { shift_ = shift; }
 
   /// Keeps a solution that is rich in a slow mode. Later solves work apart from it, and so need not
   /// find that mode again (de Sturler's GCRO).
@@ -46,7 +52,7 @@ class Inverse {
   /// more steps, but leaves less noise in the slowest mode.
   void minimise_residual();
   /// From now on the KSP's products are ExactProduct's.
-  void multiply_exactly() { exactly_ = true; }
+  void multiply_exactly(bool exactly = true) { exactly_ = exactly; }
 
   /// Where no wall absorbs: a vector of mass 1 near the stationary density.
   [[nodiscard]] const std::vector<double>& density() const { return density_; }
@@ -67,8 +73,12 @@ class Inverse {
   void find_density();
 
   const ConservativeSystem& system_;
+  double shift_;
+  double nests_shift_ = 0;
+  bool is_closed_;
   bool exactly_ = false;
   bool may_change_method_ = false;
+  std::optional<BlockMatrix> shifted_;  // for the cycle
   OwnedMat nest_;
   OwnedMat copy_;  // of the operator, where a preconditioner of PETSc's needs one
   OwnedMat shell_;

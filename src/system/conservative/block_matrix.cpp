@@ -17,6 +17,15 @@ BlockMatrix::BlockMatrix(const DistributedMesh& on, int block_size, Adjacency pa
   });
 }
 
+BlockMatrix::BlockMatrix(const BlockMatrix& other, std::span<const double> shift)
+    : BlockMatrix(other.mesh, other.size, other.pattern_) {
+  values_ = other.values_;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    double* diagonal = at(cell, cell);
+    for (int i = 0; i < size; ++i) diagonal[i * size + i] += shift[cell];
+  }
+}
+
 std::span<const double> BlockMatrix::ghosts_of(std::span<const double> x) const {
   halo_->fetch(x, ghosts_);
   return ghosts_;
@@ -44,14 +53,15 @@ void BlockMatrix::multiply(std::span<const double> x, std::span<double> y,
   check(PetscLogFlops(2.0 * static_cast<double>(values_.size())));
 }
 
-OwnedMat BlockMatrix::to_petsc(std::span<const double> shift) const {
+OwnedMat BlockMatrix::to_petsc(std::span<const double> shift, MatType type) const {
   Rows<PetscInt> global;
   for (int row = 0; row < mesh.owned_cells; ++row) {
     for (const int column : pattern_[row])
       global.push(static_cast<PetscInt>(cells_.global[column]));
     global.end_row();
   }
-  OwnedMat matrix = preallocate(mesh.comm, global, {size, size, mesh.owned_cells, cells_.first});
+  OwnedMat matrix =
+      preallocate(mesh.comm, global, {size, size, mesh.owned_cells, cells_.first}, type);
   std::vector<double> by_rows;
   for (int row = 0; row < mesh.owned_cells; ++row) {
     const int width = count(global[row]) * size;

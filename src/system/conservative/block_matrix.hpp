@@ -41,6 +41,9 @@ class BlockMatrix {
   /// All zero. Each row of `pattern` is sorted, and has its diagonal. Collective.
   BlockMatrix(const DistributedMesh& on, int block_size, Adjacency pattern);
 
+  /// A copy, with `shift[cell]` added along the diagonal. Collective.
+  BlockMatrix(const BlockMatrix& other, std::span<const double> shift);
+
   const DistributedMesh& mesh;
   const int size;  ///< of a block
 
@@ -69,7 +72,7 @@ class BlockMatrix {
                 std::span<const double> b = {}) const;
 
   /// A copy for PETSc's preconditioners, with `shift[cell]` added along the diagonal. Collective.
-  [[nodiscard]] OwnedMat to_petsc(std::span<const double> shift = {}) const;
+  [[nodiscard]] OwnedMat to_petsc(std::span<const double> shift = {}, MatType type = MATAIJ) const;
 
  private:
   Adjacency pattern_;
