@@ -78,11 +78,11 @@ void CellTerms<D>::set_face(int index, FaceModes<D>& modes, const Rule* rule) {
 }
 
 template <class D>
-void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side) {
+void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side, bool on_wall) {
   const FaceGeometry& geometry = mesh_.faces[index];
   const Point n = mesh_.sign(index_, index) * geometry.normal;
-  restrict_monomials(cell.monomials, cell.frame, face.monomials, modes.frame, geometry.normal,
-                     restricted_);
+  restrict_monomials(cell.monomials, cell.frame, face.monomials,
+                     {geometry.centroid, modes.frame.axes}, geometry.normal, restricted_);
   side.slope.noalias() = times(modes.of_monomials, restricted_);
   side.value.noalias() = times(side.slope, cell.in_monomials);
   const auto modes_below = modes.derivative[0].rows();
@@ -116,8 +116,7 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side)
   // The coefficients are not evaluated on the face, where they may be singular.
   side.normal_diffusion = std::max(side.stress(0, 0), 0.25 * dot(conormal, n));
   normal_drift_.noalias() = side.value.lazyProduct(along(drift_, n));
-  const double speed =
-      mesh_.is_exposed(index) ? std::max(0.0, -normal_drift_[0]) : normal_drift_.norm();
+  const double speed = on_wall ? std::max(0.0, -normal_drift_[0]) : normal_drift_.norm();
   side.is_silent = is_silent(means, n);
   if (side.is_silent) {
     side.stress.setZero();

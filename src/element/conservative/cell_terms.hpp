@@ -60,7 +60,8 @@ class CellTerms {
   /// Data on the face need a `rule` of a higher order; the basis is the same whatever the rule.
   void set_face(int index, FaceModes<D>& modes, const Rule* rule = nullptr);
 
-  void set_side(int index, const FaceModes<D>& modes, Side<D>& side);
+  /// `modes` are those of the face or, on a periodic side, of its twin.
+  void set_side(int index, const FaceModes<D>& modes, Side<D>& side, bool on_wall = false);
 
   /// Whether the diffusion varies on the present cell. If so, `set_side` leaves the components of
   /// q n in `traction`.

@@ -1,5 +1,7 @@
 #include "element/conservative/interfaces.hpp"
 
+#include "partition/periodic.hpp"
+
 namespace spdwg {
 namespace {
 
@@ -61,11 +63,10 @@ void Interfaces::find_jumps(int first, int last) {
   std::map<int, Wanted> by_region;
   std::vector<Found> found(std::size_t{2} * (last - first));
   for (int face = first; face < last; ++face) {
-    const int twin = mesh_.twin(face);
-    if (mesh.is_exposed(face) && twin < 0) continue;
+    if (mesh_.is_outer(face) || mesh_.leader(face) != face) continue;
     for (int side = 0; side < 2; ++side) {
-      const int own = twin >= 0 && side == 1 ? twin : face;
-      const int cell = twin >= 0 ? mesh.cell_of(own) : mesh.face_cells[face][side];
+      const int own = own_faces(mesh_, face)[side];
+      const int cell = mesh_.face_cells(face)[side];
       Wanted& wanted = by_region[regions_[cell]];
       wanted.places.push_back(2 * (face - first) + side);
       found[wanted.places.back()].cell = cell;

@@ -9,7 +9,7 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   region_ = &problem_.regions[assignment_.regions[mesh_.cell_of(face)]];
   boundary_ = &assignment_.boundary(problem_, face);
   terms.set_face(face, modes_, &samples_.select(face));
-  terms.set_side(face, modes_, side);
+  terms.set_side(face, modes_, side, true);
   exchanges_ = false;
   if (boundary_->type == BoundaryType::robin) {
     const auto rates = samples_(boundary_->rate, "rate");

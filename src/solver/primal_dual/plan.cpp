@@ -96,7 +96,8 @@ std::vector<Plan> make_plans(const Discretisation& posed, Preset preset) {
   const auto unknowns = static_cast<double>(posed.condensed_unknowns());
   const bool affordable =
       saddle_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
-  const bool small = unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) || posed.mesh.faces.total < 200;
+  const bool small = posed.spaces.dim == 1 || unknowns < (posed.spaces.dim == 2 ? 1e5 : 1e4) ||
+                     posed.mesh.faces.total < 200;
   // The cycle is made for the balanced stabilizer and the simplified element.
   const bool unsuited =
       posed.spaces.scheme.stabilizer == Stabilizer::paper || posed.spaces.directions > 1;
@@ -127,7 +128,8 @@ double saddle_bytes(const Discretisation& posed, Preset preset) {
     return stored + 8.0 * 30 * static_cast<double>(posed.condensed_unknowns()) + faces * block * 2;
   // Nested dissection's fill.
   return stored +
-         block * faces * (n.dim == 2 ? 2.5 * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));
+         block * faces *
+             (n.dim < 3 ? 2.5 * (n.dim - 1) * std::log2(faces + 1) : 0.5 * row * std::cbrt(faces));
 }
 
 }  // namespace spdwg

@@ -2,6 +2,7 @@
 
 #include "preconditioner/auxiliary_cycle.hpp"
 #include "solver/primal_dual/plan.hpp"
+#include "system/conservative/system.hpp"
 #include "system/primal_dual/mass_constraint.hpp"
 #include "system/primal_dual/recovery.hpp"
 #include "system/sparse.hpp"
@@ -40,6 +41,11 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
 }  // namespace
 
 void check_coefficients(const Discretisation& posed) {
+  if (posed.spaces.is_conservative()) {
+    const RightSide right = right_side(ConservativeSystem(posed));
+    if (is_steady(posed.problem.type)) right.totals.require_solvable(posed);
+    return;
+  }
   Loads loads;
   const RoughSources sources(posed);
   on_each_rank(posed.mesh.comm, [&] {

@@ -1,25 +1,52 @@
 #include "system/conservative/edge_terms.hpp"
 
 #include "element/conservative/cell_terms.hpp"
+#include "partition/periodic.hpp"
 
 namespace spdwg {
 namespace {
 
 using Dense = Matrix<any, any>;
-using Edge = std::array<int, 2>;  // ascending; in 2D a vertex twice
+// The ends of an edge, as vertices that are one with their periodic images, and the periods that
+// lie between them. In 2D it is a vertex twice.
+using Edge = std::array<int, 3>;
 
-template <class Visit>
-void for_each_rim(const Mesh& mesh, int face, const Visit& visit) {
-  for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
-    if (mesh.dim == 2) return visit(Edge{a, a}, mesh.points[a] - mesh.points[b]);
-    visit(Edge{std::min(a, b), std::max(a, b)},
-          cross(mesh.points[b] - mesh.points[a], mesh.faces[face].normal));
-  });
-}
+class Edges {
+ public:
+  // Collective.
+  explicit Edges(const DistributedMesh& mesh) : mesh_(mesh), box_(bounding_box(mesh)) {}
+
+  // Calls `visit(edge, from, to, outward)`. All faces at an edge see it run the same way.
+  template <class Visit>
+  void of_face(int face, const Visit& visit) const {
+    const Mesh& mesh = mesh_.local;
+    for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
+      const Point along = mesh.points[b] - mesh.points[a];
+      if (mesh.dim == 2) return visit(edge(a, a), mesh.points[a], mesh.points[a], -1 * along);
+      if (edge(b, a) < edge(a, b)) std::swap(a, b);
+      visit(edge(a, b), mesh.points[a], mesh.points[b], cross(along, mesh.faces[face].normal));
+    });
+  }
+
+ private:
+  [[nodiscard]] Edge edge(int a, int b) const {
+    if (mesh_.periodic.empty()) return {a, b, 0};
+    int periods = 0;
+    for (const int axis : mesh_.periodic) {
+      const auto is_upper = [&](int v) { return mesh_.local.points[v][axis] == box_.upper[axis]; };
+      periods = 3 * periods + (is_upper(b) ? 1 : 0) - (is_upper(a) ? 1 : 0);
+    }
+    return {mesh_.joined_vertices.slot[a], mesh_.joined_vertices.slot[b], periods};
+  }
+
+  const DistributedMesh& mesh_;
+  Box box_;
+};
 
 // The local faces across which a n / n.a.n jumps, judged just inside each cell.
-std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
+std::vector<int> oblique_faces(const DistributedMesh& whole, const Problem& problem,
                                const std::vector<int>& regions) {
+  const Mesh& mesh = whole.local;
   constexpr int run = 2048;
   std::vector<int> oblique;
   std::vector<Point> directions(std::size_t{2} * run);
@@ -33,9 +60,10 @@ std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
     std::fill(directions.begin(), directions.end(), Point{});
     std::map<int, Wanted> by_region;
     for (int face = first; face < last; ++face) {
-      const auto& cells = mesh.face_cells[face];
-      if (mesh.is_exposed(face) || (regions[cells[0]] == regions[cells[1]] &&
-                                    problem.regions[regions[cells[0]]].diffusion.is_constant()))
+      const auto cells = whole.face_cells(face);
+      if (whole.is_outer(face) || whole.leader(face) != face ||
+          (regions[cells[0]] == regions[cells[1]] &&
+           problem.regions[regions[cells[0]]].diffusion.is_constant()))
         continue;
       // Under another convention no mass runs along the face.
       if (convention_of(problem.regions[regions[cells[0]]]) != Convention::ito ||
@@ -43,7 +71,7 @@ std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
         continue;
       for (int side = 0; side < 2; ++side) {
         Wanted& wanted = by_region[regions[cells[side]]];
-        const Point& middle = mesh.faces[face].centroid;
+        const Point& middle = mesh.faces[own_faces(whole, face)[side]].centroid;
         const CellData data = mesh.data(cells[side]);
         wanted.places.push_back(2 * (face - first) + side);
         wanted.points.push_back(middle + 1e-6 * (mesh.cells[cells[side]].centroid - middle));
@@ -70,16 +98,16 @@ std::vector<int> oblique_faces(const Mesh& mesh, const Problem& problem,
 }
 
 // For each edge of a Dirichlet face, the first such face in an order that all ranks agree on.
-std::map<Edge, int> dirichlet_edges(const Discretisation& posed) {
+std::map<Edge, int> dirichlet_edges(const Discretisation& posed, const Edges& all) {
   const DistributedMesh& mesh = posed.mesh;
   const Mesh& local = mesh.local;
   std::map<Edge, int> edges;
   const auto absorbs = [&](int face) {
-    return local.is_exposed(face) &&
+    return mesh.is_outer(face) &&
            posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet;
   };
   const auto note = [&](int face) {
-    for_each_rim(local, face, [&](const Edge& edge, const Point&) {
+    all.of_face(face, [&](const Edge& edge, const Point&, const Point&, const Point&) {
       int& first = edges.emplace(edge, face).first->second;
       if (precedes(local.face_vertices[face], local.face_vertices[first])) first = face;
     });
@@ -102,59 +130,66 @@ std::map<Edge, int> dirichlet_edges(const Discretisation& posed) {
 // One face along one of its edges, at the points of a Gauss rule there.
 struct Rim {
   int face;
+  int number;                  // of the edge, in the face
   Dense moments;               // from values at the points to moments against the face's basis
   std::array<Dense, 2> shear;  // from each cell's coefficients to t.nu at the points
 };
 
 class Rims {
  public:
-  Rims(const Discretisation& posed, const std::vector<int>& regions)
-      : mesh_(posed.mesh.local),
+  Rims(const Discretisation& posed, const std::vector<int>& regions, const Edges& edges)
+      : whole_(posed.mesh),
+        mesh_(posed.mesh.local),
+        edges_(edges),
         terms_(mesh_, posed.spaces, posed.problem, regions),
         line_(line_rule(mesh_.dim == 2 ? 1 : 2 * posed.spaces.s)) {}
 
   std::map<Edge, std::vector<Rim>> around;
   std::map<int, std::array<Side<AnyDegree>, 2>> sides;
 
-  void add(int cell, std::span<const int> faces) {
+  // A place is twice a face, plus the cell's side of it.
+  void add(int cell, std::span<const int> places) {
     terms_.set_cell(cell);
-    for (const int face : faces) {
-      const int own = mesh_.sign(cell, face) > 0 ? 0 : 1;
+    for (const int place : places) {
+      const int face = place / 2;
+      const int own = place % 2;
       Side<AnyDegree>& side = sides[face][own];
       terms_.set_face(face, modes_);
-      terms_.set_side(face, modes_, side);
+      terms_.set_side(own_faces(whole_, face)[own], modes_, side);
       const Point conormal = (0.5 - own) * (terms_.means.diffusion * mesh_.faces[face].normal);
-      for_each_rim(mesh_, face, [&](const Edge& edge, const Point& outward) {
-        std::vector<Rim>& rims = around[edge];
-        auto rim = std::find_if(rims.begin(), rims.end(), [&](auto& r) { return r.face == face; });
-        if (rim == rims.end()) rim = rims.insert(rim, {face, {}, {}});
-        const Point nu = outward / norm(outward);
-        Dense traction = Dense::Zero(side.value.rows(), side.value.cols());
-        for (int i = 0; i < mesh_.dim; ++i) {
-          if (terms_.diffusion_varies()) {
-            traction += nu[i] * terms_.traction[i];
-          } else {
-            traction += nu[i] * conormal[i] * side.value;
-          }
-        }
-        rim->moments = basis_along(edge);
-        rim->shear[own] = rim->moments.transpose().lazyProduct(traction);
-        for (int q = 0; q < line_.size() && mesh_.dim == 3; ++q)
-          rim->moments.col(q) *= line_.weights[q] * norm(outward);
-      });
+      int number = 0;
+      edges_.of_face(
+          face, [&](const Edge& edge, const Point& from, const Point& to, const Point& outward) {
+            ++number;
+            std::vector<Rim>& rims = around[edge];
+            auto rim = std::find_if(rims.begin(), rims.end(),
+                                    [&](auto& r) { return r.face == face && r.number == number; });
+            if (rim == rims.end()) rim = rims.insert(rim, {face, number, {}, {}});
+            const Point nu = outward / norm(outward);
+            Dense traction = Dense::Zero(side.value.rows(), side.value.cols());
+            for (int i = 0; i < mesh_.dim; ++i) {
+              if (terms_.diffusion_varies()) {
+                traction += nu[i] * terms_.traction[i];
+              } else {
+                traction += nu[i] * conormal[i] * side.value;
+              }
+            }
+            rim->moments = basis_along(from, to);
+            rim->shear[own] = rim->moments.transpose().lazyProduct(traction);
+            for (int q = 0; q < line_.size() && mesh_.dim == 3; ++q)
+              rim->moments.col(q) *= line_.weights[q] * norm(outward);
+          });
     }
   }
 
  private:
   // The present face's basis, with a column for each point.
-  [[nodiscard]] Dense basis_along(const Edge& edge) const {
+  [[nodiscard]] Dense basis_along(const Point& from, const Point& to) const {
     const auto& face = terms_.face;
     const int size = face.monomials.size();
     Dense values(size, line_.size());
-    const Point& from = mesh_.points[edge[0]];
     for (int q = 0; q < line_.size(); ++q) {
-      const Point xi =
-          face.frame.coordinates(from + line_.offsets[q].x * (mesh_.points[edge[1]] - from));
+      const Point xi = face.frame.coordinates(from + line_.offsets[q].x * (to - from));
       for (int j = 0; j < size; ++j)
         values(j, q) =
             face.monomials.evaluate(std::span(face.in_monomials.col(j).data(), size), xi);
@@ -162,7 +197,9 @@ class Rims {
     return values;
   }
 
+  const DistributedMesh& whole_;
   const Mesh& mesh_;
+  const Edges& edges_;
   CellTerms<AnyDegree> terms_;
   Rule line_;
   FaceModes<AnyDegree> modes_;
@@ -184,18 +221,19 @@ EdgeTerms::EdgeTerms(const Discretisation& posed, const std::vector<int>& region
   const Mesh& local = mesh.local;
   std::vector<int> oblique;
   if (local.dim == 1) return;
-  on_each_rank(mesh.comm, [&] { oblique = oblique_faces(local, posed.problem, regions); });
+  on_each_rank(mesh.comm, [&] { oblique = oblique_faces(mesh, posed.problem, regions); });
   if (!any_rank(mesh.comm, !oblique.empty())) return;
+  const Edges edges(mesh);
   // The backward solution is smooth enough as it is, and what left the domain would need its data.
   const auto walls =
-      is_backward(posed.problem.type) ? std::map<Edge, int>() : dirichlet_edges(posed);
+      is_backward(posed.problem.type) ? std::map<Edge, int>() : dirichlet_edges(posed, edges);
   on_each_rank(mesh.comm, [&] {
     const Adjacency of_cells = Adjacency::group(count(local.cells), [&](const auto& emit) {
       for (const int face : oblique) {
-        for (const int cell : local.face_cells[face]) emit(cell, face);
+        for (int i = 0; i < 2; ++i) emit(mesh.face_cells(face)[i], 2 * face + i);
       }
     });
-    Rims rims(posed, regions);
+    Rims rims(posed, regions, edges);
     for (int cell = 0; cell < count(of_cells); ++cell) {
       if (!of_cells[cell].empty()) rims.add(cell, of_cells[cell]);
     }
@@ -209,13 +247,13 @@ EdgeTerms::EdgeTerms(const Discretisation& posed, const std::vector<int>& region
       const double share = wall != walls.end() ? 0 : 1.0 / count(around);
       for (const Rim& rim : around) {
         for (int i = 0; i < 2 && wall != walls.end(); ++i) {
-          leaks.push_back({wall->second, local.face_cells[rim.face][i],
+          leaks.push_back({wall->second, mesh.face_cells(rim.face)[i],
                            rim.moments.row(0).lazyProduct(rim.shear[i]).transpose()});
         }
         for (const Rim& other : around) {
           const double weight = share - (&other == &rim ? 1 : 0);
           for (int i = 0; i < 2; ++i) {
-            add_coupling(faces[rim.face], local.face_cells[other.face][i],
+            add_coupling(faces[rim.face], mesh.face_cells(other.face)[i],
                          weight * rim.moments.lazyProduct(other.shear[i]));
           }
         }

@@ -1,4 +1,5 @@
 // The conservative form with its faces' unknowns, for PETSc's fieldsplit.
+#include "core/sorted.hpp"
 #include "system/conservative/sweep.hpp"
 #include "system/conservative/system.hpp"
 #include "system/sparse.hpp"
@@ -16,7 +17,8 @@ Adjacency cell_pattern(const ConservativeSystem& system) {
   return own;
 }
 
-// B', E and C. A boundary face's unknowns stay in C, and have identity rows.
+// B', E and C. A boundary face's unknowns stay in C, and have identity rows. So have those of the
+// twin that is not the leader.
 class Couplings {
  public:
   explicit Couplings(const ConservativeSystem& system)
@@ -26,21 +28,27 @@ class Couplings {
         width_(2 * polynomial_count(mesh_.local.dim - 1, system.posed.spaces.s)) {
     require_indexable(mesh_.faces.total * width_ + system.posed.primal_unknowns());
     const Numbering& cells = system.matrix().cells();
+    std::vector<PetscInt> row;
     Rows<PetscInt> of_faces;
     for (int slot = 0; slot < mesh_.faces.owned; ++slot) {
       const int face = mesh_.faces.entity[slot];
-      for (const int cell : mesh_.local.face_cells[face]) {
-        if (!mesh_.local.is_exposed(face)) of_faces.push(static_cast<PetscInt>(cells.global[cell]));
+      row.clear();
+      for (const int cell : mesh_.face_cells(face)) {
+        if (!mesh_.is_outer(face) && mesh_.leader(face) == face)
+          row.push_back(static_cast<PetscInt>(cells.global[cell]));
       }
-      of_faces.end_row();
+      sort_unique(row);
+      of_faces.add_row(row);
     }
     Rows<PetscInt> of_cells;
     for (int cell = 0; cell < mesh_.owned_cells; ++cell) {
+      row.clear();
       for (const int face : mesh_.local.cell_faces[cell]) {
-        if (!mesh_.local.is_exposed(face))
-          of_cells.push(static_cast<PetscInt>(mesh_.faces.global[face]));
+        if (!mesh_.is_outer(face))
+          row.push_back(static_cast<PetscInt>(mesh_.faces.global[mesh_.leader(face)]));
       }
-      of_cells.end_row();
+      sort_unique(row);
+      of_cells.add_row(row);
     }
     to_faces = preallocate(mesh_.comm, of_faces, {width_, system.size, cells.owned, cells.first});
     to_cells = preallocate(mesh_.comm, of_cells,
@@ -67,26 +75,33 @@ class Couplings {
             const std::array<const Side<AnyDegree>*, 2>& sides) {
     // Transposed, the faces' equations would lack the units of the cells'.
     const double scale = sides[0]->measure * sides[0]->tau * sides[0]->normal_diffusion;
-    const auto& cells = mesh_.local.face_cells[face];
-    const auto trial_of = [&](int i) {
-      return system_.backward ? Dense(scale * link.test[i]) : link.trial[i];
-    };
+    const auto cells = mesh_.face_cells(face);
+    std::array<Dense, 2> trials;
+    std::array<Dense, 2> tests;
     for (int i = 0; i < 2; ++i) {
+      trials[i] = system_.backward ? Dense(scale * link.test[i]) : link.trial[i];
+      tests[i] = system_.backward ? Dense(link.trial[i] / scale) : link.test[i];
+    }
+    const int distinct = cells[0] == cells[1] ? 1 : 2;  // a cell may span a whole period
+    if (distinct == 1) {
+      trials[0] += trials[1];
+      tests[0] += tests[1];
+    }
+    for (int i = 0; i < distinct; ++i) {
       const int cell = cells[i];
-      const Dense trial = trial_of(i);
-      const Dense test = system_.backward ? Dense(link.trial[i] / scale) : link.test[i];
+      const Dense& test = tests[i];
       if (const int slot = mesh_.faces.slot[face]; slot < mesh_.faces.owned) {
-        const Dense by_rows = trial.transpose();
+        const Dense by_rows = trials[i].transpose();
         const auto column = static_cast<PetscInt>(system_.matrix().cells().global[cell]);
         set_row(to_faces, slot, {&column, 1}, by_rows.data());
       }
       if (cell >= mesh_.owned_cells) continue;
       const auto column = static_cast<PetscInt>(mesh_.faces.global[face]);
       set_row(to_cells, cell, {&column, 1}, test.data());
-      for (int j = 0; j < 2; ++j) {
+      for (int j = 0; j < distinct; ++j) {
         if (j != i && blocks.pattern()[cell].size() == 1) continue;
         Eigen::Map<Dense>(blocks.at(cell, cells[j]), system_.size, system_.size) +=
-            test.transpose().lazyProduct(trial_of(j));
+            test.transpose().lazyProduct(trials[j]);
       }
     }
   }

@@ -70,7 +70,7 @@ struct Recovery {
   }
 
   void link(int face, const Link<D>& link, const std::array<const Side<D>*, 2>& sides) {
-    const auto& [a, b] = mesh.face_cells[face];
+    const auto [a, b] = system.mesh.face_cells(face);
     const auto modes = sides[0]->value.rows();
     if (!system.backward) {
       unknowns = -link.trial[0].lazyProduct(of(a)) - link.trial[1].lazyProduct(of(b));

@@ -4,6 +4,7 @@
 
 #include "element/conservative/interfaces.hpp"
 #include "element/conservative/walls.hpp"
+#include "partition/periodic.hpp"
 #include "system/discretisation.hpp"
 
 namespace spdwg {
@@ -13,7 +14,8 @@ namespace spdwg {
 ///
 /// `visit.cell(cell, terms)` is called for each owned cell, then `visit.wall(cell, face, walls)`
 /// for its boundary faces, and `visit.link(face, link, sides)` once for each of their inner faces.
-/// Sides are in the order of Mesh::face_cells. It does not communicate.
+/// Twins are one face, their leader. Sides are in the order of DistributedMesh::face_cells. It does
+/// not communicate.
 /// If `wanted` has an entry for each owned cell, only those that it marks count as owned.
 template <class D, class Visit>
 void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit,
@@ -41,15 +43,17 @@ void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& 
     const bool owned = cell < mesh.owned_cells && (wanted.empty() || wanted[cell] != 0);
     if (owned != (turn < cells)) continue;
     const auto faces = local.cell_faces[cell];
-    if (!owned && std::none_of(faces.begin(), faces.end(), [&](int f) { return waiting[f] >= 0; }))
+    if (!owned && std::none_of(faces.begin(), faces.end(),
+                               [&](int f) { return waiting[mesh.leader(f)] >= 0; }))
       continue;
     terms.set_cell(cell);
     if (owned) visit.cell(cell, terms);
     if (!terms.repeats()) is_known.assign(faces.size(), false);
     known.resize(std::max(known.size(), faces.size()));
     for (int i = 0; i < count(faces); ++i) {
-      const int face = faces[i];
-      if (owned && local.is_exposed(face)) {
+      const int own = faces[i];
+      const int face = mesh.leader(own);
+      if (owned && mesh.is_outer(face)) {
         walls.set(terms, face);
         visit.wall(cell, face, walls);
         continue;
@@ -65,21 +69,22 @@ void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& 
         vacant.pop_back();
       }
       Waiting& first = pool[waiting[face]];
-      if (!is_known[i]) {
+      if (!is_known[i] || own != face) {
         if (!std::exchange(first.has_modes, true)) terms.set_face(face, first.modes);
-        terms.set_side(face, first.modes, known[i]);
-        is_known[i] = true;
+        terms.set_side(own, first.modes, known[i]);
+        is_known[i] = own == face;
       }
       if (is_first) {
         first.side = known[i];
         continue;
       }
       std::array<const Side<D>*, 2> sides{&first.side, &known[i]};
-      if (local.sign(cell, face) > 0) std::swap(sides[0], sides[1]);
+      const auto both = own_faces(mesh, face);
+      if (both[0] == own && mesh.face_cells(face)[0] == cell) std::swap(sides[0], sides[1]);
       if (interfaces.jumps(face) || first.side.is_silent || known[i].is_silent) {
         if (!first.has_modes) terms.set_face(face, first.modes);
         adjusted = {*sides[0], *sides[1]};
-        interfaces.adjust({face, face}, local.face_cells[face], first.modes, adjusted);
+        interfaces.adjust(both, mesh.face_cells(face), first.modes, adjusted);
         sides = {adjusted.data(), &adjusted[1]};
       }
       link.set(*sides[0], *sides[1]);

@@ -21,8 +21,9 @@ Adjacency neighbours(const Discretisation& posed, const EdgeTerms& edges) {
   for (int cell = 0; cell < posed.mesh.owned_cells; ++cell) {
     row = {cell};
     for (const int face : mesh.cell_faces[cell]) {
-      if (!mesh.is_exposed(face)) row.push_back(mesh.across(cell, face));
-      for (const EdgeTerms::Coupling& coupling : edges.of_face(face)) row.push_back(coupling.cell);
+      if (!posed.mesh.is_outer(face)) row.push_back(posed.mesh.across(cell, face));
+      for (const EdgeTerms::Coupling& coupling : edges.of_face(posed.mesh.leader(face)))
+        row.push_back(coupling.cell);
     }
     sort_unique(row);
     pattern.add_row(row);
@@ -69,7 +70,7 @@ struct ConservativeSystem::Assembler {
   }
 
   void link(int face, const Link<D>& link, const std::array<const Side<D>*, 2>& /*sides*/) {
-    const auto& cells = system.mesh.local.face_cells[face];
+    const auto cells = system.mesh.face_cells(face);
     for (int i = 0; i < 2; ++i) {
       tests = -link.test[i].transpose();
       for (int j = 0; j < 2; ++j) {
@@ -88,7 +89,7 @@ void ConservativeSystem::add_edge_terms() {
     for (const auto& [cell, coupling] : terms.couplings) {
       for (int i = 0; i < 2; ++i) {
         assembler.part = -terms.test[i].transpose().lazyProduct(coupling);
-        assembler.add(mesh.local.face_cells[face][i], cell);
+        assembler.add(mesh.face_cells(face)[i], cell);
       }
     }
   }
