@@ -25,6 +25,13 @@ struct SolveReport {
   /// answer's relative error that this gives.
   int probing_iterations = 0;
   double relative_error = 0;
+
+  /// In a transient problem. `iterations` is then their sum, and `residual` that of the last solve.
+  std::string method;
+  int steps = 0;
+  int rejected_steps = 0;
+  int setups = 0;             ///< of the factors or the preconditioner
+  double step_tolerance = 0;  ///< 0 for even steps
 };
 
 std::string describe_failure(const std::string& method, const Outcome& outcome);

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <deque>
+
+#include "solver/steady.hpp"
+#include "solver/time/equation.hpp"
+#include "solver/time/shifted.hpp"
+
+namespace spdwg {
+
+/// Solves the stages of one step after another. It keeps its factors or its preconditioner until
+/// the iterations that they cost exceed the price of new ones. All calls are collective.
+class StageSolver {
+ public:
+  /// Keeps references to `equation`, `reporter` and `report`, whose figures it updates.
+  StageSolver(const Equation& equation, Preset preset, const Reporter& reporter,
+              SolveReport& report);
+
+  /// Solves (L + shift M) x = b to a residual of length `target`, and may spoil b. If it fails, the
+  /// report says why.
+  bool solve(double shift, std::span<double> b, std::span<double> x, double target);
+
+  [[nodiscard]] double setup_seconds() const { return setup_seconds_; }
+
+ private:
+  // Earlier solutions, whose products with the operator are orthonormal (Fischer, 1998).
+  struct Known {
+    std::vector<double> x;
+    std::vector<double> product;
+  };
+
+  void prepare(double shift);
+  void set_up(double shift);
+  void project(std::span<double> b, std::span<double> x) const;
+  void remember(std::span<const double> b, std::span<const double> x);
+
+  const Equation& equation_;
+  MPI_Comm comm_;
+  const Reporter& reporter_;
+  SolveReport& report_;
+  std::vector<Way> ways_;  // the first is in use
+  std::optional<double> given_tolerance_;
+  std::unique_ptr<ShiftedInverse> inverse_;
+  double shift_ = 0;
+  int version_ = 0;
+  double fresh_rate_ = 0;  // iterations for each digit
+  double wasted_ = 0;
+  double setup_seconds_ = 0;
+  std::deque<Known> known_;
+  std::vector<double> change_;
+};
+
+}  // namespace spdwg
