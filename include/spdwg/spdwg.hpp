@@ -64,6 +64,33 @@ struct MeshArrays {
   std::map<std::string, std::vector<std::vector<int>>> face_tags = {};
 };
 
+/// A mesh as VTK lists it. It is taken and mended as a VTU file is: cells of one dimension less
+/// give their tags to the faces that they cover.
+struct VtkArrays {
+  /// One of integers also gives tags.
+  struct Array {
+    std::string name;
+    int components = 1;
+    bool is_integer = false;
+    std::vector<double> values = {};
+    std::vector<std::string> words = {};  ///< if there are any, the values are numbers of these
+  };
+  /// Cells that have a tag.
+  struct Group {
+    std::string name;
+    std::optional<long long> number = {};
+    std::vector<int> cells = {};
+  };
+
+  std::vector<Point> points = {};
+  std::vector<int> types = {};  ///< VTK's number for each cell
+  std::vector<int> sizes = {};  ///< how much of `connectivity` each cell has
+  /// Each cell's points; for a polyhedron, its number of faces and then `n v_1 ... v_n` for each.
+  std::vector<int> connectivity = {};
+  std::vector<Array> arrays = {};
+  std::vector<Group> groups = {};
+};
+
 /// A mesh, partitioned over a communicator. Copies share it.
 class Domain {
  public:
@@ -75,6 +102,7 @@ class Domain {
                          const std::vector<double>& upper = {});
   /// From rank 0's arrays; those of other ranks are ignored.
   static Domain from_arrays(MPI_Comm comm, const MeshArrays& arrays);
+  static Domain from_vtk(MPI_Comm comm, const VtkArrays& arrays);
 
   /// With every edge halved.
   [[nodiscard]] Domain refined() const;
@@ -84,6 +112,8 @@ class Domain {
   [[nodiscard]] int dimension() const;
   [[nodiscard]] GlobalIndex cells() const;
   [[nodiscard]] double measure() const;
+  /// The lowest and the highest corner of its bounding box.
+  [[nodiscard]] std::pair<Point, Point> bounds() const;
   /// The names of the cell arrays, in the order of CellData.
   [[nodiscard]] const std::vector<std::string>& arrays() const;
 
@@ -107,6 +137,20 @@ struct Figures {
   std::vector<std::complex<double>> rates = {};
 };
 
+/// A whole answer in plain arrays, each as docs/output.md describes the dataset of its name.
+struct Polynomials {
+  std::vector<double> points = {};
+  std::vector<GlobalIndex> topology = {};
+  std::vector<GlobalIndex> topology_offsets = {};
+  std::vector<GlobalIndex> exponents = {};
+  std::vector<double> origin = {};
+  std::vector<double> axes = {};
+  std::vector<double> coefficients = {};  ///< of the answer: u, or rho_0
+  std::vector<double> u_mean = {};
+  std::vector<double> error_indicator = {};
+  std::vector<GlobalIndex> region = {};
+};
+
 /// The answer to a problem: u, the exit time or committor, the density at the end time, or the
 /// slowest mode. Copies share it.
 class Solution {
@@ -119,15 +163,26 @@ class Solution {
   /// The values at points, which must be in the mesh. One call for many is much faster than many
   /// calls.
   [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points) const;
+  /// The same, with `outside` for each point that is not in the mesh.
+  [[nodiscard]] std::vector<double> evaluate(const std::vector<Point>& points,
+                                             double outside) const;
   [[nodiscard]] double operator()(const Point& point) const { return evaluate({point})[0]; }
   /// The integral of `weight` times the answer.
   [[nodiscard]] double integrate(const Field<double>& weight) const;
 
+  /// The whole answer for each rank alone, on MPI_COMM_SELF, without the summary or the history.
+  [[nodiscard]] Solution gathered() const;
+  /// The whole answer, on every rank.
+  [[nodiscard]] Polynomials polynomials() const;
+
+  [[nodiscard]] ProblemType type() const;
   [[nodiscard]] const Domain& domain() const;
   [[nodiscard]] double mass() const;
   [[nodiscard]] double min() const;
   [[nodiscard]] double max() const;
   [[nodiscard]] double error_estimate() const;
+  /// The L1 error that the cells' indicators suggest, over the answer's L1 norm.
+  [[nodiscard]] double shape_error() const;
   /// These three are as in the program's summary. A loaded solution has 0, and nothing.
   [[nodiscard]] int iterations() const;
   [[nodiscard]] std::map<std::string, double> errors() const;
@@ -199,6 +254,9 @@ class Solver {
   std::unique_ptr<State> state_;
 };
 
+/// The program's options and PETSc's, without the dash: {{"k", "3"}, {"o", "none"}, {"quiet", ""}}.
+using Options = std::map<std::string, std::string>;
+
 /// A case file. Every refusal names the file and the line. Copies share it.
 class Case {
  public:
@@ -221,6 +279,8 @@ class Case {
   [[nodiscard]] Domain domain(MPI_Comm comm) const;
   [[nodiscard]] Problem problem(const Domain& domain) const;
   [[nodiscard]] Scheme scheme() const;
+  /// The domain that a run with these options would have.
+  [[nodiscard]] Domain domain(MPI_Comm comm, const Options& options) const;
 
   struct State;
 
@@ -229,9 +289,6 @@ class Case {
   std::shared_ptr<const State> state_;
   friend struct Access;
 };
-
-/// The program's options and PETSc's, without the dash: {{"k", "3"}, {"o", "none"}, {"quiet", ""}}.
-using Options = std::map<std::string, std::string>;
 
 /// What a run found.
 struct Report {
