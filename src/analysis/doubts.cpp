@@ -31,12 +31,13 @@ void warn_of_impossible(const Discretisation& posed, const Statistics& statistic
   if (statistics.min < -0.05 * statistics.max ||
       statistics.negative_mass > 0.01 * std::abs(statistics.mass)) {
     reporter.warning(
-        fmt::format("the {} is notably negative: its minimum is {:.3g} and its maximum {:.3g}. {}",
-                    answer, statistics.min, statistics.max, advice));
+        fmt::format("the {} is notably negative{}: its minimum is {:.3g} and its maximum {:.3g}. {}",
+                    answer, statistics.t ? fmt::format(" at t = {:.6g}", *statistics.t) : "", statistics.min, statistics.max, advice));
     return;
   }
   for (const Number& number : numbers) {
     if (number.kind != Number::Kind::probe || number.value >= 0 || number.natural > 0) continue;
+    if (number.t && -number.value <= 0.01 * number.scale) continue;  // nothing has arrived yet
     reporter.warning(fmt::format("{} is {:.3g}, but a {} cannot be negative. {}", number.title(),
                                  number.value, answer, advice));
   }

@@ -37,12 +37,23 @@ double remainder(const std::array<int, 3>& k, double first_step, double second_s
 }  // namespace
 
 std::string Number::title() const {
-  constexpr std::array starts{"the mass", "the probe at ", "the integral ", "the flux through "};
-  return starts[static_cast<int>(kind)] + name;
+  constexpr std::array starts{"the mass", "the probe at ", "the integral ", "the flux through ",
+  "what has left through ", "what has been killed", "rate ", "the imaginary part of rate "};
+  return starts[static_cast<int>(kind)] + name + (t ? fmt::format(" at t = {:.6g}", *t) : "");
 }
 
 Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,
                         const Statistics& statistics, double solver_error) {
+  std::vector<Integral> integrals;
+  integrals.reserve(posed.problem.output.integrals.size());
+  for (const auto& [name, weight] : posed.problem.output.integrals)
+    integrals.push_back(Weight(posed.mesh, fields, weight, name, posed.scans).times(fields));
+  return measure_numbers(posed, probes, fields, statistics, solver_error, integrals);
+}
+
+Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,
+                        const Statistics& statistics, double solver_error,
+                        const std::vector<Integral>& integrals) {
   using enum Number::Kind;
   const DistributedMesh& mesh = posed.mesh;
   const SourceQuality& source = statistics.quality;
@@ -69,8 +80,9 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
                        noise * std::max(std::abs(values[i]), found[2 * i]), found[2 * i + 1]});
   }
 
-  for (const auto& [name, weight] : posed.problem.output.integrals) {
-    const Integral sum = integrate(mesh, fields, weight, name, posed.scans);
+  for (std::size_t i = 0; i < integrals.size(); ++i) {
+    const std::string& name = posed.problem.output.integrals[i].first;
+    const Integral& sum = integrals[i];
     // Where nothing cancels, a small integral is small and not zero.
     const bool cancels = std::abs(sum.value) < 0.05 * sum.size;
     numbers.push_back(
@@ -114,6 +126,24 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
   return numbers;
 }
 
+void add_rates(Numbers& numbers, const std::vector<std::complex<double>>& rates,
+               const std::vector<double>& noise) {
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    numbers.push_back({Number::Kind::rate, std::to_string(i), rates[i].real(), 0, noise[i]});
+    numbers.push_back({Number::Kind::frequency, std::to_string(i), rates[i].imag(),
+                       std::abs(rates[i]), rates[i].imag() != 0 ? noise[i] : 0});
+  }
+}
+
+std::vector<std::complex<double>> rates_in(const Numbers& numbers, double Number::*part) {
+  std::vector<std::complex<double>> rates;
+  for (const Number& number : numbers) {
+    if (number.kind == Number::Kind::rate) rates.emplace_back(number.*part);
+    if (number.kind == Number::Kind::frequency) rates.back().imag(number.*part);
+  }
+  return rates;
+}
+
 void set_bars(Numbers& numbers, int k, Check check, const std::vector<Comparison>& others) {
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     Number& number = numbers[i];
@@ -148,6 +178,7 @@ void set_bars(Numbers& numbers, int k, Check check, const std::vector<Comparison
     const bool is_zero =
         best <= std::max(number.bar / (check == Check::richer ? 2 : 1), 1e-9 * number.natural);
     number.scale = std::max(std::abs(number.value), is_zero ? number.natural : 0);
+    if (number.kind == Number::Kind::frequency) number.scale = number.natural;
   }
 }
 

@@ -1,16 +1,18 @@
 // The numbers that a user asks for, and their error bars.
 #pragma once
 
+#include <complex>
+
 #include "analysis/probes.hpp"
 #include "analysis/statistics.hpp"
 
 namespace spdwg {
 
 struct Number {
-  enum class Kind { mass, probe, integral, flux };
+  enum class Kind { mass, probe, integral, flux, absorbed, killed, rate, frequency };
 
   Kind kind = Kind::mass;
-  std::string name = {};  ///< for a probe, its point
+  std::string name = {};  ///< for a probe, its point; for a rate, its index
   double value = 0;
   /// What it is judged against if it turns out to be zero; 0 if it cannot be.
   double natural = 0;
@@ -20,6 +22,7 @@ struct Number {
 
   double bar = 0;
   double scale = 0;  ///< its own size, or the natural one
+  std::optional<double> t = {};  ///< where it is one of a history, for messages
 
   [[nodiscard]] double relative_bar() const { return bar == 0 ? 0 : bar / scale; }
   /// "the mass", "the probe at (0, 1)", and so on.
@@ -30,12 +33,21 @@ struct Number {
 /// wall just short of 0, gives the numbers of the whole singularity at every degree.
 inline constexpr double crowding_error = 0.04;
 
-/// The mass, the probes, the integrals and the fluxes, in that order.
+/// The mass, the probes, the integrals and the fluxes, in that order; then those of time or rates.
 using Numbers = std::vector<Number>;
 
 /// `solver_error` is the relative error that the solve may have left. Collective.
 Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,
                         const Statistics& statistics, double solver_error);
+/// The same, with the integrals at hand.
+Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,
+                        const Statistics& statistics, double solver_error,
+                        const std::vector<Integral>& integrals);
+
+/// A rate and a frequency for each eigenvalue.
+void add_rates(Numbers& numbers, const std::vector<std::complex<double>>& rates,
+               const std::vector<double>& noise);
+std::vector<std::complex<double>> rates_in(const Numbers& numbers, double Number::*part = &Number::value);
 
 /// The same numbers from another solve, in the conservative form.
 struct Comparison {

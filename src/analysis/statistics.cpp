@@ -82,24 +82,36 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
   return statistics;
 }
 
-Integral integrate(const DistributedMesh& mesh, const Fields& fields, const Field<double>& weight,
-                   const std::string& name, bool scans) {
-  const Spaces& n = fields.spaces;
+Weight::Weight(const DistributedMesh& mesh, const Fields& like, const Field<double>& weight,
+               const std::string& name, bool scans)
+    : mesh_(&mesh) {
+  const Spaces& n = like.spaces;
   const std::vector<int> one_group(mesh.owned_cells);
-  const int degree = fields.backward && !n.is_conservative() ? n.k : n.s;
-  std::array<double, 3> sums{};
+  const int degree = like.backward && !n.is_conservative() ? n.k : n.s;
+  size_ = polynomial_count(n.dim, degree);
+  moments_.resize(mesh.owned_cells * (size_ + 2));
   integrate_moments(
       mesh, {one_group, [&](int) { return &weight; }, name.c_str(), degree, n.order + 2, scans},
       [&](int cell, const Moments& moments) {
-        const double measure = mesh.local.cells[cell].measure;
-        const auto u = fields.answer(cell).first(moments.values.size());
-        const double size =
-            measure * std::sqrt(std::inner_product(u.begin(), u.end(), u.begin(), 0.0));
-        sums[0] += measure * std::inner_product(u.begin(), u.end(), moments.values.begin(), 0.0);
-        sums[1] += size * moments.size;
-        sums[2] += std::pow(size * moments.error, 2);
+        double* own = &moments_[cell * (size_ + 2)];
+        std::copy(moments.values.begin(), moments.values.end(), own);
+        own[size_] = moments.size;
+        own[size_ + 1] = moments.error;
       });
-  reduce(mesh.comm, sums, MPI_SUM);
+}
+
+Integral Weight::times(const Fields& fields) const {
+  std::array<double, 3> sums{};
+  for (int cell = 0; cell < mesh_->owned_cells; ++cell) {
+    const double measure = mesh_->local.cells[cell].measure;
+    const double* own = &moments_[cell * (size_ + 2)];
+    const auto u = fields.answer(cell).first(size_);
+    const double size = measure * std::sqrt(std::inner_product(u.begin(), u.end(), u.begin(), 0.0));
+    sums[0] += measure * std::inner_product(u.begin(), u.end(), own, 0.0);
+    sums[1] += size * own[size_];
+    sums[2] += std::pow(size * own[size_ + 1], 2);
+  }
+  reduce(mesh_->comm, sums, MPI_SUM);
   return {sums[0], sums[1], std::sqrt(sums[2])};
 }
 

@@ -29,6 +29,7 @@ struct Statistics {
   /// highest.
   double step_error = 0;
   std::string step_place = {};
+  std::optional<double> t = {};  ///< in a transient problem
 };
 
 /// The figures up to `error_estimate`, which need only the fields.
@@ -43,8 +44,19 @@ struct Integral {
   double error = 0;  ///< of the quadrature, where the weight is rough
 };
 
-/// The integral of a weight times the answer. `scans` is as in Integrand.
-Integral integrate(const DistributedMesh& mesh, const Fields& fields, const Field<double>& weight,
-                   const std::string& name, bool scans);
+/// A weight, to be integrated against any number of answers in the same spaces.
+class Weight {
+ public:
+  /// `scans` is as in Integrand. Keeps a reference to the mesh.
+  Weight(const DistributedMesh& mesh, const Fields& like, const Field<double>& weight,
+         const std::string& name, bool scans);
+
+  [[nodiscard]] Integral times(const Fields& fields) const;
+
+ private:
+  const DistributedMesh* mesh_;
+  std::size_t size_ = 0;
+  std::vector<double> moments_;  // for each cell, and then their size and error
+};
 
 }  // namespace spdwg

@@ -63,6 +63,43 @@ std::string number_table(const std::vector<Summary>& levels) {
   return text + "\n";
 }
 
+// At most a screenful of outputs, and of the numbers that are not always zero.
+std::string history_lines(const History& history) {
+  const int outputs = count(history.rows) - 1;
+  std::vector<std::size_t> columns;
+  std::string text = fmt::format("{:<11}{:>11}", "history", "t");
+  for (std::size_t j = 0; j < history.rows[0].size() && columns.size() < 6; ++j) {
+    if (std::all_of(history.rows.begin(), history.rows.end(),
+                    [&](const Numbers& row) { return row[j].value == 0; }))
+      continue;
+    columns.push_back(j);
+    const Number& number = history.rows[0][j];
+    const bool has_key = number.kind != Number::Kind::probe && number.kind != Number::Kind::integral;
+    text += fmt::format(" {:>15.15}", trim(fmt::format("{} {}", has_key ? key_of(number.kind) : "", number.name)));
+  }
+  const int shown = std::min(outputs, 10);
+  for (int i = 1; i <= shown; ++i) {
+    const int row = i * outputs / shown;
+    text += fmt::format("\n{:>22.6g}", history.times[row]);
+    for (const std::size_t j : columns) text += fmt::format(" {:>15.6g}", history.rows[row][j].value);
+  }
+  return text + "\n";
+}
+
+std::string rate_lines(const Summary& summary) {
+  std::string text;
+  const auto rates = rates_in(summary.numbers);
+  const auto bars = rates_in(summary.numbers, &Number::bar);
+  const auto shown = [&](double value, double bar) {
+    return summary.has_bars ? with_bar(value, bar) : fmt::format("{:.10g}", value);
+  };
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    const std::string turns = rates[i].imag() == 0 ? "" : ", imaginary part " + shown(rates[i].imag(), bars[i].imag());
+    text += line(fmt::format("rate {}", i), shown(rates[i].real(), bars[i].real()) + turns);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string describe_mesh(const DistributedMesh& mesh) {
@@ -102,6 +139,12 @@ std::string describe_solution(const Summary& summary) {
       line("solver", fmt::format("{} form, {}, {} iteration(s), relative residual {:.1e}",
                                  name_of(summary.spaces.scheme.form), solver.preset,
                                  solver.iterations, solver.residual));
+  if (summary.problem == ProblemType::transient) {
+    text += line("steps", fmt::format("{} of {}, and {} rejected; {} set-up(s) of the solver", solver.steps,
+                                      solver.method, solver.rejected_steps, solver.setups));
+    text += history_lines(summary.history);
+    text += line("at the end", fmt::format("t = {:g}", summary.history.times.back()));
+  }
   const auto shown = [&](const Number& number) {
     return summary.has_bars ? with_bar(number.value, number.bar)
                             : fmt::format("{:.10g}", number.value);
@@ -112,18 +155,24 @@ std::string describe_solution(const Summary& summary) {
   if (!found.errors.empty()) text += line("errors", listed(found.errors, 5));
   std::vector<std::string> fluxes;
   std::vector<std::string> integrals;
+  std::vector<std::string> absorbed;
+  std::string killed;
   std::string probes;
   for (const Number& number : summary.numbers) {
     if (number.kind == Number::Kind::flux) fluxes.push_back(number.name + " " + shown(number));
     if (number.kind == Number::Kind::integral)
       integrals.push_back(number.name + " " + shown(number));
+    if (number.kind == Number::Kind::absorbed) absorbed.push_back(number.name + " " + shown(number));
+    if (number.kind == Number::Kind::killed) killed = line("killed", shown(number));
     if (number.kind == Number::Kind::probe)
       probes += line("probe", number.name + ": " + shown(number));
   }
   if (!fluxes.empty()) text += line("flux out", join(fluxes));
   if (found.killing) text += line("killing", fmt::format("{:.10g} in unit time", *found.killing));
-  text += probes;
+  if (!absorbed.empty()) text += line("absorbed", join(absorbed));
+  text += killed + probes;
   if (!integrals.empty()) text += line("integrals", join(integrals));
+  text += rate_lines(summary);
   if (!summary.has_bars)
     text += line("error bars", "none were computed; -estimate true asks for them");
   return text;

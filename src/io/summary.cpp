@@ -1,6 +1,8 @@
 #include "io/summary.hpp"
 
+#include <iomanip>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "io/names.hpp"
 
@@ -15,18 +17,52 @@ Json object_of(const Named<double>& values) {
   return object;
 }
 
-Json shaped(const Numbers& numbers, double Number::*part) {
+using enum Number::Kind;
+
+// The numbers' layout, with `entry(i)` in the place of each.
+template <class Entry>
+Json shaped(const Numbers& numbers, const Entry& entry) {
   Json json{{"mass", 0},
             {"probes", Json::array()},
             {"integrals", Json::object()},
             {"flux", Json::object()}};
-  for (const Number& number : numbers) {
-    if (number.kind == Number::Kind::mass) json["mass"] = number.*part;
-    if (number.kind == Number::Kind::probe) json["probes"].push_back(number.*part);
-    if (number.kind == Number::Kind::integral) json["integrals"][number.name] = number.*part;
-    if (number.kind == Number::Kind::flux) json["flux"][number.name] = number.*part;
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    const Number::Kind kind = numbers[i].kind;
+    Json& place = json[key_of(kind)];
+    if (kind == mass || kind == killed) place = entry(i);
+    if (kind == probe) place.push_back(entry(i));
+    if (kind == integral || kind == flux || kind == absorbed) place[numbers[i].name] = entry(i);
+    if (kind == rate) place.push_back(Json::array({entry(i), entry(i + 1)}));
   }
   return json;
+}
+
+Json shaped(const Numbers& numbers, double Number::*part) {
+  return shaped(numbers, [&](std::size_t i) { return numbers[i].*part; });
+}
+
+Json courses(const History& history, double Number::*part) {
+  return shaped(history.rows[0], [&](std::size_t column) {
+    Json list = Json::array();
+    for (std::size_t i = 1; i < history.rows.size(); ++i) list.push_back(history.rows[i][column].*part);
+    return list;
+  });
+}
+
+Numbers numbers_in(const Json& json) {
+  Numbers numbers;
+  const auto value_of = [](const Json& entry) { return entry.is_null() ? NAN : entry.get<double>(); };
+  for (const Number::Kind kind : {mass, probe, integral, flux, absorbed, killed, rate}) {
+    if (!json.contains(key_of(kind))) continue;
+    for (const auto& item : json[key_of(kind)].items()) {
+      if (kind == rate) {
+        add_rates(numbers, {{value_of(item.value().at(0)), value_of(item.value().at(1))}}, {0});
+      } else {
+        numbers.push_back({kind, item.key(), value_of(item.value())});
+      }
+    }
+  }
+  return numbers;
 }
 
 Json describe(const Summary& run) {
@@ -57,6 +93,13 @@ Json describe(const Summary& run) {
                       {"residual", solver->residual},
                       {"tolerance", solver->tolerance}};
     if (n.is_conservative()) json["solver"]["probing_iterations"] = solver->probing_iterations;
+    if (run.problem == ProblemType::transient) {
+      json["time"] = {{"method", solver->method},
+                      {"steps", solver->steps},
+                      {"rejected_steps", solver->rejected_steps},
+                      {"setups", solver->setups},
+                      {"tolerance", solver->step_tolerance}};
+    }
   }
   if (const auto& found = run.statistics) {
     if (!found->errors.empty()) json["errors"] = object_of(found->errors);
@@ -68,7 +111,12 @@ Json describe(const Summary& run) {
                                  {"peclet", found->peclet}});
     if (found->killing) json["solution"]["killing"] = *found->killing;
   }
-  if (run.has_bars) json["uncertainty"] = shaped(run.numbers, &Number::bar);
+  if (run.has_bars && run.statistics) json["uncertainty"] = shaped(run.numbers, &Number::bar);
+  if (const History& history = run.history; !history.rows.empty()) {
+    json["history"]["t"] = std::vector(history.times.begin() + 1, history.times.begin() + count(history.rows));
+    json["history"].update(courses(history, &Number::value));
+    if (run.has_bars) json["history"]["uncertainty"] = courses(history, &Number::bar);
+  }
   if (n.scheme.tolerance) json["scheme"]["tolerance"] = *n.scheme.tolerance;
   for (const Round& round : run.rounds) {
     json["adaptation"]["met"] = run.unmet.empty();
@@ -111,6 +159,49 @@ std::string to_json(const std::vector<Summary>& levels, bool list_levels,
   for (std::size_t i = 0; list_levels && i < levels.size(); ++i)
     json["levels"].push_back(describe(levels[i]));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+const char* key_of(Number::Kind kind) {
+  constexpr std::array keys{"mass", "probes", "integrals", "flux", "absorbed", "killed", "rates", "rates"};
+  return keys[static_cast<int>(kind)];
+}
+
+Findings findings_in(const std::string& text) {
+  try {
+    const Json json = Json::parse(text);
+    Findings found{numbers_in(json.value("solution", Json::object())), json.contains("uncertainty")};
+    const Numbers bars = found.has_bars ? numbers_in(json["uncertainty"]) : Numbers();
+    if (found.has_bars && bars.size() != found.numbers.size())
+      refuse("the error bars in its summary do not match the numbers");
+    for (std::size_t i = 0; i < bars.size(); ++i) found.numbers[i].bar = bars[i].value;
+    return found;
+  } catch (const Json::exception& error) {
+    refuse("its summary is damaged: {}", error.what());
+  }
+}
+
+std::string history_table(const Findings& findings) {
+  const History& history = findings.history;
+  std::string text = "t";
+  for (const char* start : {"", "uncertainty."}) {
+    int probes = 0;
+    for (const Number& number : history.rows[0]) {
+      std::string key = fmt::format("{}{}", start, key_of(number.kind));
+      if (number.kind == probe) key += fmt::format("[{}]", probes++);
+      if (number.kind != probe && !number.name.empty()) key += "." + number.name;
+      std::ostringstream quoted;
+      quoted << std::quoted(key, '"', '"');
+      text += "," + (key.find_first_of(",\"\n") == std::string::npos ? key : quoted.str());
+    }
+    if (!findings.has_bars) break;
+  }
+  for (std::size_t i = 1; i < history.rows.size(); ++i) {
+    text += fmt::format("\n{}", history.times[i]);
+    for (const Number& number : history.rows[i]) text += fmt::format(",{}", number.value);
+    for (const Number& number : history.rows[i])
+      text += findings.has_bars ? fmt::format(",{:.3g}", number.bar) : "";
+  }
+  return text + "\n";
 }
 
 }  // namespace spdwg

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/numbers.hpp"
+#include "analysis/history.hpp"
 #include "solver/steady.hpp"
 
 namespace spdwg {
@@ -27,7 +27,7 @@ struct Round {
 };
 
 /// What a run on one mesh found.
-struct Summary {
+struct Summary : Findings {
   /// Describes the mesh and the unknowns.
   explicit Summary(const Discretisation& posed);
 
@@ -47,8 +47,6 @@ struct Summary {
 
   std::optional<SolveReport> solver;
   std::optional<Statistics> statistics;
-  Numbers numbers;
-  bool has_bars = false;
   std::vector<Round> rounds;
   std::string unmet;  ///< why the tolerance was not met, if it was not
   Cost cost;
@@ -57,5 +55,14 @@ struct Summary {
 /// The JSON of docs/output.md: the last of `levels`, and with `list_levels` all of them too.
 std::string to_json(const std::vector<Summary>& levels, bool list_levels,
                     const std::vector<std::string>& warnings);
+
+/// The numbers at the end and their bars, from that JSON. A probe's name is lost.
+Findings findings_in(const std::string& json);
+
+/// The history as CSV, with the summary's keys as its header.
+std::string history_table(const Findings& findings);
+
+/// Its key in the summary, such as "flux".
+const char* key_of(Number::Kind kind);
 
 }  // namespace spdwg

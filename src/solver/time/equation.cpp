@@ -41,10 +41,12 @@ int Equation::outlet_of(int face) const {
 void Equation::load_data(double t) {
   load_.assign(fixed_.values.size(), 0);
   given_.assign(Assignment::wall_count(problem_, now_.mesh.local) + 1, 0);
+  given_by_face_.clear();
   source_ = 0;
   const auto add = [&](const RightSide& part) {
     block_of(load_, 0, count(load_)) += block_of(part.values, 0, count(load_));
     for (const auto& [face, flux] : part.given_fluxes) given_[outlet_of(face)] += flux;
+    given_by_face_.insert(given_by_face_.end(), part.given_fluxes.begin(), part.given_fluxes.end());
     source_ += part.source;
     has_negative_data_ = has_negative_data_ || part.negative_data;
   };
@@ -84,7 +86,7 @@ void Equation::for_each_loss(std::span<const double> x, const Visit& visit) cons
   const int owned = now_.mesh.owned_cells;
   const auto ghosts = losses_need_ghosts_ ? system_->matrix().ghosts_of(x) : x.first(0);
   for (const auto& [face, cell, row] : system_->losses()) {
-    visit(outlet_of(face), row,
+    visit(face, row,
           block_of(cell < owned ? x : ghosts, cell < owned ? cell : cell - owned, system_->size));
   }
 }
@@ -93,17 +95,20 @@ void Equation::find_outflows(std::span<const double> x, bool with_data,
                              std::span<double> flows) const {
   for (int i = 0; i < outlets(); ++i) flows[i] = with_data ? given_[i] : 0;
   for_each_loss(x,
-                [&](int outlet, const auto& row, const auto& u) { flows[outlet] += row.dot(u); });
+                [&](int face, const auto& row, const auto& u) { flows[outlet_of(face)] += row.dot(u); });
 }
 
-std::array<std::vector<double>, 2> Equation::gross_outflows(std::span<const double> x) const {
-  std::array<std::vector<double>, 2> sums{given_, given_};
-  for (int i = 0; i < outlets(); ++i) sums[0][i] = sums[1][i] = std::abs(given_[i]);
-  for_each_loss(x, [&](int outlet, const auto& row, const auto& u) {
-    sums[0][outlet] += std::abs(row.dot(u));
-    sums[1][outlet] += row.cwiseAbs().dot(u.cwiseAbs());
+Balance Equation::balance_of(std::span<const double> x) const {
+  Balance found{.fluxes = {}, .source = source_, .quality = quality_, .negative_data = has_negative_data_};
+  std::map<int, double> through;
+  for (const auto& [face, flux] : given_by_face_) through[face] += flux;
+  for_each_loss(x, [&](int face, const auto& row, const auto& u) {
+    (face < 0 ? found.killing : through[face]) += row.dot(u);
   });
-  return sums;
+  found.fluxes.assign(through.begin(), through.end());
+  for (const CellMeans& means : system_->means())
+    found.diffusivity = std::max(found.diffusivity, means.alpha);
+  return found;
 }
 
 // What rounding or iteration has lost is put back where the density is.
@@ -130,8 +135,8 @@ void Equation::balance(double shift, std::span<const double> b, std::span<double
   const std::size_t n = system_->size;
   std::vector<double> extra(flows.size());
   find_outflows(x, false, flows);
-  for_each_loss(x, [&](int outlet, const auto& row, const auto& u) {
-    extra[outlet] += row[0] * std::abs(u[0]);
+  for_each_loss(x, [&](int face, const auto& row, const auto& u) {
+    extra[outlet_of(face)] += row[0] * std::abs(u[0]);
   });
   std::array<double, 3> sums{std::accumulate(flows.begin(), flows.end(), 0.0), 0,
                              std::accumulate(extra.begin(), extra.end(), 0.0)};

@@ -22,16 +22,11 @@ class Equation {
   [[nodiscard]] double stiffness() const { return stiffness_; }
   [[nodiscard]] int outlets() const { return count(given_); }
   [[nodiscard]] std::span<const double> load() const { return load_; }
-  /// Whether any data so far let the true answer be negative, on this rank.
-  [[nodiscard]] bool has_negative_data() const { return has_negative_data_; }
-  /// The worst so far.
-  [[nodiscard]] const SourceQuality& quality() const { return quality_; }
-  [[nodiscard]] double source() const { return source_; }
 
   /// Sets this rank's share of the flow through each outlet, with or without the data's part.
   void find_outflows(std::span<const double> x, bool with_data, std::span<double> flows) const;
-  /// The same, with the absolute value of each face's or cell's flow, and then of each term in it.
-  [[nodiscard]] std::array<std::vector<double>, 2> gross_outflows(std::span<const double> x) const;
+  /// The flows face by face, and the worst of the data so far.
+  [[nodiscard]] Balance balance_of(std::span<const double> x) const;
 
   /// Sets r to b - L x, and the flows. The mass of r is what the sources and flows say, to
   /// rounding.
@@ -62,6 +57,7 @@ class Equation {
   RightSide fixed_;
   std::vector<double> load_;
   std::vector<double> given_;
+  std::vector<std::pair<int, double>> given_by_face_;
   double source_ = 0;
   bool has_negative_data_ = false;
   SourceQuality quality_;

@@ -33,10 +33,8 @@ Evolution::Evolution(const Discretisation& posed, const Signals& signals, const 
     const ConservativeSystem& system = equation_->system();
     u_ = start != nullptr ? from_fields(system, *start) : initial_state(system, start_quality_);
     floor = driven_size();
+    equation_->set_time(t);
   }
-  for (std::size_t i = 0; i < u_.size(); i += posed.spaces.ns)
-    starts_negative_ = starts_negative_ || u_[i] < 0;
-  starts_negative_ = any_rank(comm, starts_negative_);
   outflows_.resize(equation_->outlets());
   const PhaseTimer timer(comm, Phase::setup, seconds);
   report_.converged = true;

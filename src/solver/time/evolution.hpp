@@ -31,9 +31,8 @@ class Evolution {
   /// At the present time.
   [[nodiscard]] const Equation& equation() const { return *equation_; }
   [[nodiscard]] const SolveReport& report() const { return report_; }
-  /// How well the start was integrated, and whether it has cells of negative mass.
+  /// How well the start was integrated.
   [[nodiscard]] const SourceQuality& start_quality() const { return start_quality_; }
-  [[nodiscard]] bool starts_negative() const { return starts_negative_; }
 
  private:
   [[nodiscard]] double driven_size();
@@ -52,7 +51,6 @@ class Evolution {
   std::vector<double> u_;
   std::vector<double> outflows_;
   SourceQuality start_quality_;
-  bool starts_negative_ = false;
   double length_ = 0;  // of the last step
   double wanted_ = 0;  // by the step control
   double last_report_ = MPI_Wtime();
