@@ -10,8 +10,8 @@ namespace {
 
 using Result = std::shared_ptr<Solution::State>;
 
-const Number& worst_of(const Result& result) {
-  const Numbers& numbers = result->summary.value().numbers;
+Number worst_of(const Result& result) {
+  const Numbers numbers = result->findings().judged();
   return *std::max_element(numbers.begin(), numbers.end(), [](const Number& a, const Number& b) {
     return a.relative_bar() < b.relative_bar();
   });
@@ -19,17 +19,22 @@ const Number& worst_of(const Result& result) {
 
 class Adaptation {
  public:
-  Adaptation(const Pipeline& first, Preset preset, Journal& journal)
+  Adaptation(const Pipeline& first, Preset preset, Journal& journal, const Course& course)
       : problem_(first.posed().problem),
         scheme_(first.posed().spaces.scheme),
         tolerance_(scheme_.tolerance.value()),
         preset_(preset),
         journal_(journal),
+        course_(course),
         domain_(first.domain()),
         comm_(first.posed().mesh.comm),
         s_(std::max(first.posed().spaces.s, 2)) {
     // Three degrees tell how fast the numbers converge.
     if (unknowns(domain_, 3) <= 1e5) s_ = std::max(s_, 3);
+    if (course.restart) s_ = std::max(first.posed().spaces.s, 2);
+    if (std::exchange(problem_.time.step, std::nullopt))
+      journal.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
+    problem_.time.tolerance = std::clamp(1e-3 * tolerance_, 1e-13, std::max(problem_.time.tolerance, 1e-13));
   }
 
   Result run() {
@@ -37,10 +42,11 @@ class Adaptation {
     while (obstacle.empty() && !one_round(obstacle)) {
       if (obstacle.empty()) obstacle = find_obstacle();
     }
+    if (course_.on_output && !is_last_best_) repeat_best();
     Summary& summary = best_->summary.value();
     summary.rounds = rounds_;
     if (!obstacle.empty() && summary.solver.value().converged) {
-      const Number& worst = worst_of(best_);
+      const Number worst = worst_of(best_);
       summary.unmet = fmt::format(
           "the tolerance of {:g} cannot be met, since {}. The best result has "
           "{} within {:.1e}",
@@ -89,9 +95,17 @@ class Adaptation {
     return "";
   }
 
-  static Result solve(Pipeline& pipeline, Preset preset) {
-    pipeline.set_up(preset);
-    return pipeline.solve({.is_last = true});
+  Result solve(Pipeline& pipeline) const {
+    pipeline.set_up(preset_);
+    return pipeline.solve({.is_last = true, .course = course_});
+  }
+
+  // So that the outputs in the file are its own.
+  void repeat_best() {
+    Journal notes(comm_, Journal::Voice::mute);
+    s_ = best_->fields.spaces.s;
+    Pipeline pipeline(best_->domain, problem_, scheme(Form::conservative), notes);
+    best_ = solve(pipeline);
   }
 
   // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
@@ -100,12 +114,12 @@ class Adaptation {
     const double start = MPI_Wtime();
     // The conservative form guides the refinement, whichever gives the answer.
     Pipeline pipeline(domain_, problem_, scheme(Form::conservative), notes);
-    const Result guide = solve(pipeline, preset_);
+    const Result guide = solve(pipeline);
     Result result = guide;
     if (scheme_.form != Form::conservative) {
       notes.forget_warnings();
       Pipeline papers(domain_, problem_, scheme(scheme_.form), notes);
-      result = solve(papers, preset_);
+      result = solve(papers);
     }
     for (int phase = 0; phase < count(phase_names); ++phase)
       journal_.seconds()[phase] += notes.seconds()[phase];
@@ -114,14 +128,15 @@ class Adaptation {
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
       // On a mesh that is far too coarse for the drift, the matrix can be singular.
       if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
-      if (++failures_ > 2 || domain_.cells() > 20000 ||
+      is_last_best_ = best_ == result;
+      if (++failures_ > 2 || course_.restart || domain_.cells() > 20000 ||
           (!rounds_.empty() && rounds_.back().worst < 0.1))
         obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())
         refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));
       return false;
     }
-    const Number& worst = worst_of(result);
+    const Number worst = worst_of(result);
     const double error = std::min(worst.relative_bar(), 1e300);
     rounds_.push_back({summary.cells, s_ + 1, summary.condensed, error,
                        reduce(comm_, MPI_Wtime() - start, MPI_MAX)});
@@ -131,12 +146,18 @@ class Adaptation {
     if (rounds_.size() == 1 || error <= tolerance_ || error > 0.1 ||
         error < 2 * worst_of(best_).relative_bar())
       best_ = result;
+    is_last_best_ = best_ == result;
     if (error <= tolerance_) return true;
+    if (course_.restart) {
+      obstacle = "a run that goes on from another keeps its mesh; start it afresh, without -restart";
+      return false;
+    }
+    if (rounds_.size() > 1) problem_.time.tolerance = std::min(problem_.time.tolerance, std::max({1e-13, 0.4 * problem_.time.tolerance, 1e-5 * tolerance_}));
     if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise && ++noisy_ > 1) {
       obstacle = "rounding, or the quadrature of rough data, is as large as the error";
       return false;
     }
-    const Marks marks = mark(pipeline, guide->fields, summary.numbers, error);
+    const Marks marks = mark(pipeline, guide->envelope ? *guide->envelope : guide->fields, summary.judged(), error);
     try {
       if (!refine(marks.cells) && !marks.raises_degree)
         obstacle = "the cells that matter are too small to halve";
@@ -157,7 +178,10 @@ class Adaptation {
       weights.push_back(
           counts ? std::sqrt(urgency) * (1 + 0.3 * std::sin(count(weights))) / number.scale : 0);
     }
-    const auto dual = solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights);
+    // The dual of a transform can miss what a pulse needs on its way. Then the answer stands in.
+    const bool stalls = rounds_.size() > 1 && error > 0.5 * rounds_[rounds_.size() - 2].worst;
+    if (stalls && !is_steady(problem_.type)) uses_dual_ = !uses_dual_;
+    const auto dual = uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights) : std::nullopt;
     // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
     const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
     return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,
@@ -176,6 +200,7 @@ class Adaptation {
   double tolerance_;
   Preset preset_;
   Journal& journal_;
+  const Course& course_;
   Domain domain_;
   MPI_Comm comm_;
   int s_;
@@ -183,14 +208,16 @@ class Adaptation {
   DomainRefiner refiner_;
   std::vector<Round> rounds_;
   Result best_;
+  bool is_last_best_ = true;
+  bool uses_dual_ = true;
   int failures_ = 0;
   int noisy_ = 0;
 };
 
 }  // namespace
 
-Result adapt(const Pipeline& first, Preset preset, Journal& journal) {
-  return Adaptation(first, preset, journal).run();
+Result adapt(const Pipeline& first, Preset preset, Journal& journal, const Course& course) {
+  return Adaptation(first, preset, journal, course).run();
 }
 
 }  // namespace spdwg

@@ -1,5 +1,6 @@
 #include "api/estimate.hpp"
 #include "core/default_options.hpp"
+#include "problem/timing.hpp"
 #include "solver/conservative/refinement.hpp"
 
 namespace spdwg {
@@ -16,8 +17,9 @@ Discretisation transposed(const Discretisation& posed, const Numbers& numbers,
   for (const Wall& wall : find_walls(posed)) {
     double weight = 0;
     for (int i = 0; i < count(numbers); ++i) {
-      if (numbers[i].kind == Number::Kind::flux && numbers[i].name == wall.name)
-        weight = weights[i];
+      if (numbers[i].name != wall.name) continue;
+      if (numbers[i].kind == Number::Kind::flux) weight += weights[i];
+      if (numbers[i].kind == Number::Kind::absorbed) weight += weights[i] * numbers[i].t.value_or(0);
     }
     if (wall.entry < 0) unnamed = std::max(unnamed, weight);
     if (wall.entry >= 0)
@@ -30,6 +32,26 @@ Discretisation transposed(const Discretisation& posed, const Numbers& numbers,
   }
   for (PointTerm& point : problem.points) point.source = 0.0;
   return dual;
+}
+
+// Freezes the coefficients, and kills at the rate of the least certain number.
+void transform_in_time(Problem& problem, const Numbers& numbers) {
+  const Number* worst = nullptr;
+  for (const Number& number : numbers) {
+    const bool has_rate = number.t || (number.kind == Number::Kind::rate && number.value != 0);
+    if (has_rate && (worst == nullptr || number.relative_bar() > worst->relative_bar())) worst = &number;
+  }
+  const double rate = worst == nullptr ? 1 : (worst->t ? 1 / *worst->t : std::abs(worst->value));
+  problem = at_time(std::move(problem), worst != nullptr ? worst->t.value_or(0) : 0);
+  for (Region& region : problem.regions) {
+    const Field<double> killing = region.killing;
+    region.killing = Field<double>::batched(
+        [killing, rate](const Batch& batch, std::span<double> values) {
+          killing.evaluate(batch, values);
+          for (double& value : values) value = std::max(value, 0.0) + rate;
+        }, false);
+    if (killing.is_constant()) region.killing = region.killing({});
+  }
 }
 
 // In a closed domain the dual is known only up to a constant, which is fixed where the answer is
@@ -50,9 +72,17 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
                                  const std::vector<double>& weights) {
   const HiddenOptions hidden;
   const DistributedMesh& mesh = posed.mesh;
-  const Discretisation dual = transposed(posed, numbers, weights);
-  const ConservativeSystem system(dual, posed.assignment.absorbs ? -1 : fullest_cell(mesh, answer));
+  Discretisation dual = transposed(posed, numbers, weights);
+  if (!is_steady(posed.problem.type)) transform_in_time(dual.problem, numbers);
+  const bool is_closed = !posed.assignment.absorbs && is_steady(posed.problem.type);
+  const ConservativeSystem system(dual, is_closed ? fullest_cell(mesh, answer) : -1);
   std::vector<double> b = right_side(system).values;
+  if (posed.problem.type == ProblemType::rates) {
+    // The left modes are what the right ones come to under the inverse.
+    const std::vector<double> modes = from_fields(system, answer);
+    for (int cell = 0; cell < mesh.owned_cells; ++cell)
+      block_of(b, cell, system.size) += mesh.local.cells[cell].measure * block_of(modes, cell, system.size);
+  }
 
   double of_mass = weights[0];
   for (int i = 0; i < count(numbers) && posed.problem.type == ProblemType::stationary; ++i)
@@ -66,7 +96,7 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
   }
   const std::vector<int> one_group(mesh.owned_cells);
   for (int i = 0; i < count(posed.problem.output.integrals); ++i) {
-    const auto& integral = posed.problem.output.integrals[i];
+    const auto& integral = dual.problem.output.integrals[i];
     const double weight = weights[1 + points + i];
     if (weight == 0) continue;
     system.add_integral({one_group, [&](int) { return &integral.second; }, integral.first.c_str(),

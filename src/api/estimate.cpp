@@ -1,15 +1,40 @@
 #include "api/estimate.hpp"
 
+#include "api/checks.hpp"
 #include "core/default_options.hpp"
+#include "solver/rates/rates.hpp"
 
 namespace spdwg {
 namespace {
 
-constexpr GlobalIndex always_up_to = 200000;
+// Real parts are compared in their order, which shows a mode that one of the two has missed. Modes
+// that decay alike may change places, so each imaginary part is that of the nearest.
+std::optional<Comparison> compare_rates(const Discretisation& posed, const Probes& probes,
+                                        const Numbers& main) {
+  const auto wanted = rates_in(main);
+  const auto number = std::min<GlobalIndex>(count(wanted) + 2, posed.primal_unknowns());
+  if (number < count(wanted)) return std::nullopt;
+  PhaseSeconds seconds{};
+  Modes modes = find_modes(posed, Preset::automatic, static_cast<int>(number), {}, seconds);
+  if (!modes.report.converged) return std::nullopt;
+  std::vector<std::complex<double>> matched;
+  for (const std::complex<double> rate : wanted) {
+    const auto nearest = std::min_element(modes.rates.begin(), modes.rates.end(), [&](auto a, auto b) {
+      return std::abs(a - rate) < std::abs(b - rate);
+    });
+    matched.emplace_back(modes.rates[matched.size()].real(), nearest->imag());
+  }
+  Comparison found{posed.spaces.s + 1,
+                   measure_numbers(posed, probes, modes.real[0], analyse(posed, modes.real[0], modes.balance),
+                                   solver_error(modes.report))};
+  add_rates(found.numbers, matched, modes.noise);
+  return found;
+}
 
 // Solves from `fields`, if they are given, and replaces them.
 std::optional<Comparison> compare(const Discretisation& posed, const Probes& probes,
-                                  const Fields* guess, std::optional<Fields>& fields) {
+                                  const Numbers& main, const Fields* guess, std::optional<Fields>& fields) {
+  if (posed.problem.type == ProblemType::rates) return compare_rates(posed, probes, main);
   const Reporter silent;
   PhaseSeconds seconds{};
   Fields found(posed.spaces);
@@ -21,58 +46,6 @@ std::optional<Comparison> compare(const Discretisation& posed, const Probes& pro
   return Comparison{posed.spaces.s + 1,
                     measure_numbers(posed, probes, *fields, analyse(posed, *fields, balance),
                                     solver_error(report))};
-}
-
-// The recipe of the mesh that this one is the refinement of, if there is one.
-std::optional<MeshSource> coarser(std::optional<MeshSource> source) {
-  if (!source) return source;
-  if (source->refine > 0) {
-    --source->refine;
-    return source;
-  }
-  const GlobalIndex factor =
-      source->generator == Generator::l_shape || source->generator == Generator::crack ? 4 : 2;
-  if (!source->file.empty() || source->generator == Generator::voronoi) return std::nullopt;
-  for (GlobalIndex& cells : source->cells) {
-    if (cells % factor != 0) return std::nullopt;
-    cells /= 2;
-  }
-  return source;
-}
-
-// None if there is no such mesh, or if the regions and walls do not fit it.
-std::optional<Comparison> compare_on_coarser(const Domain& domain, const Discretisation& posed) {
-  const auto source = coarser(Access::state(domain).source);
-  if (!source) return std::nullopt;
-  bool fits = true;
-  const Reporter watcher{.warning = [&](const std::string&) { fits = false; }};
-  PhaseSeconds seconds{};
-  const Domain coarse = load_domain(posed.mesh.comm, *source, {}, seconds);
-  const Discretisation same(mesh_of(coarse), posed.problem, posed.spaces.scheme, watcher);
-  if (any_rank(posed.mesh.comm, !fits)) return std::nullopt;
-  std::optional<Fields> fields;
-  return compare(same, Probes(same.mesh, posed.problem.output.probes), nullptr, fields);
-}
-
-struct Plan {
-  Check check = Check::richer;
-  std::vector<int> degrees = {};  ///< beyond s
-};
-
-Plan make_plan(const Discretisation& posed) {
-  const Spaces& n = posed.spaces;
-  if (n.scheme.tolerance && n.is_conservative())
-    return {Check::poorer, n.s > 2 ? std::vector{-2, -1} : std::vector{-1}};
-  const bool wanted = posed.problem.output.estimate == Estimate::always || n.scheme.tolerance ||
-                      posed.condensed_unknowns() <= always_up_to;
-  const double bytes = estimate_bytes(Discretisation(posed, n.richer(1)), Preset::coupled);
-  if (wanted && bytes < 0.8 * machine_bytes(posed.mesh.comm)) {
-    // A second degree shows how fast the numbers converge. It is taken where it costs little.
-    const double work = static_cast<double>(posed.mesh.total_cells) * std::pow(n.richer(2).ns, 2);
-    return {Check::richer, work <= 1e6 ? std::vector{1, 2} : std::vector{1}};
-  }
-  if (!n.is_conservative()) return {Check::peer, n.s > 0 ? std::vector{0} : std::vector<int>()};
-  return {Check::coarser, n.s > 1 ? std::vector{-1} : std::vector<int>()};
 }
 
 }  // namespace
@@ -87,7 +60,9 @@ bool estimate_errors(const Domain& domain, const Discretisation& posed, const Pr
   Plan plan = make_plan(posed);
   std::vector<Comparison> others;
   if (plan.check == Check::coarser) {
-    auto coarse = compare_on_coarser(domain, posed);
+    const auto other = on_coarser_mesh(domain, posed);
+    std::optional<Fields> unused;
+    auto coarse = other ? compare(other->posed, other->probes, numbers, nullptr, unused) : std::nullopt;
     if (coarse && coarse->numbers.size() == numbers.size()) {
       others.push_back(std::move(*coarse));
       plan.degrees.clear();
@@ -101,16 +76,11 @@ bool estimate_errors(const Domain& domain, const Discretisation& posed, const Pr
   for (const int degree : plan.degrees) {
     const Fields* guess = degree > 1 && latest ? &*latest : &answer;
     if (auto found =
-            compare(Discretisation(posed, posed.spaces.richer(degree)), probes, guess, latest))
+            compare(Discretisation(posed, posed.spaces.richer(degree)), probes, numbers, guess, latest))
       others.push_back(std::move(*found));
   }
-  if (!others.empty()) {
-    set_bars(numbers, posed.spaces.s + 1, plan.check, others);
-    return true;
-  }
-  // With nothing to compare with, no digit is vouched for.
-  for (Number& number : numbers)
-    number.bar = number.scale = std::max(std::abs(number.value), number.natural);
+  if (others.empty()) doubt_all(numbers);
+  if (!others.empty()) set_bars(numbers, posed.spaces.s + 1, plan.check, others);
   return true;
 }
 

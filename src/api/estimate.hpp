@@ -12,7 +12,8 @@ namespace spdwg {
 bool estimate_errors(const Domain& domain, const Discretisation& posed, const Probes& probes,
                      const Fields& answer, Numbers& numbers, const Reporter& reporter);
 
-/// Solves the transposed problem for the sum of the numbers, each with a weight.
+/// Solves the transposed problem for the sum of the numbers, each with a weight. In time and for
+/// rates it is that of the Laplace transform, at the rate of the number that weighs most.
 std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& probes,
                                  const Fields& answer, const Numbers& numbers,
                                  const std::vector<double>& weights);

@@ -37,9 +37,12 @@ constexpr auto documented = std::to_array<OptionHelp>({
     {"-augmentation", "R", "the weight of the augmented Lagrangian", true},
     {"-vertex_guess", "true|false", "start the iteration from ordinary finite elements", true},
     {"-guess", "FILE.h5", "start from an earlier result on the same mesh"},
+    {"-restart", "FILE.h5", "go on in time from a stored run's last output"},
     {"-o", "FILE.h5|none", "the fields, with an XDMF file beside them; default: the case's name"},
     {"-vertex_values", "", "also write the solution at each cell's own vertices"},
     {"-summary", "FILE.json", "the run's figures"},
+    {"-history_file", "FILE.csv", "a transient run's history, as a table"},
+    {"-keep_outputs", "", "keep each output's density in memory, for a program that calls run()"},
     {"-check", "", "read and validate, and describe the mesh, without solving"},
     {"-convert", "FILE.h5", "write the mesh as HDF5, which ranks read in slices, and stop"},
     {"-quiet", "", "print only warnings and errors"},
@@ -124,13 +127,17 @@ RunOptions::RunOptions(const Options& options)
       output(text_option(options, "-o")),
       summary(text_option(options, "-summary")),
       guess(text_option(options, "-guess")),
+      restart(text_option(options, "-restart")),
+      history_file(text_option(options, "-history_file")),
       convert(text_option(options, "-convert")),
       check_only(switch_option(options, "-check")),
       quiet(switch_option(options, "-quiet")),
-      vertex_values(switch_option(options, "-vertex_values")) {
+      vertex_values(switch_option(options, "-vertex_values")),
+      keep_outputs(switch_option(options, "-keep_outputs")) {
   if (levels && (*levels < 1 || *levels > most_refinements))
     refuse("-levels must be from 1 to {}, not {}", most_refinements, *levels);
   if (levels && guess) refuse("-guess is for one mesh, and does not go with -levels");
+  if (restart && (levels || guess)) refuse("-restart does not go with -levels or -guess");
   if (const auto name = text_option(options, "-estimate"))
     estimate = named<Estimate>("-estimate", *name);
   preset = static_cast<Preset>(

@@ -31,10 +31,13 @@ struct RunOptions {
   std::optional<std::string> output;
   std::optional<std::string> summary;
   std::optional<std::string> guess;
+  std::optional<std::string> restart;
+  std::optional<std::string> history_file;
   std::optional<std::string> convert;
   bool check_only = false;
   bool quiet = false;
   bool vertex_values = false;
+  bool keep_outputs = false;
 };
 
 /// Lets the options override a case's choices.

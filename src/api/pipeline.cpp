@@ -2,17 +2,41 @@
 
 #include "analysis/doubts.hpp"
 #include "analysis/errors.hpp"
+#include "api/checks.hpp"
 #include "api/estimate.hpp"
 #include "element/samples.hpp"
 #include "problem/model.hpp"
+#include "solver/rates/rates.hpp"
+#include "solver/time/evolution.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
+namespace {
+
+// The modes of the least certain rates, added up; their spectra do not cancel.
+Fields envelope_of(const Modes& modes, const Numbers& numbers, double tolerance) {
+  Fields sum = modes.real[0];
+  const auto bars = rates_in(numbers, &Number::bar);
+  const auto add = [](std::vector<double>& to, double factor, const std::vector<double>& values) {
+    block_of(to, 0, count(to)) += factor * block_of(values, 0, count(to));
+  };
+  for (int i = 1; i < count(bars); ++i) {
+    if (std::abs(bars[i]) < 0.5 * tolerance * std::abs(modes.rates[i].real())) continue;
+    const Fields& part = modes.rates[i].imag() < 0 ? modes.imaginary[i] : modes.real[i];
+    const double factor = 1 + 0.3 * std::sin(i);
+    add(sum.u, factor, part.u);
+    add(sum.tails, factor, part.tails);
+    add(sum.spectra, factor, part.spectra);
+  }
+  return sum;
+}
+
+}  // namespace
 
 Pipeline::Pipeline(Domain domain, Problem problem, const Scheme& scheme, Journal& journal)
     : domain_(cut_for(problem, std::move(domain), journal.reporter())),
       journal_(journal),
-      posed_(mesh_of(domain_), std::move(problem), scheme, journal.reporter()),
+      posed_(mesh_of(domain_), with_time_options(std::move(problem)), scheme, journal.reporter()),
       probes_(at_place(posed_.problem.output.origin,
                        [&] { return Probes(posed_.mesh, posed_.problem.output.probes); })) {}
 
@@ -30,52 +54,90 @@ void Pipeline::set_up(Preset preset) {
         samples(weight, name.c_str());
     }
   });
-  solver_ = SteadySolver::create(posed_, preset, journal_.reporter(), journal_.seconds());
+  if (is_steady(posed_.problem.type))
+    solver_ = SteadySolver::create(posed_, preset, journal_.reporter(), journal_.seconds());
+  preset_ = preset;
+}
+
+const SteadySolver& Pipeline::solver() const {
+  if (!solver_) refuse("only a steady problem keeps a matrix and a KSP between solves");
+  return *solver_;
 }
 
 void Pipeline::change_data(Problem problem) {
   require_fitting_data(problem);
   posed_.problem = std::move(problem);
-  stale_ = is_set_up();
+  stale_ = solver_ != nullptr;
 }
 
-void Pipeline::analyse_result(Solution::State& result, const Balance& balance, bool warns) {
+void Pipeline::analyse_result(Solution::State& result, const Balance& balance) {
   Summary& summary = result.summary.value();
-  MPI_Comm comm = posed_.mesh.comm;
+  const PhaseTimer timer(posed_.mesh.comm, Phase::output, journal_.seconds());
+  result.statistics = analyse(posed_, result.fields, balance);
+  result.statistics.errors = measure_errors(posed_, result.fields, balance);
+  summary.statistics = result.statistics;
+  summary.numbers = measure_numbers(posed_, probes_, result.fields, result.statistics,
+                                    solver_error(summary.solver.value()));
+}
+
+void Pipeline::estimate(Solution::State& result) {
+  if (!wants_bars(posed_)) return;
+  Summary& summary = result.summary.value();
+  PhaseSeconds spent{};
   {
-    const PhaseTimer timer(comm, Phase::output, journal_.seconds());
-    result.statistics = analyse(posed_, result.fields, balance);
-    result.statistics.errors = measure_errors(posed_, result.fields, balance);
-    summary.statistics = result.statistics;
-    summary.numbers = measure_numbers(posed_, probes_, result.fields, result.statistics,
-                                      solver_error(summary.solver.value()));
+    const PhaseTimer timer(posed_.mesh.comm, Phase::estimate, spent);
+    summary.has_bars = estimate_errors(domain_, posed_, probes_, result.fields, summary.numbers,
+                                       journal_.reporter());
   }
-  if (posed_.problem.output.estimate != Estimate::never || posed_.spaces.scheme.tolerance) {
-    PhaseSeconds spent{};
-    {
-      const PhaseTimer timer(comm, Phase::estimate, spent);
-      summary.has_bars = estimate_errors(domain_, posed_, probes_, result.fields, summary.numbers,
-                                         journal_.reporter());
-    }
-    constexpr int phase = static_cast<int>(Phase::estimate);
-    if (summary.has_bars) journal_.seconds()[phase] += spent[phase];
-  }
-  if (warns)
-    warn_of_doubts(posed_, result.statistics, summary.numbers, summary.has_bars,
-                   journal_.reporter());
+  constexpr int phase = static_cast<int>(Phase::estimate);
+  if (summary.has_bars) journal_.seconds()[phase] += spent[phase];
+}
+
+void Pipeline::solve_steady(Solution::State& result, const Request& request) {
+  if (std::exchange(stale_, false)) solver_->reload();
+  Balance balance;
+  journal_.reporter().progress("solving");
+  const SolveReport& report = result.summary.value().solver.emplace(
+      solver_->solve(result.fields, balance, request.guess, request.is_last));
+  if (request.is_last) solver_.reset();
+  if (!report.converged) return;
+  analyse_result(result, balance);
+  estimate(result);
+}
+
+void Pipeline::find_rates(Solution::State& result) {
+  Summary& summary = result.summary.value();
+  Modes modes = find_modes(posed_, preset_.value(), posed_.problem.count, journal_.reporter(),
+                           journal_.seconds());
+  summary.solver = modes.report;
+  if (!modes.report.converged) return;
+  result.fields = modes.real[0];
+  analyse_result(result, modes.balance);
+  add_rates(summary.numbers, modes.rates, modes.noise);
+  estimate(result);
+  if (const auto tolerance = posed_.spaces.scheme.tolerance)
+    result.envelope = envelope_of(modes, summary.numbers, *tolerance);
+  const auto take = [](Fields& part) { return Snapshot{std::move(part.u), std::move(part.means)}; };
+  for (std::size_t i = 0; i < modes.rates.size(); ++i)
+    result.modes.push_back({take(modes.real[i]), take(modes.imaginary[i])});
 }
 
 std::shared_ptr<Solution::State> Pipeline::solve(const Request& request) {
-  if (stale_) solver_->reload();
-  stale_ = false;
   auto result = std::make_shared<Solution::State>(Solution::State{
       domain_, Fields(posed_.spaces), posed_.problem.type, posed_.assignment.regions});
   Summary& summary = result->summary.emplace(posed_);
-  Balance balance;
-  journal_.reporter().progress("solving");
-  summary.solver = solver_->solve(result->fields, balance, request.guess, request.is_last);
-  if (request.is_last) solver_.reset();
-  if (summary.solver->converged) analyse_result(*result, balance, request.warns);
+  std::optional<Statistics> worst;
+  if (posed_.problem.type == ProblemType::transient) {
+    worst = evolve(posed_, probes_, preset_.value(), request.guess, request.course, journal_, *result);
+  } else if (posed_.problem.type == ProblemType::rates) {
+    find_rates(*result);
+  } else {
+    solve_steady(*result, request);
+  }
+  if (request.warns && summary.solver.value().converged) {
+    warn_of_doubts(posed_, worst.value_or(result->statistics), summary.judged(), summary.has_bars,
+                   journal_.reporter());
+  }
   summary.cost = journal_.cost();
   result->warnings = journal_.warnings();
   return result;

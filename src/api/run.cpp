@@ -1,9 +1,8 @@
 // A whole run of a case: its meshes, its screen and its files.
 #include "api/adapt.hpp"
-#include "api/options.hpp"
+#include "api/run_files.hpp"
 #include "io/case/case_file.hpp"
-#include "io/result/result_file.hpp"
-#include "io/result/staged_file.hpp"
+#include "io/names.hpp"
 #include "io/screen.hpp"
 #include "system/capacity.hpp"
 
@@ -38,12 +37,11 @@ class Run {
     }
     if (scheme_.tolerance && (options_.levels || options_.guess))
       refuse("a tolerance chooses its own meshes, and does not go with -levels or -guess");
-    if (options_.convert) {
-      output_ = options_.convert;
-    } else if (!options_.check_only && options_.output != "none") {
-      output_ = options_.output.value_or(fs::path(input->name).stem().string() + ".h5");
-    }
-    check_outputs(input != nullptr ? input->name : "");
+    ResultContent notes{.case_text = case_ ? case_->text() : "",
+                        .options = options_line(),
+                        .vertex_values = options_.vertex_values || (case_ && case_->vertex_values)};
+    if (options_.restart) notes.is_adapted = take_up_mesh(*options_.restart);
+    files_.emplace(comm, options_, input != nullptr ? input->name : "", source_.file, std::move(notes), journal_);
   }
 
   Report all() {
@@ -62,7 +60,9 @@ class Run {
       warn_of_unused_options(journal_.reporter(), from_database_ ? nullptr : &given_);
     report_.warnings = journal_.warnings();
     report_.summary = to_json(levels_, options_.levels.has_value(), report_.warnings);
-    if (options_.summary) write_summary();
+    files_->write_history(levels_.back());
+    files_->write_summary(report_.summary);
+    if (files_->failure()) std::rethrow_exception(files_->failure());
     if (failure_) std::rethrow_exception(failure_);
     return report_;
   }
@@ -70,30 +70,16 @@ class Run {
  private:
   [[nodiscard]] bool solves() const { return !options_.check_only && !options_.convert; }
 
-  // Refuses, before any work, outputs that cannot be written or that would replace other files of
-  // the run.
-  void check_outputs(const std::string& case_path) const {
-    if (output_) require_writable_result(comm_, *output_);
-    on_first_rank(comm_, [&] {
-      std::vector<fs::path> outputs;
-      if (output_) outputs = {*output_, xdmf_path(*output_)};
-      if (options_.summary && !StagedFile(*options_.summary).is_stream())
-        outputs.emplace_back(*options_.summary);
-      std::vector<fs::path> taken{case_path, source_.file};
-      for (const fs::path& output : outputs) {
-        for (const fs::path& other : taken) {
-          std::error_code ignored;
-          if (other.empty() || fs::weakly_canonical(fs::absolute(output), ignored) !=
-                                   fs::weakly_canonical(fs::absolute(other), ignored))
-            continue;
-          refuse(
-              "cannot write {}: this run also uses that file; choose another name with -o or "
-              "-summary",
-              output.string());
-        }
-        taken.push_back(output);
-      }
-    });
+  // Where a tolerance is or was at work, the stored mesh and degree take the place of the case's.
+  bool take_up_mesh(const fs::path& stored) {
+    const auto [k, is_adapted] = read_degree(comm_, stored);
+    if (!is_adapted && !scheme_.tolerance) return false;
+    domain_.reset();
+    source_ = {};
+    source_.file = stored;
+    scheme_.k = k;
+    scheme_.s.reset();
+    return is_adapted;
   }
 
   void one_mesh(int levels_left) {
@@ -112,13 +98,18 @@ class Run {
     Problem problem{.regions = {{}}};
     if (case_ && !options_.convert) problem = case_->problem(domain.dimension(), domain.arrays());
     problem.output.estimate = options_.estimate.value_or(problem.output.estimate);
+    problem.time.keeps_outputs = options_.keep_outputs;
+    for (const char* name : {"restart", "history_file"}) {
+      if (given_.contains(name) && problem.type != ProblemType::transient)
+        refuse("-{} is for a transient problem, and this is of type \"{}\"", name, name_of(problem.type));
+    }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
     Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
     if (options_.convert) {
-      write(mesh, {});
+      files_->write_mesh(mesh);
     } else if (options_.check_only) {
       journal_.print(check_report(pipeline.posed()));
       if (case_) check_coefficients(pipeline.posed());
@@ -134,12 +125,13 @@ class Run {
     const std::optional<Fields> guess =
         options_.guess ? std::optional(read_result(*options_.guess, posed.mesh).fields)
                        : std::nullopt;
+    Course course{.restart = options_.restart};
+    if (finest && files_->has_result() && posed.problem.type == ProblemType::transient) {
+      course.on_output = [&](const Solution::State& state, bool is_new) { files_->add_output(state, is_new); };
+    }
     if (!scheme_.tolerance) pipeline.set_up(options_.preset);
-    const auto result =
-        scheme_.tolerance
-            ? adapt(pipeline, options_.preset, journal_)
-            : pipeline.solve(
-                  {.guess = guess ? &*guess : nullptr, .is_last = true, .warns = finest});
+    const auto result = scheme_.tolerance ? adapt(pipeline, options_.preset, journal_, course)
+                                          : pipeline.solve({guess ? &*guess : nullptr, true, finest, course});
     const Summary& summary = levels_.back() = *result->summary;
     if (!summary.solver->converged)
       failure_ = std::make_exception_ptr(ConvergenceError(summary.solver->failure));
@@ -150,14 +142,7 @@ class Run {
     journal_.print(describe_solution(summary));
     if (!summary.unmet.empty())
       failure_ = std::make_exception_ptr(ToleranceError(summary.unmet, *report_.solution));
-    if (!output_) return;
-    try {
-      write(mesh_of(result->domain),
-            {&result->fields, result->regions, result->problem, case_->text(), options_line(),
-             options_.vertex_values || case_->vertex_values});
-    } catch (const Error&) {  // the summary keeps the numbers all the same
-      failure_ = std::current_exception();
-    }
+    files_->write_result(*result);
   }
 
   [[nodiscard]] std::string options_line() const {
@@ -170,21 +155,6 @@ class Run {
     return std::string(trim(line));
   }
 
-  void write(const DistributedMesh& mesh, const ResultContent& content) {
-    const PhaseTimer timer(comm_, Phase::output, journal_.seconds());
-    write_result(*output_, mesh, content);
-    journal_.reporter().progress(fmt::format("wrote {}; open {} in ParaView", output_->string(),
-                                             xdmf_path(*output_).string()));
-  }
-
-  void write_summary() const {
-    on_first_rank(comm_, [&] {
-      StagedFile file(*options_.summary);
-      file.write(report_.summary);
-      file.commit();
-    });
-  }
-
   MPI_Comm comm_;
   const Options& given_;
   bool from_database_;
@@ -195,7 +165,7 @@ class Run {
   MeshSource source_;
   std::optional<Domain> domain_;  // in its place
   Scheme scheme_;
-  std::optional<fs::path> output_;
+  std::optional<RunFiles> files_;
   std::vector<Summary> levels_;
   Report report_;
   std::exception_ptr failure_;

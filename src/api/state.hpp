@@ -3,6 +3,7 @@
 
 #include "core/petsc.hpp"
 #include "io/load_mesh.hpp"
+#include "io/result/result_file.hpp"
 #include "io/summary.hpp"
 #include "spdwg/spdwg.hpp"
 
@@ -31,7 +32,19 @@ struct Solution::State {
   Statistics statistics = {};
   std::optional<Summary> summary = {};  ///< unless it was loaded
   std::vector<std::string> warnings = {};
-  std::filesystem::path file = {};  ///< if it was loaded
+  std::filesystem::path file = {};  ///< if it was loaded, or its outputs are there
+  /// In the place of a summary.
+  Findings stored = {};
+  std::string stored_summary = "{}";
+
+  std::vector<Snapshot> outputs = {};  ///< if they are kept
+  ModeParts modes = {};
+  /// Where a tolerance is to be met in time or for rates: what stands for the answer in marking.
+  std::optional<Fields> envelope = {};
+
+  [[nodiscard]] const Findings& findings() const { return summary ? *summary : stored; }
+  /// What a file gets of it.
+  [[nodiscard]] ResultContent content() const;
 };
 
 struct Case::State {

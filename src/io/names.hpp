@@ -1,6 +1,7 @@
 // What the enumerations are called in case files, options and results.
 #pragma once
 
+#include "analysis/numbers.hpp"
 #include "core/text.hpp"
 #include "spdwg/element/scheme.hpp"
 #include "spdwg/problem/problem.hpp"
@@ -24,6 +25,9 @@ inline std::vector<std::string> names_of(ProblemType /*kind*/) {
 }
 inline std::vector<std::string> names_of(Convention /*kind*/) {
   return {"auto", "ito", "stratonovich", "fick"};
+}
+inline std::vector<std::string> names_of(Number::Kind /*kind*/) {
+  return {"mass", "probe", "integral", "flux", "absorbed", "killed", "rate", "frequency"};
 }
 
 template <class Enum>

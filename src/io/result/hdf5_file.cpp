@@ -25,15 +25,21 @@ Id create_dataset(hid_t file, const std::string& name, hid_t type, hid_t space) 
   H5Pset_create_intermediate_group(links, 1);
   const Id creation(H5Pcreate(H5P_DATASET_CREATE));
   H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
   H5Pset_obj_track_times(creation, false);
   return Id(H5Dcreate2(file, name.c_str(), type, space, links, creation, H5P_DEFAULT));
+}
+
+Id space_of(GlobalIndex rows, int columns) {
+  const std::array<hsize_t, 2> size{static_cast<hsize_t>(rows), static_cast<hsize_t>(columns)};
+  return Id(H5Screate_simple(columns == 0 ? 1 : 2, size.data(), nullptr));
 }
 
 // Selects rows in a dataset's space, and returns the space of those rows in memory.
 Id select_rows(hid_t space, GlobalIndex first, GlobalIndex number, int columns) {
   const std::array<hsize_t, 2> start{static_cast<hsize_t>(first), 0};
   const std::array<hsize_t, 2> size{static_cast<hsize_t>(number), static_cast<hsize_t>(columns)};
-  Id memory(H5Screate_simple(columns == 0 ? 1 : 2, size.data(), nullptr));
+  Id memory = space_of(number, columns);
   if (number > 0) {
     H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr);
   } else {
@@ -111,22 +117,42 @@ void Hdf5File::require(bool succeeded, const std::string& name) const {
 }
 
 template <class T>
-GlobalIndex Hdf5File::write(const std::string& name, const std::vector<T>& values, int columns) {
+void Hdf5File::write_rows(hid_t dataset, const std::string& name, const std::vector<T>& values,
+                          int columns, GlobalIndex first) {
   const auto mine = static_cast<GlobalIndex>(values.size()) / std::max(columns, 1);
-  const GlobalIndex total = reduce_count(comm_, mine);
-  const std::array<hsize_t, 2> size{static_cast<hsize_t>(total), static_cast<hsize_t>(columns)};
-  const Id space(H5Screate_simple(columns == 0 ? 1 : 2, size.data(), nullptr));
-  const Id dataset = create_dataset(file_, name, type_of<T>(), space);
-  require(dataset >= 0, name);
-  if (total == 0) return 0;
-  const Id memory = select_rows(space, sum_below(comm_, mine), mine, columns);
+  const Id space(H5Dget_space(dataset));
+  const Id memory = select_rows(space, first + sum_below(comm_, mine), mine, columns);
   const Id transfer(H5Pcreate(H5P_DATASET_XFER));
   if (size_of(comm_) > 1) H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
   const T nothing{};
   require(H5Dwrite(dataset, type_of<T>(), memory, space, transfer,
                    values.empty() ? &nothing : values.data()) >= 0,
           name);
+}
+
+template <class T>
+GlobalIndex Hdf5File::write(const std::string& name, const std::vector<T>& values, int columns) {
+  const GlobalIndex total =
+      reduce_count(comm_, static_cast<GlobalIndex>(values.size()) / std::max(columns, 1));
+  const Id dataset = create_dataset(file_, name, type_of<T>(), space_of(total, columns));
+  require(dataset >= 0, name);
+  if (total > 0) write_rows(dataset, name, values, columns, 0);
   return total;
+}
+
+void Hdf5File::reserve(const std::string& name, GlobalIndex rows, int columns) {
+  require(create_dataset(file_, name, H5T_NATIVE_DOUBLE, space_of(rows, columns)) >= 0, name);
+}
+
+void Hdf5File::fill(const std::string& name, const std::vector<double>& values, int columns,
+                    GlobalIndex first) {
+  const Id dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
+  require(dataset >= 0, name);
+  write_rows(dataset, name, values, columns, first);
+}
+
+void Hdf5File::flush() {
+  require(H5Fflush(file_, H5F_SCOPE_LOCAL) >= 0, "the file");
 }
 
 void Hdf5File::write_text(const std::string& name, const std::string& text) {
@@ -155,6 +181,10 @@ void Hdf5File::set_attribute(const std::string& name, const std::string& value) 
 
 bool Hdf5File::has(const std::string& name) const {
   return !any_rank(comm_, Id(H5Oopen(file_, name.c_str(), H5P_DEFAULT)) < 0);
+}
+
+bool Hdf5File::has_attribute(const std::string& name) const {
+  return !any_rank(comm_, H5Aexists(file_, name.c_str()) <= 0);
 }
 
 GlobalIndex Hdf5File::rows(const std::string& name) const {

@@ -27,12 +27,19 @@ class Hdf5File {
   /// Returns the number of rows.
   template <class T>
   GlobalIndex write(const std::string& name, const std::vector<T>& values, int columns = 0);
+  /// Gives a dataset of reals its place in the file, so that filling it changes nothing else.
+  void reserve(const std::string& name, GlobalIndex rows, int columns = 0);
+  /// Writes the ranks' rows one after another into such a dataset, from its row `first`.
+  void fill(const std::string& name, const std::vector<double>& values, int columns = 0, GlobalIndex first = 0);
+  /// Makes what has been written readable, should the process die.
+  void flush();
   void write_text(const std::string& name, const std::string& text);
   /// Attributes belong to the root group.
   void set_attribute(const std::string& name, GlobalIndex value);
   void set_attribute(const std::string& name, const std::string& value);
 
   [[nodiscard]] bool has(const std::string& name) const;
+  [[nodiscard]] bool has_attribute(const std::string& name) const;
   [[nodiscard]] GlobalIndex rows(const std::string& name) const;
   /// Reads `number` rows from `first`, of a dataset that must have this many `columns`.
   template <class T>
@@ -46,6 +53,8 @@ class Hdf5File {
 
  private:
   void require(bool succeeded, const std::string& name) const;
+  template <class T>
+  void write_rows(hid_t dataset, const std::string& name, const std::vector<T>& values, int columns, GlobalIndex first);
   void set_attribute(const std::string& name, hid_t type, const void* value);
 
   MPI_Comm comm_;

@@ -97,9 +97,9 @@ FileOrder cell_order(const DistributedMesh& mesh) {
           mesh.total_cells};
 }
 
-StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
+StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh, int version) {
   const Mesh& local = mesh.local;
-  file.set_attribute("format_version", format_version);
+  file.set_attribute("format_version", version);
   file.set_attribute("spdwg_version", SPDWG_VERSION);
   file.set_attribute("dimension", local.dim);
   file.write_text("/mesh/legend", legend_text(local.legend));
@@ -137,8 +137,8 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh) {
 
 void require_known_format(const Hdf5File& file) {
   const GlobalIndex version = file.integer_attribute("format_version");
-  if (version != format_version)
-    refuse("its format is version {}, and this spdwg reads version {}; use a newer spdwg", version,
+  if (version < 1 || version > format_version)
+    refuse("its format is version {}, and this spdwg reads up to version {}; use a newer spdwg", version,
            format_version);
 }
 

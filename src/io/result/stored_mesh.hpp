@@ -6,7 +6,8 @@
 
 namespace spdwg {
 
-inline constexpr int format_version = 1;
+/// Version 2 adds time and rates. Other results are still written as version 1.
+inline constexpr int format_version = 2;
 
 /// The sizes of a stored mesh's datasets, and the group that they are in.
 struct StoredGrid {
@@ -19,7 +20,7 @@ struct StoredGrid {
 FileOrder cell_order(const DistributedMesh& mesh);
 
 /// Writes the format's version and the mesh. Collective.
-StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh);
+StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh, int version);
 
 /// Refuses a file of a later format. Collective.
 void require_known_format(const Hdf5File& file);

@@ -1,0 +1,31 @@
+// Which further solves a result is compared with, for its error bars. All calls are collective.
+#pragma once
+
+#include "analysis/numbers.hpp"
+#include "api/state.hpp"
+
+namespace spdwg {
+
+bool wants_bars(const Discretisation& posed);
+
+struct Plan {
+  Check check = Check::richer;
+  std::vector<int> degrees = {};  ///< beyond s; for `coarser`, those to fall back on as `poorer`
+};
+
+Plan make_plan(const Discretisation& posed);
+
+/// The same problem in other spaces, or on another mesh.
+struct Counterpart {
+  std::optional<Domain> domain;  ///< if it has its own
+  Discretisation posed;
+  Probes probes;
+};
+
+/// None if there is no mesh of twice the width, or if the regions and walls do not fit it.
+std::optional<Counterpart> on_coarser_mesh(const Domain& domain, const Discretisation& posed);
+
+/// With nothing to compare with, no digit is vouched for.
+void doubt_all(Numbers& numbers);
+
+}  // namespace spdwg

@@ -1,0 +1,77 @@
+#include "api/companions.hpp"
+
+#include "core/default_options.hpp"
+
+namespace spdwg {
+namespace {
+
+double tolerance_for(Check check, double main) {
+  if (check == Check::richer) return std::max(1e-14, (main > 0 ? std::min(main, 1e-5) : 1e-5) / 10);
+  if (main == 0) return 1e-5;
+  return main > 1e-4 ? main / 10 : main * 10;
+}
+
+}  // namespace
+
+struct Companions::Companion {
+  Companion(Counterpart given, const Signals& signals, const Fields* start, double t)
+      : own(std::move(given)),
+        evolution(own.posed, signals, start, t, Preset::automatic, silent, seconds),
+        recorder(own.posed, own.probes, evolution) {
+    recorder.record();
+  }
+
+  Counterpart own;
+  Reporter silent;
+  PhaseSeconds seconds{};
+  Evolution evolution;
+  Recorder recorder;
+};
+
+Companions::Companions(const Domain& domain, const Discretisation& posed, const Probes& probes,
+                       const Signals& signals, const Fields* start, double t, double step_tolerance)
+    : k_(posed.spaces.s + 1), check_(Check::richer) {
+  if (!wants_bars(posed)) return;
+  const HiddenOptions hidden;
+  const Plan plan = make_plan(posed);
+  check_ = plan.check;
+  const auto add = [&](Counterpart other) {
+    other.posed.problem.time.step.reset();
+    other.posed.problem.time.tolerance = tolerance_for(check_, step_tolerance);
+    runs_.push_back(std::make_unique<Companion>(std::move(other), signals, start, t));
+    give_bars_ = true;
+  };
+  if (check_ == Check::coarser) {
+    if (auto coarse = start == nullptr ? on_coarser_mesh(domain, posed) : std::nullopt) {
+      add(std::move(*coarse));
+      return;
+    }
+    check_ = Check::poorer;
+  }
+  for (const int degree : plan.degrees)
+    add({std::nullopt, Discretisation(posed, posed.spaces.richer(degree)), probes});
+}
+
+Companions::~Companions() = default;
+
+void Companions::go_on_from(const Numbers& earlier) {
+  for (const auto& run : runs_) run->recorder.go_on_from(earlier);
+}
+
+void Companions::set_bars(double t, Numbers& numbers) {
+  if (!give_bars_) return;
+  const HiddenOptions hidden;
+  std::vector<Comparison> others;
+  for (auto& run : runs_) {
+    if (run->evolution.advance_to(t)) {
+      others.push_back({run->own.posed.spaces.s + 1, run->recorder.record()});
+    } else {
+      run.reset();
+    }
+  }
+  std::erase(runs_, nullptr);
+  if (others.empty()) return doubt_all(numbers);
+  spdwg::set_bars(numbers, k_, check_, others);
+}
+
+}  // namespace spdwg
