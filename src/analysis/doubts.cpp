@@ -30,9 +30,10 @@ void warn_of_impossible(const Discretisation& posed, const Statistics& statistic
                                                                     : "density";
   if (statistics.min < -0.05 * statistics.max ||
       statistics.negative_mass > 0.01 * std::abs(statistics.mass)) {
-    reporter.warning(
-        fmt::format("the {} is notably negative{}: its minimum is {:.3g} and its maximum {:.3g}. {}",
-                    answer, statistics.t ? fmt::format(" at t = {:.6g}", *statistics.t) : "", statistics.min, statistics.max, advice));
+    reporter.warning(fmt::format(
+        "the {} is notably negative{}: its minimum is {:.3g} and its maximum {:.3g}. {}", answer,
+        statistics.t ? fmt::format(" at t = {:.6g}", *statistics.t) : "", statistics.min,
+        statistics.max, advice));
     return;
   }
   for (const Number& number : numbers) {

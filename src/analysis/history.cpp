@@ -27,7 +27,7 @@ void set_scales(History& history, std::size_t column, double measure) {
   }
   for (std::size_t i = 1; i < rows.size(); ++i) {
     Number& number = rows[i][column];
-    const double gross = std::max(gross_of(rows[i]), 1e-9 * most);
+    const double gross = std::max(gross_of(rows[i]), 1e-6 * most);
     const double left = gross < gross_of(rows[top]) ? gross / gross_of(rows[top]) : 1;
     const double peak = std::abs(rows[top][column].value) * (is_tally(number) ? 1 : left);
     double trace = 0;
@@ -88,7 +88,8 @@ Fields fields_of(Snapshot snapshot, const Fields& like) {
 }
 
 void settle_bars(History& history, int carried, double measure) {
-  for (std::size_t column = 0; history.rows.size() > 1 && column < history.rows[0].size(); ++column) {
+  for (std::size_t column = 0; history.rows.size() > 1 && column < history.rows[0].size();
+       ++column) {
     set_scales(history, column, measure);
     bridge_dips(history, column);
     if (carried > 0) carry_bars(history, column, carried);

@@ -37,8 +37,14 @@ double remainder(const std::array<int, 3>& k, double first_step, double second_s
 }  // namespace
 
 std::string Number::title() const {
-  constexpr std::array starts{"the mass", "the probe at ", "the integral ", "the flux through ",
-  "what has left through ", "what has been killed", "rate ", "the imaginary part of rate "};
+  constexpr std::array starts{"the mass",
+                              "the probe at ",
+                              "the integral ",
+                              "the flux through ",
+                              "what has left through ",
+                              "what has been killed",
+                              "rate ",
+                              "the imaginary part of rate "};
   return starts[static_cast<int>(kind)] + name + (t ? fmt::format(" at t = {:.6g}", *t) : "");
 }
 

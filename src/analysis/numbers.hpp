@@ -21,7 +21,7 @@ struct Number {
   double hidden = 0;  ///< what crowded cells may hide from every degree alike
 
   double bar = 0;
-  double scale = 0;  ///< its own size, or the natural one
+  double scale = 0;              ///< its own size, or the natural one
   std::optional<double> t = {};  ///< where it is one of a history, for messages
 
   [[nodiscard]] double relative_bar() const { return bar == 0 ? 0 : bar / scale; }
@@ -47,7 +47,8 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
 /// A rate and a frequency for each eigenvalue.
 void add_rates(Numbers& numbers, const std::vector<std::complex<double>>& rates,
                const std::vector<double>& noise);
-std::vector<std::complex<double>> rates_in(const Numbers& numbers, double Number::*part = &Number::value);
+std::vector<std::complex<double>> rates_in(const Numbers& numbers,
+                                           double Number::*part = &Number::value);
 
 /// The same numbers from another solve, in the conservative form.
 struct Comparison {

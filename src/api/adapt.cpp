@@ -34,7 +34,8 @@ class Adaptation {
     if (course.restart) s_ = std::max(first.posed().spaces.s, 2);
     if (std::exchange(problem_.time.step, std::nullopt))
       journal.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
-    problem_.time.tolerance = std::clamp(1e-3 * tolerance_, 1e-13, std::max(problem_.time.tolerance, 1e-13));
+    problem_.time.tolerance =
+        std::clamp(1e-3 * tolerance_, 1e-13, std::max(problem_.time.tolerance, 1e-13));
   }
 
   Result run() {
@@ -149,15 +150,16 @@ class Adaptation {
     is_last_best_ = best_ == result;
     if (error <= tolerance_) return true;
     if (course_.restart) {
-      obstacle = "a run that goes on from another keeps its mesh; start it afresh, without -restart";
+      obstacle =
+          "a run that goes on from another keeps its mesh; start it afresh, without -restart";
       return false;
     }
-    if (rounds_.size() > 1) problem_.time.tolerance = std::min(problem_.time.tolerance, std::max({1e-13, 0.4 * problem_.time.tolerance, 1e-5 * tolerance_}));
     if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise && ++noisy_ > 1) {
       obstacle = "rounding, or the quadrature of rough data, is as large as the error";
       return false;
     }
-    const Marks marks = mark(pipeline, guide->envelope ? *guide->envelope : guide->fields, summary.judged(), error);
+    const Marks marks =
+        mark(pipeline, guide->envelope ? *guide->envelope : guide->fields, summary.judged(), error);
     try {
       if (!refine(marks.cells) && !marks.raises_degree)
         obstacle = "the cells that matter are too small to halve";
@@ -181,7 +183,12 @@ class Adaptation {
     // The dual of a transform can miss what a pulse needs on its way. Then the answer stands in.
     const bool stalls = rounds_.size() > 1 && error > 0.5 * rounds_[rounds_.size() - 2].worst;
     if (stalls && !is_steady(problem_.type)) uses_dual_ = !uses_dual_;
-    const auto dual = uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights) : std::nullopt;
+    // The bars do not tell the steps' error from the mesh's. A stall near the goal may be theirs.
+    double& of_steps = problem_.time.tolerance;
+    if (stalls && error < 1e4 * of_steps) of_steps = std::max(of_steps / 10, 1e-13);
+    const auto dual =
+        uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights)
+                   : std::nullopt;
     // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
     const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
     return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,

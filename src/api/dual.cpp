@@ -19,7 +19,8 @@ Discretisation transposed(const Discretisation& posed, const Numbers& numbers,
     for (int i = 0; i < count(numbers); ++i) {
       if (numbers[i].name != wall.name) continue;
       if (numbers[i].kind == Number::Kind::flux) weight += weights[i];
-      if (numbers[i].kind == Number::Kind::absorbed) weight += weights[i] * numbers[i].t.value_or(0);
+      if (numbers[i].kind == Number::Kind::absorbed)
+        weight += weights[i] * numbers[i].t.value_or(0);
     }
     if (wall.entry < 0) unnamed = std::max(unnamed, weight);
     if (wall.entry >= 0)
@@ -39,7 +40,8 @@ void transform_in_time(Problem& problem, const Numbers& numbers) {
   const Number* worst = nullptr;
   for (const Number& number : numbers) {
     const bool has_rate = number.t || (number.kind == Number::Kind::rate && number.value != 0);
-    if (has_rate && (worst == nullptr || number.relative_bar() > worst->relative_bar())) worst = &number;
+    if (has_rate && (worst == nullptr || number.relative_bar() > worst->relative_bar()))
+      worst = &number;
   }
   const double rate = worst == nullptr ? 1 : (worst->t ? 1 / *worst->t : std::abs(worst->value));
   problem = at_time(std::move(problem), worst != nullptr ? worst->t.value_or(0) : 0);
@@ -49,7 +51,8 @@ void transform_in_time(Problem& problem, const Numbers& numbers) {
         [killing, rate](const Batch& batch, std::span<double> values) {
           killing.evaluate(batch, values);
           for (double& value : values) value = std::max(value, 0.0) + rate;
-        }, false);
+        },
+        false);
     if (killing.is_constant()) region.killing = region.killing({});
   }
 }
@@ -81,7 +84,8 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
     // The left modes are what the right ones come to under the inverse.
     const std::vector<double> modes = from_fields(system, answer);
     for (int cell = 0; cell < mesh.owned_cells; ++cell)
-      block_of(b, cell, system.size) += mesh.local.cells[cell].measure * block_of(modes, cell, system.size);
+      block_of(b, cell, system.size) +=
+          mesh.local.cells[cell].measure * block_of(modes, cell, system.size);
   }
 
   double of_mass = weights[0];

@@ -19,21 +19,22 @@ std::optional<Comparison> compare_rates(const Discretisation& posed, const Probe
   if (!modes.report.converged) return std::nullopt;
   std::vector<std::complex<double>> matched;
   for (const std::complex<double> rate : wanted) {
-    const auto nearest = std::min_element(modes.rates.begin(), modes.rates.end(), [&](auto a, auto b) {
-      return std::abs(a - rate) < std::abs(b - rate);
-    });
+    const auto nearest =
+        std::min_element(modes.rates.begin(), modes.rates.end(),
+                         [&](auto a, auto b) { return std::abs(a - rate) < std::abs(b - rate); });
     matched.emplace_back(modes.rates[matched.size()].real(), nearest->imag());
   }
-  Comparison found{posed.spaces.s + 1,
-                   measure_numbers(posed, probes, modes.real[0], analyse(posed, modes.real[0], modes.balance),
-                                   solver_error(modes.report))};
+  Comparison found{posed.spaces.s + 1, measure_numbers(posed, probes, modes.real[0],
+                                                       analyse(posed, modes.real[0], modes.balance),
+                                                       solver_error(modes.report))};
   add_rates(found.numbers, matched, modes.noise);
   return found;
 }
 
 // Solves from `fields`, if they are given, and replaces them.
 std::optional<Comparison> compare(const Discretisation& posed, const Probes& probes,
-                                  const Numbers& main, const Fields* guess, std::optional<Fields>& fields) {
+                                  const Numbers& main, const Fields* guess,
+                                  std::optional<Fields>& fields) {
   if (posed.problem.type == ProblemType::rates) return compare_rates(posed, probes, main);
   const Reporter silent;
   PhaseSeconds seconds{};
@@ -62,7 +63,8 @@ bool estimate_errors(const Domain& domain, const Discretisation& posed, const Pr
   if (plan.check == Check::coarser) {
     const auto other = on_coarser_mesh(domain, posed);
     std::optional<Fields> unused;
-    auto coarse = other ? compare(other->posed, other->probes, numbers, nullptr, unused) : std::nullopt;
+    auto coarse =
+        other ? compare(other->posed, other->probes, numbers, nullptr, unused) : std::nullopt;
     if (coarse && coarse->numbers.size() == numbers.size()) {
       others.push_back(std::move(*coarse));
       plan.degrees.clear();
@@ -75,8 +77,8 @@ bool estimate_errors(const Domain& domain, const Discretisation& posed, const Pr
   std::optional<Fields> latest;
   for (const int degree : plan.degrees) {
     const Fields* guess = degree > 1 && latest ? &*latest : &answer;
-    if (auto found =
-            compare(Discretisation(posed, posed.spaces.richer(degree)), probes, numbers, guess, latest))
+    if (auto found = compare(Discretisation(posed, posed.spaces.richer(degree)), probes, numbers,
+                             guess, latest))
       others.push_back(std::move(*found));
   }
   if (others.empty()) doubt_all(numbers);

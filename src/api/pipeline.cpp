@@ -128,7 +128,8 @@ std::shared_ptr<Solution::State> Pipeline::solve(const Request& request) {
   Summary& summary = result->summary.emplace(posed_);
   std::optional<Statistics> worst;
   if (posed_.problem.type == ProblemType::transient) {
-    worst = evolve(posed_, probes_, preset_.value(), request.guess, request.course, journal_, *result);
+    worst =
+        evolve(posed_, probes_, preset_.value(), request.guess, request.course, journal_, *result);
   } else if (posed_.problem.type == ProblemType::rates) {
     find_rates(*result);
   } else {

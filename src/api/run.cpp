@@ -41,7 +41,8 @@ class Run {
                         .options = options_line(),
                         .vertex_values = options_.vertex_values || (case_ && case_->vertex_values)};
     if (options_.restart) notes.is_adapted = take_up_mesh(*options_.restart);
-    files_.emplace(comm, options_, input != nullptr ? input->name : "", source_.file, std::move(notes), journal_);
+    files_.emplace(comm, options_, input != nullptr ? input->name : "", source_.file,
+                   std::move(notes), journal_);
   }
 
   Report all() {
@@ -101,7 +102,8 @@ class Run {
     problem.time.keeps_outputs = options_.keep_outputs;
     for (const char* name : {"restart", "history_file"}) {
       if (given_.contains(name) && problem.type != ProblemType::transient)
-        refuse("-{} is for a transient problem, and this is of type \"{}\"", name, name_of(problem.type));
+        refuse("-{} is for a transient problem, and this is of type \"{}\"", name,
+               name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
     Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
@@ -127,11 +129,14 @@ class Run {
                        : std::nullopt;
     Course course{.restart = options_.restart};
     if (finest && files_->has_result() && posed.problem.type == ProblemType::transient) {
-      course.on_output = [&](const Solution::State& state, bool is_new) { files_->add_output(state, is_new); };
+      course.on_output = [&](const Solution::State& state, bool is_new) {
+        files_->add_output(state, is_new);
+      };
     }
     if (!scheme_.tolerance) pipeline.set_up(options_.preset);
-    const auto result = scheme_.tolerance ? adapt(pipeline, options_.preset, journal_, course)
-                                          : pipeline.solve({guess ? &*guess : nullptr, true, finest, course});
+    const auto result = scheme_.tolerance
+                            ? adapt(pipeline, options_.preset, journal_, course)
+                            : pipeline.solve({guess ? &*guess : nullptr, true, finest, course});
     const Summary& summary = levels_.back() = *result->summary;
     if (!summary.solver->converged)
       failure_ = std::make_exception_ptr(ConvergenceError(summary.solver->failure));

@@ -33,8 +33,10 @@ RunFiles::RunFiles(MPI_Comm comm, const RunOptions& options, const std::string& 
     if (result_ && place(*result_) == restart) std::erase(taken, restart);
     for (const fs::path& output : outputs) {
       if (std::count(taken.begin(), taken.end(), place(output)) > 0) {
-        refuse("cannot write {}: this run also uses that file; choose another name with -o, "
-               "-summary or -history_file", output.string());
+        refuse(
+            "cannot write {}: this run also uses that file; choose another name with -o, "
+            "-summary or -history_file",
+            output.string());
       }
       taken.push_back(place(output));
     }
@@ -78,7 +80,8 @@ void RunFiles::write_result(Solution::State& state) {
   const PhaseTimer timer(comm_, Phase::output, journal_.seconds());
   attempt([&] {
     ResultContent content = content_of(state);
-    if (!is_steady(state.problem)) content.summary = to_json({state.summary.value()}, false, state.warnings);
+    if (!is_steady(state.problem))
+      content.summary = to_json({state.summary.value()}, false, state.warnings);
     if (writer_) {
       writer_->finish(content);
       state.file = fs::absolute(*result_);
@@ -96,7 +99,8 @@ void RunFiles::write_mesh(const DistributedMesh& mesh) {
 }
 
 void RunFiles::announce() const {
-  journal_.reporter().progress(fmt::format("wrote {}; open {} in ParaView", result_.value().string(),
+  journal_.reporter().progress(fmt::format("wrote {}; open {} in ParaView",
+                                           result_.value().string(),
                                            xdmf_path(result_.value()).string()));
 }
 

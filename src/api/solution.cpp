@@ -21,17 +21,22 @@ Figures figures_of(const Numbers& numbers, double Number::*part) {
 
 std::vector<Figures> figures_of(const History& history, double Number::*part) {
   std::vector<Figures> all;
-  for (std::size_t i = 1; i < history.rows.size(); ++i) all.push_back(figures_of(history.rows[i], part));
+  for (std::size_t i = 1; i < history.rows.size(); ++i)
+    all.push_back(figures_of(history.rows[i], part));
   return all;
 }
 
 Fields output_of(const Solution::State& state, int index) {
   const History& history = state.findings().history;
   if (index < 0 || index >= count(history.rows))
-    refuse("there is no output {}: the solution has {}", index, history.rows.empty() ? "none" : fmt::format("0 to {}", history.rows.size() - 1));
+    refuse("there is no output {}: the solution has {}", index,
+           history.rows.empty() ? "none" : fmt::format("0 to {}", history.rows.size() - 1));
   if (!state.outputs.empty()) return fields_of(state.outputs[index], state.fields);
-  if (state.file.empty()) refuse("the outputs were not kept; give -keep_outputs, or write them with -o");
-  return fields_of(read_output(state.file, mesh_of(state.domain), state.fields.spaces, history, index), state.fields);
+  if (state.file.empty())
+    refuse("the outputs were not kept; give -keep_outputs, or write them with -o");
+  return fields_of(
+      read_output(state.file, mesh_of(state.domain), state.fields.spaces, history, index),
+      state.fields);
 }
 
 std::shared_ptr<Solution::State> with_fields(const Solution::State& whole, Fields fields) {
@@ -55,15 +60,16 @@ Solution Solution::load(MPI_Comm comm, const std::filesystem::path& file) {
   const Domain domain = Domain::read(comm, file);
   StoredResult stored = read_result(file, mesh_of(domain));
   const Statistics statistics = describe_fields(mesh_of(domain), stored.fields);
-  return Solution(std::make_shared<State>(State{.domain = domain,
-                                                .fields = std::move(stored.fields),
-                                                .problem = stored.problem,
-                                                .regions = std::move(stored.regions),
-                                                .statistics = statistics,
-                                                .file = std::filesystem::absolute(file),
-                                                .stored = std::move(stored.findings),
-                                                .stored_summary = stored.summary.empty() ? "{}" : stored.summary,
-                                                .modes = std::move(stored.modes)}));
+  return Solution(std::make_shared<State>(
+      State{.domain = domain,
+            .fields = std::move(stored.fields),
+            .problem = stored.problem,
+            .regions = std::move(stored.regions),
+            .statistics = statistics,
+            .file = std::filesystem::absolute(file),
+            .stored = std::move(stored.findings),
+            .stored_summary = stored.summary.empty() ? "{}" : stored.summary,
+            .modes = std::move(stored.modes)}));
 }
 
 void Solution::save(const std::filesystem::path& file, bool vertex_values) const {
@@ -84,7 +90,9 @@ std::vector<double> Solution::evaluate(const std::vector<Point>& points) const {
 }
 
 double Solution::integrate(const Field<double>& weight) const {
-  return Weight(mesh_of(domain()), state_->fields, weight, "the weight", false).times(state_->fields).value;
+  return Weight(mesh_of(domain()), state_->fields, weight, "the weight", false)
+      .times(state_->fields)
+      .value;
 }
 
 const Domain& Solution::domain() const {
@@ -125,7 +133,8 @@ std::optional<Figures> Solution::uncertainty() const {
 }
 
 std::string Solution::summary() const {
-  return state_->summary ? to_json({*state_->summary}, false, state_->warnings) : state_->stored_summary;
+  return state_->summary ? to_json({*state_->summary}, false, state_->warnings)
+                         : state_->stored_summary;
 }
 
 std::vector<double> Solution::times() const {
@@ -152,7 +161,8 @@ Solution Solution::output(int index) const {
 Solution Solution::mode(int index, bool imaginary) const {
   if (index < 0 || index >= count(state_->modes))
     refuse("there is no mode {}: the solution has {}", index, state_->modes.size());
-  return Solution(with_fields(*state_, fields_of(state_->modes[index][imaginary ? 1 : 0], state_->fields)));
+  return Solution(
+      with_fields(*state_, fields_of(state_->modes[index][imaginary ? 1 : 0], state_->fields)));
 }
 
 }  // namespace spdwg

@@ -33,7 +33,8 @@ struct Solver::State {
       journal.restart_clocks();
       journal.forget_warnings();
     }
-    if (guess != nullptr && pipeline.posed().spaces.scheme.tolerance && pipeline.posed().problem.type == ProblemType::transient)
+    if (guess != nullptr && pipeline.posed().spaces.scheme.tolerance &&
+        pipeline.posed().problem.type == ProblemType::transient)
       refuse("a tolerance chooses its own meshes, so the start must be the problem's `initial`");
     const auto result = pipeline.posed().spaces.scheme.tolerance ? adapt(pipeline, preset, journal)
                                                                  : pipeline.solve({.guess = guess});

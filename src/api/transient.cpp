@@ -9,7 +9,8 @@ namespace {
 
 // How far below zero a density goes, in units of what is notable.
 double negativity(const Statistics& found) {
-  return std::max(-found.min / (0.05 * found.max), found.negative_mass / (0.01 * std::abs(found.mass)));
+  return std::max(-found.min / (0.05 * found.max),
+                  found.negative_mass / (0.01 * std::abs(found.mass)));
 }
 
 class TransientRun {
@@ -27,16 +28,19 @@ class TransientRun {
         signals_(posed) {}
 
   Statistics run(Preset preset, const Fields* start) {
-    if (course_.restart) start = &stored_.emplace(read_result(*course_.restart, posed_.mesh)).fields;
+    if (course_.restart)
+      start = &stored_.emplace(read_result(*course_.restart, posed_.mesh)).fields;
     plan_times();
     const double t = history_.times[carried_];
-    Evolution evolution(posed_, signals_, start, t, preset, journal_.reporter(), journal_.seconds());
+    Evolution evolution(posed_, signals_, start, t, preset, journal_.reporter(),
+                        journal_.seconds());
     Recorder recorder(posed_, probes_, evolution);
     Numbers first = recorder.record();
     if (start == nullptr) check_start(evolution);
     std::optional<Companions> companions;
     estimating([&] {
-      companions.emplace(result_.domain, posed_, probes_, signals_, start, t, evolution.report().step_tolerance);
+      companions.emplace(result_.domain, posed_, probes_, signals_, start, t,
+                         evolution.report().step_tolerance);
     });
     summary_.has_bars = companions->give_bars();
     if (carried_ > 0) {
@@ -53,7 +57,8 @@ class TransientRun {
       if (envelope) envelope->add(length);
     };
     Statistics worst = recorder.statistics();
-    journal_.reporter().progress(fmt::format("stepping from t = {:g} to {:g}", t, history_.times.back()));
+    journal_.reporter().progress(
+        fmt::format("stepping from t = {:g} to {:g}", t, history_.times.back()));
     for (int i = carried_ + 1; i < count(history_.times); ++i) {
       if (!evolution.advance_to(history_.times[i], after_step)) break;
       Numbers numbers;
@@ -92,11 +97,13 @@ class TransientRun {
   void plan_times() {
     const Time& time = posed_.problem.time;
     history_.times = {0};
-    if (stored_ && !stored_->findings.history.times.empty()) history_.times = stored_->findings.history.times;
+    if (stored_ && !stored_->findings.history.times.empty())
+      history_.times = stored_->findings.history.times;
     carried_ = count(history_.times) - 1;
     const double reached = history_.times.back();
     if (reached > time.end * (1 + 1e-12))
-      refuse("{}: it has reached t = {:g}, which is beyond the end time of {:g}", restart_name(), reached, time.end);
+      refuse("{}: it has reached t = {:g}, which is beyond the end time of {:g}", restart_name(),
+             reached, time.end);
     for (const double t : output_times(time)) {
       if (t > reached * (1 + 1e-12)) history_.times.push_back(t);
     }
@@ -106,11 +113,14 @@ class TransientRun {
 
   void check_start(const Evolution& evolution) const {
     const auto u = evolution.state();
-    const bool is_empty = !any_rank(comm_, std::any_of(u.begin(), u.end(), [](double x) { return x != 0; }));
+    const bool is_empty =
+        !any_rank(comm_, std::any_of(u.begin(), u.end(), [](double x) { return x != 0; }));
     const bool is_unseen = evolution.start_quality().is_unseen;
     if (is_empty && !is_unseen && !has_data(posed_.problem)) {
-      refuse("{}there is nothing to evolve: give a region or a [[point]] an `initial`, or give a "
-             "source or a boundary value", prefix(posed_.problem.origin));
+      refuse(
+          "{}there is nothing to evolve: give a region or a [[point]] an `initial`, or give a "
+          "source or a boundary value",
+          prefix(posed_.problem.origin));
     }
     if (is_unseen) {
       journal_.reporter().warning(
@@ -129,15 +139,20 @@ class TransientRun {
       return join(all, "; ");
     };
     if (titles(earlier.rows[0]) != titles(columns)) {
-      refuse("{}: its history has other numbers than this case's. It has {}. The case has {}. "
-             "-guess starts a new history from its end", restart_name(), titles(earlier.rows[0]), titles(columns));
+      refuse(
+          "{}: its history has other numbers than this case's. It has {}. The case has {}. "
+          "-guess starts a new history from its end",
+          restart_name(), titles(earlier.rows[0]), titles(columns));
     }
     if (summary_.has_bars && !stored.findings.has_bars) {
-      journal_.reporter().warning(fmt::format(
-          "{} has no error bars, so these leave out the error up to t = {:g}", restart_name(), earlier.times.back()));
+      journal_.reporter().warning(
+          fmt::format("{} has no error bars, so these leave out the error up to t = {:g}",
+                      restart_name(), earlier.times.back()));
     }
     for (int i = 0; i <= carried_; ++i) {
-      Fields fields = fields_of(read_output(restart_name(), posed_.mesh, stored.fields.spaces, earlier, i), stored.fields);
+      Fields fields =
+          fields_of(read_output(restart_name(), posed_.mesh, stored.fields.spaces, earlier, i),
+                    stored.fields);
       if (fields.spaces.k != posed_.spaces.k || fields.spaces.s != posed_.spaces.s) {
         const std::vector<double> x = from_fields(system, fields);
         to_fields(system, x, fields = Fields(posed_.spaces));

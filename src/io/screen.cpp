@@ -74,14 +74,17 @@ std::string history_lines(const History& history) {
       continue;
     columns.push_back(j);
     const Number& number = history.rows[0][j];
-    const bool has_key = number.kind != Number::Kind::probe && number.kind != Number::Kind::integral;
-    text += fmt::format(" {:>15.15}", trim(fmt::format("{} {}", has_key ? key_of(number.kind) : "", number.name)));
+    const bool has_key =
+        number.kind != Number::Kind::probe && number.kind != Number::Kind::integral;
+    text += fmt::format(
+        " {:>15.15}", trim(fmt::format("{} {}", has_key ? key_of(number.kind) : "", number.name)));
   }
   const int shown = std::min(outputs, 10);
   for (int i = 1; i <= shown; ++i) {
     const int row = i * outputs / shown;
     text += fmt::format("\n{:>22.6g}", history.times[row]);
-    for (const std::size_t j : columns) text += fmt::format(" {:>15.6g}", history.rows[row][j].value);
+    for (const std::size_t j : columns)
+      text += fmt::format(" {:>15.6g}", history.rows[row][j].value);
   }
   return text + "\n";
 }
@@ -94,7 +97,8 @@ std::string rate_lines(const Summary& summary) {
     return summary.has_bars ? with_bar(value, bar) : fmt::format("{:.10g}", value);
   };
   for (std::size_t i = 0; i < rates.size(); ++i) {
-    const std::string turns = rates[i].imag() == 0 ? "" : ", imaginary part " + shown(rates[i].imag(), bars[i].imag());
+    const std::string turns =
+        rates[i].imag() == 0 ? "" : ", imaginary part " + shown(rates[i].imag(), bars[i].imag());
     text += line(fmt::format("rate {}", i), shown(rates[i].real(), bars[i].real()) + turns);
   }
   return text;
@@ -140,8 +144,9 @@ std::string describe_solution(const Summary& summary) {
                                  name_of(summary.spaces.scheme.form), solver.preset,
                                  solver.iterations, solver.residual));
   if (summary.problem == ProblemType::transient) {
-    text += line("steps", fmt::format("{} of {}, and {} rejected; {} set-up(s) of the solver", solver.steps,
-                                      solver.method, solver.rejected_steps, solver.setups));
+    text += line("steps",
+                 fmt::format("{} of {}, and {} rejected; {} set-up(s) of the solver", solver.steps,
+                             solver.method, solver.rejected_steps, solver.setups));
     text += history_lines(summary.history);
     text += line("at the end", fmt::format("t = {:g}", summary.history.times.back()));
   }
@@ -162,7 +167,8 @@ std::string describe_solution(const Summary& summary) {
     if (number.kind == Number::Kind::flux) fluxes.push_back(number.name + " " + shown(number));
     if (number.kind == Number::Kind::integral)
       integrals.push_back(number.name + " " + shown(number));
-    if (number.kind == Number::Kind::absorbed) absorbed.push_back(number.name + " " + shown(number));
+    if (number.kind == Number::Kind::absorbed)
+      absorbed.push_back(number.name + " " + shown(number));
     if (number.kind == Number::Kind::killed) killed = line("killed", shown(number));
     if (number.kind == Number::Kind::probe)
       probes += line("probe", number.name + ": " + shown(number));

@@ -44,14 +44,17 @@ Json shaped(const Numbers& numbers, double Number::*part) {
 Json courses(const History& history, double Number::*part) {
   return shaped(history.rows[0], [&](std::size_t column) {
     Json list = Json::array();
-    for (std::size_t i = 1; i < history.rows.size(); ++i) list.push_back(history.rows[i][column].*part);
+    for (std::size_t i = 1; i < history.rows.size(); ++i)
+      list.push_back(history.rows[i][column].*part);
     return list;
   });
 }
 
 Numbers numbers_in(const Json& json) {
   Numbers numbers;
-  const auto value_of = [](const Json& entry) { return entry.is_null() ? NAN : entry.get<double>(); };
+  const auto value_of = [](const Json& entry) {
+    return entry.is_null() ? NAN : entry.get<double>();
+  };
   for (const Number::Kind kind : {mass, probe, integral, flux, absorbed, killed, rate}) {
     if (!json.contains(key_of(kind))) continue;
     for (const auto& item : json[key_of(kind)].items()) {
@@ -113,7 +116,8 @@ Json describe(const Summary& run) {
   }
   if (run.has_bars && run.statistics) json["uncertainty"] = shaped(run.numbers, &Number::bar);
   if (const History& history = run.history; !history.rows.empty()) {
-    json["history"]["t"] = std::vector(history.times.begin() + 1, history.times.begin() + count(history.rows));
+    json["history"]["t"] =
+        std::vector(history.times.begin() + 1, history.times.begin() + count(history.rows));
     json["history"].update(courses(history, &Number::value));
     if (run.has_bars) json["history"]["uncertainty"] = courses(history, &Number::bar);
   }
@@ -162,14 +166,16 @@ std::string to_json(const std::vector<Summary>& levels, bool list_levels,
 }
 
 const char* key_of(Number::Kind kind) {
-  constexpr std::array keys{"mass", "probes", "integrals", "flux", "absorbed", "killed", "rates", "rates"};
+  constexpr std::array keys{"mass",     "probes", "integrals", "flux",
+                            "absorbed", "killed", "rates",     "rates"};
   return keys[static_cast<int>(kind)];
 }
 
 Findings findings_in(const std::string& text) {
   try {
     const Json json = Json::parse(text);
-    Findings found{numbers_in(json.value("solution", Json::object())), json.contains("uncertainty")};
+    Findings found{numbers_in(json.value("solution", Json::object())),
+                   json.contains("uncertainty")};
     const Numbers bars = found.has_bars ? numbers_in(json["uncertainty"]) : Numbers();
     if (found.has_bars && bars.size() != found.numbers.size())
       refuse("the error bars in its summary do not match the numbers");

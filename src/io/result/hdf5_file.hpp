@@ -30,7 +30,8 @@ class Hdf5File {
   /// Gives a dataset of reals its place in the file, so that filling it changes nothing else.
   void reserve(const std::string& name, GlobalIndex rows, int columns = 0);
   /// Writes the ranks' rows one after another into such a dataset, from its row `first`.
-  void fill(const std::string& name, const std::vector<double>& values, int columns = 0, GlobalIndex first = 0);
+  void fill(const std::string& name, const std::vector<double>& values, int columns = 0,
+            GlobalIndex first = 0);
   /// Makes what has been written readable, should the process die.
   void flush();
   void write_text(const std::string& name, const std::string& text);
@@ -54,7 +55,8 @@ class Hdf5File {
  private:
   void require(bool succeeded, const std::string& name) const;
   template <class T>
-  void write_rows(hid_t dataset, const std::string& name, const std::vector<T>& values, int columns, GlobalIndex first);
+  void write_rows(hid_t dataset, const std::string& name, const std::vector<T>& values, int columns,
+                  GlobalIndex first);
   void set_attribute(const std::string& name, hid_t type, const void* value);
 
   MPI_Comm comm_;

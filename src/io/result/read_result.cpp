@@ -30,7 +30,8 @@ int degree_in(const Hdf5File& file, const char* name) {
   return static_cast<int>(std::clamp<GlobalIndex>(file.integer_attribute(name), -1, 1000));
 }
 
-Rows<double> on_cells(const Hdf5File& file, const DistributedMesh& mesh, const std::string& name, int columns) {
+Rows<double> on_cells(const Hdf5File& file, const DistributedMesh& mesh, const std::string& name,
+                      int columns) {
   const FileOrder order = cell_order(mesh);
   return order.fetch(order.read_block<double>(file, name, columns));
 }
@@ -62,7 +63,8 @@ void read_frames(const Hdf5File& file, const DistributedMesh& mesh, Fields& fiel
 void read_faces(const Hdf5File& file, const DistributedMesh& mesh, Fields& fields) {
   const int size = fields.spaces.nf;
   const FileOrder order = cell_order(mesh);
-  const Rows<double> stored = order.fetch(order.read_ragged_block<double>(file, "/fields/rho_faces"));
+  const Rows<double> stored =
+      order.fetch(order.read_ragged_block<double>(file, "/fields/rho_faces"));
   const auto values_of = [&](int face) {
     return std::span(fields.rho_faces).subspan(static_cast<std::size_t>(face) * size, size);
   };
@@ -76,29 +78,30 @@ void read_faces(const Hdf5File& file, const DistributedMesh& mesh, Fields& field
         std::copy_n(&stored[cell][i * size], size, values_of(faces[i]).begin());
     }
   });
-    // A face between two ranks was stored with a cell of just one of them.
-    const auto for_each_face = [&](int cell, const auto& visit) {
-      for (const int face : mesh.local.cell_faces[cell])
-        visit(values_of(face), mesh.local.sign(cell, face) > 0);
-    };
-    mesh.update_ghosts(
-        [&](int cell, Message& message) {
-          for_each_face(cell, [&](std::span<const double> v, bool its) {
-            if (its) message.put_values(v);
-          });
-        },
-        [&](int cell, Message& message) {
-          for_each_face(cell, [&](std::span<double> v, bool its) {
-            if (its) message.take_values(v);
-          });
+  // A face between two ranks was stored with a cell of just one of them.
+  const auto for_each_face = [&](int cell, const auto& visit) {
+    for (const int face : mesh.local.cell_faces[cell])
+      visit(values_of(face), mesh.local.sign(cell, face) > 0);
+  };
+  mesh.update_ghosts(
+      [&](int cell, Message& message) {
+        for_each_face(cell, [&](std::span<const double> v, bool its) {
+          if (its) message.put_values(v);
         });
+      },
+      [&](int cell, Message& message) {
+        for_each_face(cell, [&](std::span<double> v, bool its) {
+          if (its) message.take_values(v);
+        });
+      });
 }
 
 Numbers columns_in(const std::string& names) {
   Numbers columns;
   try {
     for (const auto& entry : nlohmann::json::parse(names))
-      columns.push_back({named<Number::Kind>("a kind of number", entry.at(0).get<std::string>()), entry.at(1).get<std::string>()});
+      columns.push_back({named<Number::Kind>("a kind of number", entry.at(0).get<std::string>()),
+                         entry.at(1).get<std::string>()});
   } catch (const nlohmann::json::exception&) {
     columns.clear();
   }
@@ -116,7 +119,8 @@ Findings read_history(const Hdf5File& file) {
   const auto bars = file.read<double>("/history/bars", 0, rows, count(found.numbers));
   std::vector<double>& times = found.history.times = file.read<double>("/series/t", 0, rows);
   if (!(times[0] >= 0 && std::isfinite(times.back())) ||
-      std::adjacent_find(times.begin(), times.end(), [](double a, double b) { return !(a < b); }) != times.end())
+      std::adjacent_find(times.begin(), times.end(), [](double a, double b) { return !(a < b); }) !=
+          times.end())
     refuse("the times in /series/t do not rise");
   for (std::size_t i = 0; i < values.size();) {
     for (Number& number : found.numbers) {
@@ -137,12 +141,14 @@ StoredResult read_result(const fs::path& path, const DistributedMesh& mesh) {
     const GlobalIndex cells = file.rows("/basis/origin");
     if (file.integer_attribute("dimension") != dim || cells != mesh.total_cells)
       refuse("it is on another mesh, with {} cells and not {}", cells, mesh.total_cells);
-    const Spaces n(dim, {.k = degree_in(file, "k"),
-                         .s = degree_in(file, "s"),
-                         .element = named<Element>("element", file.text_attribute("element")),
-                         .stabilizer = named<Stabilizer>("stabilizer", file.text_attribute("stabilizer"))});
+    const Spaces n(
+        dim, {.k = degree_in(file, "k"),
+              .s = degree_in(file, "s"),
+              .element = named<Element>("element", file.text_attribute("element")),
+              .stabilizer = named<Stabilizer>("stabilizer", file.text_attribute("stabilizer"))});
     StoredResult stored{Fields(n), named<ProblemType>("problem", file.text_attribute("problem"))};
-    if (file.has("/summary")) stored.findings = findings_in(stored.summary = file.read_text("/summary"));
+    if (file.has("/summary"))
+      stored.findings = findings_in(stored.summary = file.read_text("/summary"));
     if (file.has("/series/t")) stored.findings = read_history(file);
 
     Fields& fields = stored.fields;
@@ -159,12 +165,16 @@ StoredResult read_result(const fs::path& path, const DistributedMesh& mesh) {
       read_faces(file, mesh, fields);
     }
     const FileOrder order = cell_order(mesh);
-    const auto regions = order.fetch(order.read_block<GlobalIndex>(file, is_whole ? "/fields/region" : "/series/region", 0)).values();
+    const auto regions = order
+                             .fetch(order.read_block<GlobalIndex>(
+                                 file, is_whole ? "/fields/region" : "/series/region", 0))
+                             .values();
     stored.regions.assign(regions.begin(), regions.end());
     const GlobalIndex modes = file.has("/modes/rates") ? file.rows("/modes/rates") : 0;
     for (GlobalIndex i = 0; i < modes; ++i) {
       const std::string group = fmt::format("/modes/{}", i);
-      stored.modes.push_back({read_snapshot(file, mesh, n.ns, group), read_snapshot(file, mesh, n.ns, group, "_imag")});
+      stored.modes.push_back({read_snapshot(file, mesh, n.ns, group),
+                              read_snapshot(file, mesh, n.ns, group, "_imag")});
     }
     return stored;
   });

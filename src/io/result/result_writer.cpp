@@ -39,8 +39,8 @@ double size_bound(const DistributedMesh& mesh, const ResultContent& content) {
     values += further * (mesh.owned_cells * (n.ns + 1.0) + (content.vertex_values ? corners : 0));
     if (rank_of(mesh.comm) == 0 && further > 0) values += further * (400 + 2 * columns);
   }
-  const double texts =
-      count(content.case_text) + count(content.options) + count(content.summary) + 8.0 * count(local.legend.pack().bytes());
+  const double texts = count(content.case_text) + count(content.options) + count(content.summary) +
+                       8.0 * count(local.legend.pack().bytes());
   return 8 * reduce(mesh.comm, values, MPI_SUM) + texts + 5e4;
 }
 
@@ -141,7 +141,8 @@ void ResultWriter::reserve_series(const ResultContent& content) {
   nlohmann::json names = nlohmann::json::array();
   for (const Number& number : history.rows[0])
     names.push_back(nlohmann::json::array({name_of(number.kind), number.name}));
-  file_->write_text("/history/names", names.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  file_->write_text("/history/names",
+                    names.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
   file_->reserve("/history/values", outputs, count(names));
   file_->reserve("/history/bars", outputs, count(names));
   file_->write("/series/t", from_first(mesh_.comm, history.times));

@@ -98,8 +98,11 @@ void stored_faces(const Mesh& mesh, int cell, std::vector<int>& faces) {
             [&](int a, int b) { return precedes(mesh.face_vertices[a], mesh.face_vertices[b]); });
 }
 
-std::vector<double> in_file_order(const DistributedMesh& mesh, const std::vector<double>& values, int size) {
-  return cell_order(mesh).collect<double>([&](int cell, auto& row) { append_block(row, values, cell, size); }).values();
+std::vector<double> in_file_order(const DistributedMesh& mesh, const std::vector<double>& values,
+                                  int size) {
+  return cell_order(mesh)
+      .collect<double>([&](int cell, auto& row) { append_block(row, values, cell, size); })
+      .values();
 }
 
 std::vector<double> at_vertices(const DistributedMesh& mesh, const Fields& fields) {

@@ -17,6 +17,7 @@ StoredGrid write_vertex_grid(Hdf5File& file, const DistributedMesh& mesh);
 std::vector<double> at_vertices(const DistributedMesh& mesh, const Fields& fields);
 
 /// This rank's block of a dataset with `size` values for each cell.
-std::vector<double> in_file_order(const DistributedMesh& mesh, const std::vector<double>& values, int size);
+std::vector<double> in_file_order(const DistributedMesh& mesh, const std::vector<double>& values,
+                                  int size);
 
 }  // namespace spdwg

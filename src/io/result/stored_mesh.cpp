@@ -138,8 +138,8 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh, int version) 
 void require_known_format(const Hdf5File& file) {
   const GlobalIndex version = file.integer_attribute("format_version");
   if (version < 1 || version > format_version)
-    refuse("its format is version {}, and this spdwg reads up to version {}; use a newer spdwg", version,
-           format_version);
+    refuse("its format is version {}, and this spdwg reads up to version {}; use a newer spdwg",
+           version, format_version);
 }
 
 Mesh read_mesh_slice(MPI_Comm comm, const std::filesystem::path& path) {

@@ -14,6 +14,7 @@ struct XdmfAttribute {
 /// The XDMF 3 text that describes a grid and its fields in the HDF5 file of this name beside it.
 /// With `times` it is a series, in which "{}" in a dataset's name stands for the time's index.
 std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid,
-                      const std::vector<XdmfAttribute>& attributes, std::span<const double> times = {});
+                      const std::vector<XdmfAttribute>& attributes,
+                      std::span<const double> times = {});
 
 }  // namespace spdwg

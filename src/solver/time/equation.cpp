@@ -94,12 +94,13 @@ void Equation::for_each_loss(std::span<const double> x, const Visit& visit) cons
 void Equation::find_outflows(std::span<const double> x, bool with_data,
                              std::span<double> flows) const {
   for (int i = 0; i < outlets(); ++i) flows[i] = with_data ? given_[i] : 0;
-  for_each_loss(x,
-                [&](int face, const auto& row, const auto& u) { flows[outlet_of(face)] += row.dot(u); });
+  for_each_loss(
+      x, [&](int face, const auto& row, const auto& u) { flows[outlet_of(face)] += row.dot(u); });
 }
 
 Balance Equation::balance_of(std::span<const double> x) const {
-  Balance found{.fluxes = {}, .source = source_, .quality = quality_, .negative_data = has_negative_data_};
+  Balance found{
+      .fluxes = {}, .source = source_, .quality = quality_, .negative_data = has_negative_data_};
   std::map<int, double> through;
   for (const auto& [face, flux] : given_by_face_) through[face] += flux;
   for_each_loss(x, [&](int face, const auto& row, const auto& u) {

@@ -60,7 +60,8 @@ void StageSolver::prepare(double shift) {
 void StageSolver::project(std::span<double> b, std::span<double> x) const {
   const int n = count(b);
   std::vector<double> along;
-  for (const Known& known : known_) along.push_back(block_of(known.product, 0, n).dot(block_of(b, 0, n)));
+  for (const Known& known : known_)
+    along.push_back(block_of(known.product, 0, n).dot(block_of(b, 0, n)));
   if (!along.empty()) reduce(comm_, along, MPI_SUM);
   for (std::size_t i = 0; i < along.size(); ++i) {
     block_of(b, 0, n) -= along[i] * block_of(known_[i].product, 0, n);

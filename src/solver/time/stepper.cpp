@@ -66,7 +66,8 @@ PetscErrorCode Stepper::guarded(Vec result, const Work& work) {
   });
 }
 
-// The stages' SNES and KSP only pass each system on to our own solver, which has the user's options.
+// The stages' SNES and KSP only pass each system on to our own solver, which has the user's
+// options.
 void Stepper::connect(bool is_explicit) {
   if (is_explicit) {
     return check(TSSetRHSFunction(
@@ -189,16 +190,19 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
   const double from = time();
   PetscInt most = 0;
   check(TSGetMaxSteps(ts_, &most));
-  if (report_.steps >= most) report_.failure = fmt::format("it has taken the {} steps of -ts_max_steps", most);
+  if (report_.steps >= most)
+    report_.failure = fmt::format("it has taken the {} steps of -ts_max_steps", most);
   if (!report_.failure.empty()) return false;
   window_ = window;
   // Rounding in L is a leak, which adds up over the whole run.
   exactly_ = 1e-15 * equation_.stiffness() * (from + length) > 1e-2 * tolerance_;
   // No step is short enough for a jump from zero, relatively. The shortest is taken all the same.
-  const double shortest = std::max(1e-11 * from, std::min(1e-10 * end_, 1e-4 / equation_.stiffness()));
+  const double shortest =
+      std::max(1e-11 * from, std::min(1e-10 * end_, 1e-4 / equation_.stiffness()));
   TSAdapt control = nullptr;
   check(TSGetAdapt(ts_, &control));
-  if (!find_option("-ts_adapt_dt_min")) check(TSAdaptSetStepLimits(control, shortest, PETSC_DEFAULT));
+  if (!find_option("-ts_adapt_dt_min"))
+    check(TSAdaptSetStepLimits(control, shortest, PETSC_DEFAULT));
   check(TSSetTimeStep(ts_, length));
   check(TSSetConvergedReason(ts_, TS_CONVERGED_ITERATING));
   monitor();
@@ -215,7 +219,9 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
   if (report_.failure.empty() && (reason < 0 || shortest_steps_ > 100)) {
     report_.failure = fmt::format(
         "no step meets the tolerance of {:g} ({}). Loosen it, or look for a field that is singular "
-        "at that time", tolerance_, reason < 0 ? TSConvergedReasons[reason] : "they are as short as rounding allows");
+        "at that time",
+        tolerance_,
+        reason < 0 ? TSConvergedReasons[reason] : "they are as short as rounding allows");
   }
   if (report_.failure.empty()) set_scale();
   return report_.failure.empty();
