@@ -2,7 +2,6 @@
 
 #include "api/state.hpp"
 #include "core/interrupt.hpp"
-#include "core/threads.hpp"
 
 namespace spdwg {
 namespace {
@@ -48,7 +47,6 @@ void Session::start(int* argc, char*** argv) {
   MPI_Finalized(&ended);
   if (ended != 0)
     throw Error("MPI has ended and cannot start again; keep one Session for the whole program");
-  use_one_thread();
   check(PetscInitialize(argc, argv, nullptr, nullptr));
   started_ = true;
 }

@@ -1,4 +1,5 @@
 #include "api/adapt.hpp"
+#include "core/prefixed_options.hpp"
 #include "io/result/result_file.hpp"
 
 namespace spdwg {
@@ -14,21 +15,25 @@ T& entry(std::vector<T>& entries, int index, const char* kind) {
 }  // namespace
 
 struct Solver::State {
-  State(const Domain& domain, Problem problem, const Scheme& scheme, Preset chosen)
+  State(const Domain& domain, Problem problem, const Scheme& scheme, Preset chosen,
+        std::string of_options)
       : journal(mesh_of(domain).comm),
         pipeline(domain, std::move(problem), scheme, journal),
-        preset(chosen) {
+        preset(chosen),
+        prefix(std::move(of_options)) {
     if (!scheme.tolerance) pipeline.set_up(preset);
   }
 
   const SteadySolver& solver() {
     const QuietPetscErrors quiet;
+    const PrefixedOptions options(prefix);
     if (!pipeline.is_set_up()) pipeline.set_up(preset);
     return pipeline.solver();
   }
 
   Solution solve(const Fields* guess) {
     const QuietPetscErrors quiet;
+    const PrefixedOptions options(prefix);
     if (std::exchange(has_solved, true)) {
       journal.restart_clocks();
       journal.forget_warnings();
@@ -47,13 +52,15 @@ struct Solver::State {
   Journal journal;
   Pipeline pipeline;
   Preset preset;
+  std::string prefix;
   bool has_solved = false;
 };
 
 Solver::Solver(const Domain& domain, Problem problem, const Scheme& scheme, Preset preset,
-               const std::string& /*prefix*/) {
+               const std::string& prefix) {
   const QuietPetscErrors quiet;
-  state_ = std::make_unique<State>(domain, std::move(problem), scheme, preset);
+  const PrefixedOptions options(prefix);
+  state_ = std::make_unique<State>(domain, std::move(problem), scheme, preset, prefix);
 }
 
 Solver::Solver(Solver&&) noexcept = default;
@@ -91,7 +98,7 @@ Mat Solver::matrix() const {
   return state_->solver().matrix();
 }
 KSP Solver::ksp() const {
-  return state_->solver().ksp();
+  return with_prefix(state_->solver().ksp(), state_->prefix);
 }
 
 }  // namespace spdwg

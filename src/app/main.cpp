@@ -63,8 +63,11 @@ void run_program(Arguments& arguments) {
   int number = count(words);
   words.push_back(nullptr);
   char** first = words.data();
-  const QuietPetscErrors quiet;
-  check(PetscInitialize(&number, &first, nullptr, nullptr));
+  // No error handler may be pushed yet: -malloc_debug changes the allocator that would free it.
+  const auto printer = std::exchange(PetscErrorPrintf, PetscErrorPrintfNone);
+  const PetscErrorCode started = PetscInitialize(&number, &first, nullptr, nullptr);
+  PetscErrorPrintf = printer;
+  check(started);
   run_command(PETSC_COMM_WORLD,
               arguments.files.empty() ? std::nullopt : std::optional(arguments.files[0]));
 }
@@ -97,7 +100,7 @@ int main(int argc, char** argv) {
   // A file-size limit then fails a write, which is reported, instead of killing the rank.
   std::signal(SIGXFSZ, SIG_IGN);
   H5dont_atexit();  // HDF5's own clean-up can crash on a file that it failed to close
-  spdwg::use_one_thread();
+  const spdwg::OneThread one_thread;
   MPI_Init(&argc, &argv);
   MPI_Comm exits = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &exits);

@@ -26,6 +26,10 @@ PetscErrorCode remember(MPI_Comm /*comm*/, int /*line*/, const char* function, c
 template <class Function>
 Function operation_type(PetscErrorCode (*)(Mat, MatOperation, Function));
 
+// Likewise the type of an error's own message.
+template <class Code, class Text>
+Text detail_type(PetscErrorCode (*)(Code, const char**, Text*));
+
 using Product = std::function<void(Vec, Vec)>;
 
 Product* product_of(Mat shell) {
@@ -40,8 +44,10 @@ void throw_petsc_error(PetscErrorCode code) {
   std::string message = std::exchange(last_message(), {});
   if (message.empty()) {
     const char* text = nullptr;
-    (void)PetscErrorMessage(code, &text, nullptr);
+    decltype(detail_type(PetscErrorMessage)) detail = nullptr;
+    (void)PetscErrorMessage(code, &text, &detail);
     message = text != nullptr ? text : fmt::format("error {}", static_cast<int>(code));
+    if (PetscInitializeCalled == PETSC_FALSE && !trim(detail).empty()) message = trim(detail);
   }
   switch (code) {
     case PETSC_ERR_ARG_UNKNOWN_TYPE:

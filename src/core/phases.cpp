@@ -10,33 +10,49 @@
 
 #include "core/collective.hpp"
 #include "core/interrupt.hpp"
+#include "core/memory.hpp"
 #include "core/petsc.hpp"
+#include "core/text.hpp"
+#include "core/threads.hpp"
 
 namespace spdwg {
 
 namespace {
 
 int depth = 0;  // of the timers that are running
+std::optional<OneThread> one_thread;
+
+// A host may have stages such as "solve" of its own, and PETSc refuses to register a name twice.
+// All are registered at once, so that they have the same numbers on ranks that do different work.
+PetscLogStage stage_of(Phase phase) {
+  std::array<PetscLogStage, phase_names.size()> stages{};
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    const std::string name = fmt::format("spdwg {}", phase_names[i]);
+    stages[i] = -1;
+    check(PetscLogStageGetId(name.c_str(), &stages[i]));
+    if (stages[i] < 0) check(PetscLogStageRegister(name.c_str(), &stages[i]));
+  }
+  return stages[static_cast<int>(phase)];
+}
 
 }  // namespace
 
 PhaseTimer::PhaseTimer(MPI_Comm comm, Phase phase, PhaseSeconds& seconds)
     : seconds_(seconds[static_cast<int>(phase)]) {
   poll_interrupt(comm);
-  start_ = MPI_Wtime();
-  if (depth++ > 0) return;
-  MPI_Barrier(comm);
-  const char* name = phase_names[static_cast<int>(phase)];
-  PetscLogStage stage = -1;
-  check(PetscLogStageGetId(name, &stage));
-  if (stage < 0) check(PetscLogStageRegister(name, &stage));
-  check(PetscLogStagePush(stage));
+  if (depth == 0) {
+    MPI_Barrier(comm);
+    check(PetscLogStagePush(stage_of(phase)));
+    one_thread.emplace();
+  }
+  ++depth;
   start_ = MPI_Wtime();
 }
 
 PhaseTimer::~PhaseTimer() {
   seconds_ += MPI_Wtime() - start_;
   if (--depth > 0) return;
+  one_thread.reset();
   (void)PetscLogStagePop();
 #ifdef __GLIBC__
   malloc_trim(0);  // a phase's scratch would otherwise count towards the next one's peak
@@ -59,12 +75,8 @@ double peak_bytes() {
 }
 
 double machine_bytes(MPI_Comm comm) {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const double share = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                       static_cast<double>(sysconf(_SC_PAGESIZE)) / size_of(node);
-  MPI_Comm_free(&node);
-  return reduce(comm, share, MPI_SUM);
+  return allowed_bytes(comm, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                 static_cast<double>(sysconf(_SC_PAGESIZE)));
 }
 
 }  // namespace spdwg

@@ -3,18 +3,38 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
-#include <initializer_list>
 
 namespace spdwg {
+namespace {
 
-void use_one_thread() {
+// A function of whichever library is loaded, or null.
+template <class Function>
+Function* loaded(const char* name) {
+  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
+}
+
+}  // namespace
+
+OneThread::OneThread() {
   for (const char* variable : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"}) {
     if (std::getenv(variable) != nullptr) return;
   }
-  for (const char* name :
-       {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"}) {
-    if (void* function = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(function)(1);
-  }
+  const auto limit = [&](const char* getter, const char* setter) {
+    auto* get = loaded<int()>(getter);
+    auto* set = loaded<void(int)>(setter);
+    if (get == nullptr || set == nullptr) return;
+    restorers_.emplace_back([set, before = get()] { set(before); });
+    set(1);
+  };
+  // OpenMP's number is read first and restored last, since some builds of OpenBLAS set it too.
+  limit("omp_get_max_threads", "omp_set_num_threads");
+  limit("openblas_get_num_threads", "openblas_set_num_threads");
+  if (auto* exchange = loaded<int(int)>("MKL_Set_Num_Threads_Local"))
+    restorers_.emplace_back([exchange, before = exchange(1)] { exchange(before); });
+}
+
+OneThread::~OneThread() {
+  for (; !restorers_.empty(); restorers_.pop_back()) restorers_.back()();
 }
 
 }  // namespace spdwg

@@ -46,7 +46,7 @@ def test_levels_print_rates_and_list_each_mesh(spdwg):
 
 def test_petsc_options_work_and_unused_ones_are_named(spdwg):
     done = spdwg.run("jump.toml", "-solver", "iterative", "-ksp_view", "-log_view", "-ksp_rtoll", 1, ranks=2)
-    for text in ("type: fgmres", "type: fieldsplit", "type: nest", "auxiliary-space cycle", "Event Stage 3: assembly"):
+    for text in ("type: fgmres", "type: fieldsplit", "type: nest", "auxiliary-space cycle", "Event Stage 3: spdwg assembly"):
         assert text in done.stdout
     assert done.stderr == "spdwg: warning: the option -ksp_rtoll was not used; is it misspelt?\n"
     assert spdwg.run("jump.toml", "-quiet", "-options_left", 0).stderr == ""

@@ -82,18 +82,17 @@ bool read_string(hid_t file, const Id& type, const Id& space, std::string& text,
 }  // namespace
 
 Hdf5File::Hdf5File(MPI_Comm comm, const std::filesystem::path& path, Mode mode)
-    : comm_(comm), mode_(mode) {
+    : comm_(comm), mode_(mode), name_(comm, path) {
   H5Eget_auto2(H5E_DEFAULT, &error_printer_, &error_context_);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Id access(H5Pcreate(H5P_FILE_ACCESS));
   // Ranks read their slices independently, and one rank writes faster without MPI-IO.
-  const std::string name = path.string();
   if (size_of(comm) > 1 && mode == Mode::create) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   H5Pset_file_locking(access, false, true);
 #endif
-  file_ = mode == Mode::read ? H5Fopen(name.c_str(), H5F_ACC_RDONLY, access)
-                             : H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  file_ = mode == Mode::read ? H5Fopen(name_.c_str(), H5F_ACC_RDONLY, access)
+                             : H5Fcreate(name_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   if (any_rank(comm, file_ < 0)) {
     if (file_ >= 0 && mode == Mode::read) H5Fclose(file_);
     H5Eset_auto2(H5E_DEFAULT, error_printer_, error_context_);

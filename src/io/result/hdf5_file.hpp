@@ -6,6 +6,7 @@
 
 #include "core/adjacency.hpp"
 #include "core/collective.hpp"
+#include "io/result/mpi_file_name.hpp"
 
 namespace spdwg {
 
@@ -59,6 +60,7 @@ class Hdf5File {
 
   MPI_Comm comm_;
   Mode mode_;
+  MpiFileName name_;
   hid_t file_ = H5I_INVALID_HID;
   H5E_auto2_t error_printer_ = nullptr;
   void* error_context_ = nullptr;
