@@ -12,8 +12,8 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 include(GNUInstallDirs)
-include(cmake/Dependencies.cmake)
 include(cmake/CompilerOptions.cmake)
+include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
 include(cmake/Package.cmake)

@@ -1,5 +1,6 @@
 # Finds the libraries. On Debian, scripts/install-packages installs them all.
 include(${CMAKE_CURRENT_LIST_DIR}/Missing.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/Static.cmake)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI COMPONENTS CXX)
@@ -20,35 +21,45 @@ if(NOT HDF5_FOUND OR NOT (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))
   spdwg_missing("HDF5 with MPI support" libhdf5-openmpi-dev "Elsewhere, load its module or set HDF5_ROOT.")
 endif()
 
-macro(spdwg_find_package name package)
-  find_package(${name} ${ARGN} QUIET)
-  if(NOT ${name}_FOUND)
-    spdwg_missing(${name} ${package})
+find_package(ZLIB QUIET)
+if(NOT ZLIB_FOUND)
+  spdwg_missing(zlib zlib1g-dev)
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/Metis.cmake)
+
+# The small libraries. Each becomes the target spdwg_<library>, from a pinned copy if it is missing.
+include(${CMAKE_CURRENT_LIST_DIR}/Pinned.cmake)
+option(SPDWG_PINNED "Use the pinned copies of the small libraries, even if others are installed" OFF)
+
+# The version is not part of the request, which a package of a later major version would refuse.
+macro(spdwg_find_small library target oldest source)
+  if(NOT SPDWG_PINNED)
+    find_package(${library} QUIET NO_MODULE)
+  endif()
+  if(NOT SPDWG_PINNED AND ${library}_FOUND AND TARGET ${target} AND ${library}_VERSION VERSION_GREATER_EQUAL ${oldest})
+    add_library(spdwg_${library} INTERFACE)
+    target_link_libraries(spdwg_${library} INTERFACE ${target})
+  else()
+    spdwg_use_pinned(${library} "${source}")
+    target_compile_definitions(spdwg_${library} INTERFACE ${ARGN})
   endif()
 endmacro()
 
-spdwg_find_package(Eigen3 libeigen3-dev 3.4 NO_MODULE)
-spdwg_find_package(fmt libfmt-dev)
-spdwg_find_package(nlohmann_json nlohmann-json3-dev)
-spdwg_find_package(pugixml libpugixml-dev)
-spdwg_find_package(tomlplusplus libtomlplusplus-dev)
-spdwg_find_package(ZLIB zlib1g-dev)
+spdwg_find_small(Eigen3 Eigen3::Eigen 3.4 "")
+spdwg_find_small(fmt fmt::fmt 9 "" FMT_HEADER_ONLY)
+spdwg_find_small(nlohmann_json nlohmann_json::nlohmann_json 3.10 "")
+spdwg_find_small(pugixml pugixml::pugixml 1.11 src/pugixml.cpp)
+spdwg_find_small(tomlplusplus tomlplusplus::tomlplusplus 3.3 "")
 
-# Defines the target spdwg_<library> for a library that ships no CMake package.
-function(spdwg_find_library library header package)
-  find_path(${library}_INCLUDE_DIR ${header} PATH_SUFFIXES ${library})
-  find_library(${library}_LIBRARY ${library})
-  if(NOT ${library}_INCLUDE_DIR OR NOT ${library}_LIBRARY)
-    spdwg_missing(${library} ${package})
-  endif()
-  add_library(spdwg_${library} UNKNOWN IMPORTED GLOBAL)
-  set_target_properties(spdwg_${library} PROPERTIES
-    IMPORTED_LOCATION "${${library}_LIBRARY}"
-    INTERFACE_INCLUDE_DIRECTORIES "${${library}_INCLUDE_DIR}")
-endfunction()
-
-spdwg_find_library(metis metis.h libmetis-dev)
-spdwg_find_library(voro++ voro++.hh voro++-dev)
+find_path(voro++_INCLUDE_DIR voro++.hh PATH_SUFFIXES voro++)
+find_library(voro++_LIBRARY voro++)
+if(NOT SPDWG_PINNED AND voro++_INCLUDE_DIR AND voro++_LIBRARY)
+  add_library(spdwg_voro INTERFACE)
+  target_include_directories(spdwg_voro SYSTEM INTERFACE "${voro++_INCLUDE_DIR}")
+  target_link_libraries(spdwg_voro INTERFACE "${voro++_LIBRARY}")
+else()
+  spdwg_use_pinned(voro src/voro++.cc)
+endif()
 
 # Mesh formats that need a further library. Without it they are refused, with a message that says so.
 # -DSPDWG_WITH_<NAME>=OFF leaves one out.

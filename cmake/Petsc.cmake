@@ -23,8 +23,26 @@ if(PETSC_DIR)
   set(spdwg_petsc_names ${spdwg_petsc_name}>=3.18)
   set(ENV{PKG_CONFIG_PATH} "${spdwg_petsc_folder}:${spdwg_saved_path}")
 endif()
-pkg_search_module(SPDWG_PETSC IMPORTED_TARGET GLOBAL ${spdwg_petsc_names})
+pkg_search_module(SPDWG_PETSC ${spdwg_petsc_names})
 set(ENV{PKG_CONFIG_PATH} "${spdwg_saved_path}")
 if(NOT SPDWG_PETSC_FOUND)
   spdwg_missing("PETSc 3.18 or later" libpetsc-real-dev "Elsewhere, load its module or set PETSC_DIR.")
+endif()
+
+if(PETSC_DIR)
+  spdwg_read_module(SPDWG_PETSC "${spdwg_petsc_file}")
+else()
+  spdwg_read_module(SPDWG_PETSC "${SPDWG_PETSC_MODULE_NAME}")
+endif()
+add_library(PkgConfig::SPDWG_PETSC INTERFACE IMPORTED GLOBAL)
+set_target_properties(PkgConfig::SPDWG_PETSC PROPERTIES
+  INTERFACE_INCLUDE_DIRECTORIES "${SPDWG_PETSC_INCLUDE_DIRS}"
+  INTERFACE_COMPILE_OPTIONS "${SPDWG_PETSC_CFLAGS_OTHER}"
+  INTERFACE_LINK_LIBRARIES "${SPDWG_PETSC_LIBRARIES}")
+
+# A static PETSc in a shared spdwg would be a second PETSc beside its host's.
+if(SPDWG_PETSC_LIBRARIES MATCHES "petsc[^/;]*\\.a(;|$)")
+  set(SPDWG_LIBRARY_TYPE STATIC)
+else()
+  set(SPDWG_LIBRARY_TYPE SHARED)
 endif()

@@ -7,13 +7,14 @@ add_library(spdwg_private INTERFACE)
 target_include_directories(spdwg_private INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(spdwg_private INTERFACE SPDWG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(spdwg_private INTERFACE
-  Eigen3::Eigen fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json pugixml::pugixml
-  tomlplusplus::tomlplusplus ZLIB::ZLIB spdwg_metis spdwg_voro++ ${CMAKE_DL_LIBS})
+  spdwg_Eigen3 spdwg_fmt HDF5::HDF5 spdwg_nlohmann_json spdwg_pugixml spdwg_tomlplusplus ZLIB::ZLIB
+  spdwg_metis spdwg_voro ${CMAKE_DL_LIBS})
 
-add_library(spdwg SHARED ${sources})
+add_library(spdwg ${SPDWG_LIBRARY_TYPE} ${sources} ${SPDWG_PINNED_OBJECTS})
 add_library(spdwg::spdwg ALIAS spdwg)
 spdwg_set_options(spdwg)
-set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+spdwg_group_by_folder(spdwg ${sources})
+set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 POSITION_INDEPENDENT_CODE ON)
 target_compile_options(spdwg PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 set_source_files_properties(system/conservative/exact_product.cpp PROPERTIES COMPILE_OPTIONS
   $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang,IntelLLVM>:-ffp-contract=off>)
@@ -22,6 +23,12 @@ target_include_directories(spdwg PUBLIC
 target_link_libraries(spdwg
   PUBLIC MPI::MPI_CXX PkgConfig::SPDWG_PETSC
   PRIVATE $<BUILD_INTERFACE:spdwg_private> $<BUILD_INTERFACE:spdwg_optional>)
+if(SPDWG_LIBRARY_TYPE STREQUAL STATIC)
+  spdwg_files_to_link(files spdwg_private spdwg_optional)
+  foreach(file ${files})
+    target_link_libraries(spdwg INTERFACE "$<INSTALL_INTERFACE:${file}>")
+  endforeach()
+endif()
 
 # Only these files know of SLEPc.
 if(SPDWG_SLEPC_LIBRARIES)

@@ -25,6 +25,7 @@ foreach(suite serial parallel)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${suite}/*.cpp)
   add_executable(${suite}_tests ${sources})
   spdwg_set_options(${suite}_tests)
+  spdwg_group_by_folder(${suite}_tests ${sources})
   target_link_libraries(${suite}_tests PRIVATE test_support)
 endforeach()
 

@@ -3,7 +3,7 @@
 set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${src}/mesh/*.cpp ${src}/io/formats/*.cpp ${src}/io/case/*.cpp)
 add_library(fuzzed STATIC ${parsers} ${src}/core/text.cpp ${src}/element/spaces.cpp
-            ${src}/io/text_file.cpp ${src}/io/result/topology.cpp)
+            ${src}/io/text_file.cpp ${src}/io/result/topology.cpp ${SPDWG_PINNED_OBJECTS})
 spdwg_set_options(fuzzed)
 target_include_directories(fuzzed PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(fuzzed PUBLIC spdwg_private spdwg_optional MPI::MPI_CXX PkgConfig::SPDWG_PETSC)

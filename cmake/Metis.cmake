@@ -1,0 +1,35 @@
+# Finds METIS, and defines the target spdwg_metis. From 5.2 on, METIS may leave GKlib to be linked
+# by those who use it.
+find_path(metis_INCLUDE_DIR metis.h PATH_SUFFIXES metis)
+find_library(metis_LIBRARY metis)
+if(NOT metis_INCLUDE_DIR OR NOT metis_LIBRARY)
+  spdwg_missing(METIS libmetis-dev "Elsewhere, load its module or add its folder to CMAKE_PREFIX_PATH.")
+endif()
+
+include(CheckCXXSourceCompiles)
+function(spdwg_metis_links result)
+  set(CMAKE_REQUIRED_INCLUDES "${metis_INCLUDE_DIR}")
+  set(CMAKE_REQUIRED_LIBRARIES ${ARGN})
+  set(CMAKE_REQUIRED_QUIET ON)
+  unset(${result} CACHE)
+  check_cxx_source_compiles("#include <metis.h>
+    int main() { auto* volatile partition = METIS_PartGraphKway; return partition == nullptr; }" ${result})
+endfunction()
+
+set(metis_libraries "${metis_LIBRARY}")
+spdwg_metis_links(SPDWG_METIS_LINKS ${metis_libraries})
+if(NOT SPDWG_METIS_LINKS)
+  get_filename_component(metis_folder "${metis_LIBRARY}" DIRECTORY)
+  find_library(GKlib_LIBRARY NAMES GKlib gklib HINTS "${metis_folder}")
+  if(GKlib_LIBRARY)
+    list(APPEND metis_libraries "${GKlib_LIBRARY}")
+    spdwg_metis_links(SPDWG_METIS_LINKS ${metis_libraries})
+  endif()
+endif()
+if(NOT SPDWG_METIS_LINKS)
+  message(FATAL_ERROR "No program links with ${metis_libraries}. If this METIS needs GKlib, add that "
+                      "library's folder to CMAKE_PREFIX_PATH, or set GKlib_LIBRARY. See docs/install.md.")
+endif()
+add_library(spdwg_metis INTERFACE)
+target_include_directories(spdwg_metis SYSTEM INTERFACE "${metis_INCLUDE_DIR}")
+target_link_libraries(spdwg_metis INTERFACE ${metis_libraries})

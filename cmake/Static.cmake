@@ -1,0 +1,23 @@
+# The files and flags that some targets link. An installed static spdwg passes them on to its users,
+# who then need not find the same libraries again.
+function(spdwg_files_to_link result)
+  set(files)
+  foreach(item ${ARGN})
+    string(REGEX REPLACE "^\\$<LINK_ONLY:(.*)>$" "\\1" item "${item}")
+    if(NOT TARGET "${item}")
+      if(NOT item MATCHES "^::@|\\$<|>$")  # CMake's own marks, and conditions
+        list(APPEND files "${item}")
+      endif()
+      continue()
+    endif()
+    get_target_property(type ${item} TYPE)
+    if(NOT type STREQUAL INTERFACE_LIBRARY)
+      get_target_property(file ${item} LOCATION)
+      list(APPEND files "${file}")
+    endif()
+    get_property(further TARGET ${item} PROPERTY INTERFACE_LINK_LIBRARIES)
+    spdwg_files_to_link(further ${further})
+    list(APPEND files ${further})
+  endforeach()
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
