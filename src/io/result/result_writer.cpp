@@ -24,10 +24,10 @@ double size_bound(const DistributedMesh& mesh, const ResultContent& content) {
   std::vector<GlobalIndex> record;
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     record.clear();
-    encode_cell(
+    encode_shown_cell(
         local, cell, [](int) { return 0; }, record);
     corners += count(record);
-    values += 4 + count(local.legend.arrays) + count(record) * (content.vertex_values ? 6 : 1);
+    values += 4 + count(local.legend.arrays) + count(record) * (content.vertex_values ? 7 : 2);
     for (const int face : local.cell_faces[cell])
       values += local.face_tags[face] != 0 ? 2 + count(local.face_vertices[face]) : 0;
   }

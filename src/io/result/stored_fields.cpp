@@ -78,7 +78,7 @@ StoredGrid write_vertex_grid(Hdf5File& file, const DistributedMesh& mesh) {
   const GlobalIndex topology =
       order.write_ragged<GlobalIndex>(file, "/vertex_values/topology", [&](int cell, auto& row) {
         local.cell_vertices(cell, vertices);
-        encode_cell(
+        encode_shown_cell(
             local, cell,
             [&](int v) {
               return starts[cell][0] +

@@ -15,6 +15,7 @@ struct StoredGrid {
   GlobalIndex cells = 0;
   GlobalIndex points = 0;
   GlobalIndex topology = 0;
+  std::string topology_name = "topology";  ///< of the one that viewers get
 };
 
 FileOrder cell_order(const DistributedMesh& mesh);

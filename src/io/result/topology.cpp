@@ -9,7 +9,7 @@ namespace {
 constexpr std::array<int, 9> xdmf_types{2, 4, 5, 3, 6, 7, 8, 9, 16};
 constexpr std::array<int, 9> corner_counts{0, 3, 4, 0, 4, 5, 6, 8, 0};
 
-// ParaView wants a prism's first triangle to face away from the second. This is its own inverse.
+// A stored prism's first triangle faces away from the second. This is its own inverse.
 void turn_prism(Shape shape, std::vector<int>& corners) {
   if (shape != Shape::prism) return;
   std::swap(corners[1], corners[2]);
@@ -55,6 +55,20 @@ void encode_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int
     record.push_back(count(vertices));
     for (const int v : vertices) record.push_back(number(v));
   }
+}
+
+bool is_prism(const Mesh& mesh, int cell) {
+  std::vector<int> corners;
+  return mesh.cell_faces[cell].size() == 5 && classify(mesh, cell, corners) == Shape::prism;
+}
+
+void encode_shown_cell(const Mesh& mesh, int cell, const std::function<GlobalIndex(int)>& number,
+                       std::vector<GlobalIndex>& record) {
+  if (!is_prism(mesh, cell)) return encode_cell(mesh, cell, number, record);
+  std::vector<int> corners;
+  classify(mesh, cell, corners);
+  record.push_back(xdmf_types[static_cast<int>(Shape::hexahedron)]);
+  for (const int i : {0, 1, 2, 2, 3, 4, 5, 5}) record.push_back(number(corners[i]));
 }
 
 void take_loop(std::span<const GlobalIndex>& record, const std::function<int(GlobalIndex)>& index,

@@ -35,7 +35,7 @@ std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid,
     if (!times.empty()) add(node, "Time", {{"Value", fmt::format("{}", times[i])}});
     add_data(add(node, "Topology",
                  {{"TopologyType", "Mixed"}, {"NumberOfElements", std::to_string(grid.cells)}}),
-             grid.group + "/topology", std::to_string(grid.topology), true);
+             grid.group + "/" + grid.topology_name, std::to_string(grid.topology), true);
     add_data(add(node, "Geometry", {{"GeometryType", "XYZ"}}), grid.group + "/points",
              fmt::format("{} 3", grid.points), false);
     for (const XdmfAttribute& field : attributes) {

@@ -5,7 +5,6 @@
 namespace spdwg {
 
 void ConservativeSystem::add_killing(const std::vector<char>& wanted) {
-  using Dense = Matrix<any, any>;
   // The product of two monomials, among those of twice the degree.
   const Monomials doubled(posed.spaces.dim, 2 * posed.spaces.s);
   std::vector<int> products(static_cast<std::size_t>(size) * size);
@@ -16,9 +15,9 @@ void ConservativeSystem::add_killing(const std::vector<char>& wanted) {
     }
   }
   double least = least_killing_;
-  const auto add = [&](int cell, const Dense& mean) {
-    const Dense block = mesh.local.cells[cell].measure * mean;
-    Eigen::Map<Dense>(matrix_->at(cell, cell), size, size) += block;
+  const auto add = [&](int cell, const Matrix<any, any>& mean) {
+    const Matrix<any, any> block = mesh.local.cells[cell].measure * mean;
+    Eigen::Map<Matrix<any, any>>(matrix_->at(cell, cell), size, size) += block;
     losses_.push_back({-1, cell, block.col(0)});
     means_[cell].killing = mean(0, 0);
     for (int j = 0; j < size; ++j)  // Gershgorin's bound
@@ -31,7 +30,7 @@ void ConservativeSystem::add_killing(const std::vector<char>& wanted) {
       if ((!wanted.empty() && wanted[cell] == 0) || is_zero(rate)) continue;
       if (rate.is_constant()) {
         add(cell, sample(rate, "killing", posed.spaces.dim, frames_[cell].origin) *
-                      Dense::Identity(size, size));
+                      Matrix<any, any>::Identity(size, size));
       } else {
         groups[cell] = regions_[cell];
       }
@@ -40,12 +39,12 @@ void ConservativeSystem::add_killing(const std::vector<char>& wanted) {
   const auto field = [&](int group) {
     return group < 0 ? nullptr : &posed.problem.regions[group].killing;
   };
-  Dense gram(size, size);
+  Matrix<any, any> gram(size, size);
   integrate_moments(
       mesh, {groups, field, "killing", 2 * posed.spaces.s, posed.spaces.order + 2, posed.scans},
       [&](int cell, const Moments& moments) {
         for (int i = 0; i < size * size; ++i) gram(i) = moments.values[products[i]];
-        const Eigen::Map<const Dense> basis(in_monomials(cell), size, size);
+        const Eigen::Map<const Matrix<any, any>> basis(in_monomials(cell), size, size);
         gram = gram.lazyProduct(basis).eval();
         add(cell, basis.transpose().lazyProduct(gram));
       });
