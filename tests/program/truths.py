@@ -2,8 +2,8 @@
 import numpy as np
 
 
-def interval(lower, upper, cells, k=4, extra=""):
-    return f'[mesh]\ngenerate = "intervals"\ncells = [{cells}]\nlower = [{lower}]\nupper = [{upper}]\n{extra}\n[scheme]\nk = {k}\n'
+def interval(lower, upper, cells, k=4):
+    return f'[mesh]\ngenerate = "intervals"\ncells = [{cells}]\nlower = [{lower}]\nupper = [{upper}]\n[scheme]\nk = {k}\n'
 
 
 def transient(end, outputs=4, extra=""):
@@ -11,6 +11,11 @@ def transient(end, outputs=4, extra=""):
 
 
 REFLECTING = '[[boundary]]\ntype = "reflecting"\n'
+
+
+def brownian(drift, start, cells=20, k=4, end=1, outputs=10, time=""):
+    return (transient(end, outputs, time) + interval(0, 1, cells, k)
+            + f"[[region]]\ndrift = [{drift}]\ndiffusion = 1\n[[point]]\nat = [{start}]\ninitial = 1\n")
 
 
 def two_walls(t, drift, start, diffusion=1):
