@@ -4,6 +4,7 @@ project(spdwg VERSION 0.1.0 LANGUAGES C CXX
 
 option(SPDWG_BUILD_TESTS "Build the tests (needs GoogleTest)" OFF)
 option(SPDWG_BUILD_FUZZERS "Build the parsers' fuzzers (needs Clang)" OFF)
+option(SPDWG_BUILD_PYTHON "Build the Python package, if Python and pybind11 are found" ${PROJECT_IS_TOP_LEVEL})
 option(SPDWG_NATIVE "Use all instructions of the processor that builds" OFF)
 option(SPDWG_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -16,8 +17,11 @@ include(cmake/CompilerOptions.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
+if(SPDWG_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
 include(cmake/Package.cmake)
-if(PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   add_subdirectory(benchmarks)
 endif()
 if(SPDWG_BUILD_TESTS)

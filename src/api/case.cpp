@@ -44,10 +44,18 @@ Case Case::on(const Domain& domain) const {
 }
 
 Domain Case::domain(MPI_Comm comm) const {
+  return domain(comm, {});
+}
+
+Domain Case::domain(MPI_Comm comm, const Options& options) const {
   require_session(comm);
   if (state_->domain) return *state_->domain;
+  Constants constants = RunOptions(options).constants;
+  constants.insert(state_->constants.begin(), state_->constants.end());
+  MeshSource source = CaseFile(state_->name, state_->text, constants, state_->callables).mesh;
+  apply_options(options, source);
   Journal journal(comm);
-  return load_domain(comm, parsed(*state_).mesh, journal.reporter(), journal.seconds());
+  return load_domain(comm, source, journal.reporter(), journal.seconds());
 }
 
 Problem Case::problem(const Domain& domain) const {

@@ -1,0 +1,78 @@
+// What the library calls in Python: coefficients, signal handlers, and the list of warnings.
+#include <chrono>
+
+#include "binding.hpp"
+
+namespace spdwg::binding {
+namespace {
+
+// It is in the message on every rank, which so knows to ask the others for the exception.
+constexpr const char* failure_mark = "an exception in Python ended the run";
+
+PyObject* failure = nullptr;
+std::vector<std::string> warnings;
+
+template <class T>
+Field<T> batched(py::object function, bool uses_time) {
+  const std::shared_ptr<py::object> shared(new py::object(std::move(function)), [](auto* last) {
+    const py::gil_scoped_acquire lock;
+    delete last;
+  });
+  return Field<T>::batched(
+      [shared](const Batch& batch, std::span<T> values) {
+        call_back([&] {
+          const std::vector<T> found =
+              from_buffer<T>((*shared)(to_buffer(batch.points), to_buffer(batch.data), batch.t));
+          if (found.size() != values.size()) throw Error("a callable gave too few or many values");
+          std::copy(found.begin(), found.end(), values.begin());
+        });
+      },
+      uses_time);
+}
+
+// Taking the interpreter's lock can cost milliseconds where other threads run, so it is rare.
+void check_signals() {
+  using Clock = std::chrono::steady_clock;
+  static Clock::time_point next;
+  if (Clock::now() < next) return;
+  call_back([] {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  });
+  next = Clock::now() + std::chrono::milliseconds(50);
+}
+
+}  // namespace
+
+void call_back(const std::function<void()>& work) {
+  const py::gil_scoped_acquire lock;
+  try {
+    work();
+  } catch (const py::error_already_set& error) {
+    if (error.trace()) PyException_SetTraceback(error.value().ptr(), error.trace().ptr());
+    if (failure == nullptr) failure = error.value().inc_ref().ptr();
+    throw Error(failure_mark);
+  }
+}
+
+Case::Callables::mapped_type make_field(py::object function, int components, bool uses_time) {
+  if (components == 1) return batched<double>(std::move(function), uses_time);
+  if (components == 3) return batched<Point>(std::move(function), uses_time);
+  return batched<Tensor>(std::move(function), uses_time);
+}
+
+void bind_callbacks(py::module_& module) {
+  set_interrupt_handler(check_signals);
+  set_warning_handler([](const std::string& text) { warnings.push_back(text); });
+  module.attr("failure_mark") = failure_mark;
+  module.def("take_failure", [] {
+    return failure == nullptr ? py::none()
+                              : py::reinterpret_steal<py::object>(std::exchange(failure, nullptr));
+  });
+  module.def("take_warnings", [] {
+    py::list texts;
+    for (const std::string& text : std::exchange(warnings, {})) texts.append(py::bytes(text));
+    return texts;
+  });
+}
+
+}  // namespace spdwg::binding

@@ -1,0 +1,203 @@
+"""Meshes from files, meshio and PyVista."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._case import CaseText
+from ._errors import InputError
+from ._ranks import SWEEP_ADVICE, Comm, Ranks
+
+POLYHEDRON = 42
+# meshio's names, with VTK's number and the number of corners, which come first in a cell of higher order.
+SHAPES = {"vertex": (1, 1), "line": (3, 2), "triangle": (5, 3), "polygon": (7, 0), "pixel": (8, 4), "quad": (9, 4),
+          "tetra": (10, 4), "hexahedron": (12, 8), "wedge": (13, 6), "pyramid": (14, 5), "penta_prism": (15, 10),
+          "hexa_prism": (16, 12), "polyhedron": (POLYHEDRON, 0)}
+CURVED = {"line": 68, "triangle": 69, "quad": 70, "tetra": 71, "hexahedron": 72, "wedge": 73, "pyramid": 74}
+DIMENSIONS = {"vertex": 0, "line": 1, "triangle": 2, "polygon": 2, "pixel": 2, "quad": 2}
+
+
+def _indices(values: Any) -> NDArray[np.int32]:
+    array = np.asarray(values).ravel()
+    if array.size and (array.dtype.kind not in "iu" or int(array.max()) >= 2**31 or int(array.min()) < -2**31):
+        raise InputError("the mesh: its cells must list whole numbers below 2^31")
+    return np.ascontiguousarray(array, dtype=np.int32)
+
+
+@dataclass
+class Grid:
+    """VtkArrays of the C++ library."""
+
+    points: Any
+    types: Any
+    sizes: Any
+    connectivity: Any
+    arrays: dict[str, Any] = field(default_factory=dict)
+    groups: list[tuple[str, int | None, Any]] = field(default_factory=list)
+
+    def domain(self, ranks: Ranks) -> _core.Domain:
+        given = np.asarray(self.points, dtype=float)
+        given = given[:, None] if given.ndim == 1 else given
+        if given.ndim != 2 or not 1 <= given.shape[1] <= 3:
+            raise InputError(f"the mesh: its points have the shape {given.shape}, and not 1 to 3 coordinates each")
+        points = np.zeros((len(given), 3))
+        points[:, :given.shape[1]] = given
+        lists = [_indices(values) for values in (self.types, self.sizes, self.connectivity)]
+        arrays = []
+        for name, values in self.arrays.items():
+            values, words = np.asarray(values), []
+            if values.dtype.kind in "USO":
+                unique, values = np.unique(values.astype(str), return_inverse=True)
+                words = unique.tolist()
+            if values.dtype.kind in "biuf" and values.size:
+                arrays.append((str(name), values.size // len(values), values.dtype.kind != "f",
+                               np.ascontiguousarray(values, dtype=float), words))
+        groups = [(name, number, _indices(cells)) for name, number, cells in self.groups]
+        # Other ranks than the first need no mesh, but must not have another.
+        if ranks.size > 1 and len({*ranks.gather(repr(points.sum()).encode() if points.size else b"")} - {b""}) > 1:
+            raise InputError(f"the ranks have different meshes, but {SWEEP_ADVICE}")
+        return ranks.call(lambda: _core.Domain.from_vtk(ranks.handle, points, lists[0], lists[1], lists[2], arrays, groups))
+
+
+def _joined(parts: Iterable[Any]) -> NDArray[Any]:
+    arrays = [np.asarray(part) for part in parts if len(part)]
+    return np.concatenate(arrays) if arrays else np.zeros(0, dtype=int)
+
+
+def _from_meshio(mesh: Any) -> Grid:
+    types, sizes, connectivity, dimensions = [], [], [], []
+    for block in mesh.cells:
+        shape = re.sub(r"\d+$", "", block.type.removeprefix("VTK_LAGRANGE_").lower())
+        shape = {"curve": "line", "quadrilateral": "quad", "tetrahedron": "tetra"}.get(shape, shape)
+        if shape not in SHAPES:
+            raise InputError(f"the mesh: cells of the type {block.type} are not read")
+        number, corners = SHAPES[shape]
+        if number == POLYHEDRON:
+            rows = [[len(cell), *(int(v) for face in cell for v in (len(face), *face))] for cell in block.data]
+            sizes.append(np.array([len(row) for row in rows]))
+            connectivity.append(_indices(_joined(rows)))
+        else:
+            width = np.shape(block.data)[-1]
+            number = CURVED.get(shape, number) if width > corners and shape != block.type else number
+            sizes.append(np.full(len(block.data), width))
+            connectivity.append(_indices(block.data))
+        types.append(np.full(len(block.data), number))
+        dimensions.append(np.full(len(block.data), DIMENSIONS.get(shape, 3)))
+    grid = Grid(mesh.points, _joined(types), _joined(sizes), _joined(connectivity),
+                {name: _joined(blocks) for name, blocks in mesh.cell_data.items()})
+
+    starts = np.cumsum([0] + [len(block.data) for block in mesh.cells])
+    named: dict[str, int] = {}
+    if "gmsh:physical" in grid.arrays:  # its numbers count anew in each dimension
+        grid.arrays.pop("gmsh:geometrical", None)
+        physical, dimension = grid.arrays.pop("gmsh:physical"), _joined(dimensions)
+        if len(physical) != len(dimension):
+            raise InputError(f"the mesh: gmsh:physical has {len(physical)} values for {len(dimension)} cells")
+        names = {tuple(np.ravel(value).tolist()): name for name, value in mesh.field_data.items()}
+        for number, own in np.unique(np.column_stack([physical, dimension])[physical != 0], axis=0).tolist():
+            grid.groups.append((names.get((number, own), ""), int(number),
+                                np.flatnonzero((physical == number) & (dimension == own))))
+        named = {name: int(key[0]) for key, name in names.items() if len(key) == 2}
+    for name, blocks in mesh.cell_sets.items():
+        if not name.startswith("gmsh:"):
+            cells = _joined(start + np.asarray(cells, dtype=int) for start, cells in zip(starts, blocks) if cells is not None)
+            grid.groups.append((name, named.get(name), cells))
+    for family, labels in getattr(mesh, "cell_tags", {}).items() if "cell_tags" in grid.arrays else ():  # from MED
+        grid.groups += [(label, None, np.flatnonzero(grid.arrays["cell_tags"] == family)) for label in labels]
+    return grid
+
+
+def _from_pyvista(mesh: Any) -> Grid:
+    whole = (mesh.combine() if hasattr(mesh, "n_blocks") else mesh).cast_to_unstructured_grid()
+    types, offsets = np.asarray(whole.celltypes), np.asarray(whole.GetCells().GetOffsetsArray())
+    sizes, connectivity = np.diff(offsets), np.asarray(whole.cell_connectivity)
+    if (types == POLYHEDRON).any():
+        from vtkmodules.vtkCommonCore import vtkIdList
+        rows, stream = np.split(connectivity, offsets[1:-1]), vtkIdList()
+        for cell in np.flatnonzero(types == POLYHEDRON).tolist():
+            whole.GetFaceStream(cell, stream)
+            rows[cell] = np.array([stream.GetId(i) for i in range(stream.GetNumberOfIds())])
+        sizes, connectivity = np.array([len(row) for row in rows]), _joined(rows)
+    return Grid(whole.points, types, sizes, connectivity, dict(whole.cell_data.items()))
+
+
+def _is_from(value: object, module: str, *names: str) -> bool:
+    return module in sys.modules and isinstance(value, tuple(getattr(sys.modules[module], name) for name in names))
+
+
+def is_mesh(value: object) -> bool:
+    return isinstance(value, Mesh) or _is_from(value, "meshio", "Mesh") or _is_from(value, "pyvista", "DataSet", "MultiBlock")
+
+
+def axis_numbers(axes: str | Iterable[str]) -> list[int]:
+    if not all(axis in ("x", "y", "z") for axis in axes):
+        raise InputError(f'periodic names axes, as "x" or "xy" does, and cannot be {axes!r}')
+    return ["xyz".index(axis) for axis in axes]
+
+
+class Mesh:
+    """A mesh that is read, checked and dealt out to the ranks once, for any number of solves.
+
+    `source` is a file's name, a dict like a case's [mesh], or a mesh of meshio's or PyVista's. In those, cell sets
+    and arrays of integers or strings give tags, and cells of one dimension less give theirs to the walls.
+    """
+
+    def __init__(self, source: Any, *, comm: Comm = None) -> None:
+        self._ranks = ranks = source._ranks if isinstance(source, Mesh) else Ranks(comm)
+        if isinstance(source, Mesh):
+            self._domain: _core.Domain = source._domain
+        elif isinstance(source, Grid):
+            self._domain = source.domain(ranks)
+        elif is_mesh(source):
+            self._domain = (_from_meshio(source) if _is_from(source, "meshio", "Mesh") else _from_pyvista(source)).domain(ranks)
+        elif isinstance(source, (str, os.PathLike, dict)):
+            text = CaseText({"mesh": source if isinstance(source, dict) else {"file": source}, "region": {"diffusion": 1}})
+            self._domain = ranks.call(lambda: text.parse({}).domain(ranks.handle, {}), text.reword)
+        else:
+            raise InputError(f"a mesh must be a file's name, a dict, or meshio's or PyVista's, not {type(source).__name__}")
+
+    @classmethod
+    def _of(cls, domain: _core.Domain, ranks: Ranks) -> "Mesh":
+        mesh = cls.__new__(cls)
+        mesh._domain, mesh._ranks = domain, ranks
+        return mesh
+
+    @property
+    def dimension(self) -> int:
+        """1, 2 or 3."""
+        return self._domain.dimension
+
+    @property
+    def cells(self) -> int:
+        """How many there are."""
+        return self._domain.cells
+
+    @property
+    def measure(self) -> float:
+        """The length, area or volume."""
+        return self._domain.measure
+
+    def bounds(self) -> NDArray[np.float64]:
+        """The least and the greatest value of each coordinate, as rows."""
+        return np.frombuffer(self._ranks.call(self._domain.bounds)).reshape(2, 3).T[:self.dimension]
+
+    def refined(self, times: int = 1) -> "Mesh":
+        """With every edge halved, so many times."""
+        if not isinstance(times, (int, np.integer)) or times < 0:
+            raise InputError(f"a mesh can be refined 0 or more times, not {times!r}")
+        return Mesh._of(self._ranks.call(self._domain.refined), self._ranks).refined(times - 1) if times else self
+
+    def periodic(self, axes: str | Iterable[str]) -> "Mesh":
+        """With the two sides of its bounding box joined across each of these axes, such as "x" or "xy"."""
+        numbers = axis_numbers(axes)
+        return Mesh._of(self._ranks.call(lambda: self._domain.periodic(numbers)), self._ranks) if numbers else self
+
+    def __repr__(self) -> str:
+        return f"<spdwg.Mesh of {self.cells} cells in {self.dimension}D>"

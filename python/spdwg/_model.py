@@ -1,0 +1,69 @@
+"""A process's coefficients and walls, as the tables of a case."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._callables import Scaled
+from ._case import is_list
+from ._errors import InputError
+
+Table = dict[str, Any]
+Value = float | str | Callable[..., Any] | Sequence[Any] | np.ndarray
+"""A number, a formula or a callable; for a vector or matrix, also a list of those."""
+Place = str | int | Callable[..., Any]
+"""A tag such as "xmax", or a condition such as "x > 0.99" or a callable."""
+Walls = bool | Place | Sequence[Place] | Mapping[str, Place | Sequence[Place]]
+
+STRENGTHS = ("D", "noise", "diffusion")
+COEFFICIENTS = (*STRENGTHS, "drift", "potential", "killing", "convention")
+
+
+def _doubled(value: Any) -> Any:
+    if is_list(value):
+        return [_doubled(item) for item in value]
+    if isinstance(value, str):
+        return f"2*({value})"
+    return Scaled(value, 2) if callable(value) else 2 * value if isinstance(value, (int, float, np.number)) else value
+
+
+def _selector(place: Place) -> Table:
+    return {"where" if callable(place) or isinstance(place, str) and re.search("[<>=]", place) else "tag": place}
+
+
+def regions(whole: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> list[Table]:
+    """Each part has the coefficients of the whole that it does not replace. The whole comes last, for all other cells."""
+    tables = []
+    if isinstance(parts, Mapping) or not all(isinstance(part, Mapping) for part in parts):
+        raise InputError('regions must be a list of dicts, such as [{"where": "x < 0", "D": 2}]')
+    for i, part in enumerate([*parts, {}]):
+        if unknown := [key for key in part if key not in (*COEFFICIENTS, "where", "tag")]:
+            raise InputError(f"regions[{i}] has the key {unknown[0]!r}; it may have where, tag, {', '.join(COEFFICIENTS)}")
+        replaces_noise = any(key in part for key in STRENGTHS)
+        table = {key: value for key, value in whole.items() if not (replaces_noise and key in STRENGTHS)} | dict(part)
+        table = {key: value for key, value in table.items() if value is not None}
+        if sum(key in table for key in STRENGTHS) != 1:
+            raise InputError(f"{f'regions[{i}]' if i < len(parts) else 'the process'} needs exactly one of noise (sigma), "
+                             "D (sigma^2 / 2) and diffusion (sigma^2)")
+        if "D" in table:
+            table["diffusion"] = _doubled(table.pop("D"))
+        tables.append(table)
+    return tables
+
+
+def named(walls: Walls, name: str) -> dict[str, list[Table]]:
+    """The selectors of each wall, by its name. A condition that has none gets `name`, and a number if there are several."""
+    if isinstance(walls, (bool, np.bool_)):
+        return {name: [{}]} if walls else {}
+    if not isinstance(walls, Mapping):
+        places: list[Any] = list(walls) if is_list(walls) else [walls]  # type: ignore[arg-type]
+        walls = {str(place) if "tag" in _selector(place) else f"{name} {i}" if len(places) > 1 else name: place
+                 for i, place in enumerate(places)}
+    return {key: [_selector(place) for place in (given if is_list(given) else [given])]  # type: ignore[union-attr, arg-type]
+            for key, given in walls.items()}
+
+
+def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:
+    return [{**selector, "name": name, **condition} for name, selectors in walls.items() for selector in selectors]

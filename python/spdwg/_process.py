@@ -1,0 +1,181 @@
+"""A stochastic process, stated once, and the questions that can be put to it."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _model
+from ._box import box_mesh
+from ._callables import Reals
+from ._errors import InputError
+from ._mesh import Mesh, is_mesh
+from ._model import Place, Table, Value, Walls
+from ._passage import PassageTime
+from ._ranks import Comm
+from ._resolve import resolve_density
+from ._result import Result
+from ._solve import solve
+
+Start = ArrayLike | Value | Result
+
+
+class Process:
+    """dX = drift dt + noise dW, in a domain whose walls reflect unless they are named.
+
+    `domain` is an interval (0, 1), a box [(0, 1), (0, 2)], or anything that `Mesh` takes. An interval (0, 0.3, 1) also
+    has a face at 0.3, for a region to end on. The sides are called "xmin", "xmax", "ymin", and so on.
+
+    Give one of `noise` (sigma), `D` (the diffusion constant, sigma^2 / 2) and `diffusion` (sigma^2). `potential` is
+    in kT, and adds -D grad V to the drift. `killing` is a rate. Each is a number, a formula or a callable of arrays.
+    `convention` is "ito" or "stratonovich", or "fick", which is the default with a potential. Where coefficients jump,
+    `regions` replaces them in parts of the domain: [{"where": "x < 0.3", "D": 5}].
+
+    `absorbing` is True for all walls; or a tag, a condition such as "x > 0.99", or a list of those; or a dict that
+    gives them names. `reactive` maps walls to the rate at which they absorb: outward flux = rate * density.
+    `periodic` names axes, as "xy" does. Formulas may use `constants`.
+
+    Every answer is refined until its error bars are under `tolerance`, relative to its numbers. Each question also
+    takes the keywords of `solve`, such as `tolerance=1e-6`.
+    """
+
+    def __init__(self, domain: Any, *, drift: Value | None = None, potential: Value | None = None,
+                 noise: Value | None = None, D: Value | None = None, diffusion: Value | None = None,
+                 convention: str | None = None, killing: Value | None = None, regions: Sequence[Mapping[str, Any]] = (),
+                 absorbing: Walls = False, reactive: Mapping[Place, Value] | None = None, periodic: str | Sequence[str] = "",
+                 constants: Mapping[str, float | str] | None = None, tolerance: float | None = 1e-3,
+                 comm: Comm = None) -> None:
+        self._regions = _model.regions({"drift": drift, "potential": potential, "noise": noise, "D": D, "diffusion": diffusion,
+                                        "convention": convention, "killing": killing}, regions)
+        self._absorbing = _model.named(absorbing, "absorbing")
+        if reactive is not None and not isinstance(reactive, Mapping):
+            raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
+        reacting = zip(_model.named(list(reactive or {}), "reactive").items(), (reactive or {}).values())
+        self._reactive = [table for (name, wall), rate in reacting
+                          for table in _model.boundaries({name: wall}, type="robin", rate=rate)]
+        self._constants = dict(constants or {})
+        self.tolerance = tolerance
+        is_given = is_mesh(domain) or isinstance(domain, (str, os.PathLike, dict))
+        self.mesh = (Mesh(domain, comm=comm) if is_given else box_mesh(domain, comm)).periodic(periodic)
+        """The mesh that every answer starts from."""
+
+    def stationary(self, *, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None, **options: Any) -> Result:
+        """The density that it settles to. Its `probes` are the values `at` points, and its `integrals` the `means`."""
+        if self._absorbing or self._reactive:
+            raise InputError("a process with a wall that absorbs has no stationary density; "
+                             "rates().mode(0) is the shape that its survivors settle to")
+        return resolve_density(self._case({"type": "stationary"}, at, means), self._options(options))
+
+    def evolve(self, start: Start, t: ArrayLike, *, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None,
+               **options: Any) -> Result:
+        """The density in time, from a point, a density (formula or callable) or an earlier result.
+
+        `t` is the end time, which is reached in 20 outputs, or a list of times. `result.at(t)` is the density at one of
+        them, and `result.history` has the mass, the fluxes, the values `at` points and the `means` at each.
+        """
+        return resolve_density(self._transient(start, t, at, means), self._options(options))
+
+    def exit_time(self, start: ArrayLike | None = None, **options: Any) -> Result:
+        """The mean time until it is absorbed or killed, from anywhere. Its `value` is that from the point `start`."""
+        return solve(self._case({"type": "exit-time"}, start), **self._options(options))
+
+    def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
+        """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
+        goal = {name: self._absorbing.get(name, selectors) if selectors == [{"tag": name}] else selectors
+                for name, selectors in _model.named(to, "goal").items()}
+        others = {name: selectors for name, selectors in self._absorbing.items() if name not in goal}
+        case = self._case({"type": "committor"}, start, absorbing=others)
+        case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
+        return solve(case, **self._options(options))
+
+    def passage_time(self, start: Start, t: ArrayLike | None = None, **options: Any) -> PassageTime:
+        """The distribution of the time at which it is absorbed, and at which wall.
+
+        `t` is the end time, which is reached in 200 outputs, or an array of times in any order, such as observed ones.
+        By default the times go on until 99.9% have ended.
+        """
+        if not self._absorbing and not self._reactive:
+            raise InputError('no wall absorbs, so there is no passage time; give the process absorbing="xmax", or True')
+        if t is None:
+            return self._whole_passage(start, options)
+        times = _times(t) if np.ndim(t) else _times(t) * np.arange(1, 201) / 200
+        result = solve(self._transient(start, times), **self._options(options))
+        mass = 1.0 if _is_point(start) else float(result.output(0).mass)
+        if not mass > 0:
+            raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
+        return PassageTime(result, times, mass)
+
+    def rates(self, count: int = 6, **options: Any) -> Result:
+        """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
+        return solve(self._case({"type": "rates", "count": count}), **self._options(options))
+
+    def _whole_passage(self, start: Start, options: dict[str, Any]) -> PassageTime:
+        try:
+            mean = self.exit_time(start if _is_point(start) else None, tolerance=1e-2)  # type: ignore[arg-type]
+        except InputError as error:
+            raise InputError(f"give the times t, since the mean exit time cannot choose them: {error}") from None
+        end = float(mean.value if _is_point(start) else mean._solution.max)
+        # A rough run finds how long the tail is. By Markov's inequality, 1,000 means are enough.
+        scout = self.passage_time(start, end * np.geomspace(1, 1024, 31), tolerance=None, estimate=False, k=4)
+        end = scout.t[min(int((scout.survival() > 5e-4).sum()), 30)]
+        return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
+
+    def _options(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
+
+    def _points(self, given: ArrayLike, name: str) -> Reals:
+        d = self.mesh.dimension
+        try:
+            points = np.asarray(given, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be a point, or a list of points, not {given!r}") from None
+        if d > 1 and points.shape[-1:] != (d,) or d == 1 and points.ndim > 1 and points.shape[-1] != 1:
+            raise InputError(f"{name} has the shape {points.shape}, but the domain is {d}D")
+        return points.reshape(-1, d)
+
+    def _case(self, problem: Table, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None,
+              absorbing: Mapping[str, list[Table]] | None = None) -> Table:
+        walls = _model.boundaries(self._absorbing if absorbing is None else absorbing, type="absorbing")
+        rest = [wall for wall in walls if not wall.keys() & {"tag", "where"}]
+        walls = [wall for wall in walls if wall not in rest] + self._reactive + (rest or [{"type": "reflecting", "name": "reflecting"}])
+        if means is not None and not isinstance(means, Mapping):
+            raise InputError('means must be a dict of names and formulas, such as {"x": "x"}')
+        return {"constants": self._constants, "problem": problem, "mesh": self.mesh, "region": self._regions, "boundary": walls,
+                "output": {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}}
+
+    def _transient(self, start: Start, t: ArrayLike, at: ArrayLike | None = None,
+                   means: Mapping[str, Value] | None = None) -> Table:
+        times = _times(t)
+        case = self._case({"type": "transient"}, at, means)
+        case["time"] = {"end": times.max(), "outputs": _distinct(times) if times.ndim else 20}
+        if not _is_point(start):
+            return case | {"region": [region | {"initial": start} for region in self._regions]}
+        points = self._points(start, "the start")  # type: ignore[arg-type]
+        return case | {"point": [{"at": point, "initial": 1 / len(points)} for point in points]}
+
+    def __repr__(self) -> str:
+        ends = [*self._absorbing, *(wall["name"] for wall in self._reactive)]
+        return f"<spdwg.Process in {self.mesh.dimension}D" + (f", absorbed at {', '.join(ends)}>" if ends else ">")
+
+
+def _is_point(start: Start) -> bool:
+    return not (callable(start) or isinstance(start, str))
+
+
+def _times(t: ArrayLike) -> Reals:
+    try:
+        times = np.asarray(t, dtype=float)
+    except (TypeError, ValueError):
+        times = np.array(math.nan)
+    if not (times.size and np.isfinite(times).all() and times.min() >= 0 < times.max()):
+        raise InputError(f"t must be a time above 0, or an array of times from 0 on, not {t!r}")
+    return times
+
+
+def _distinct(times: Reals) -> Reals:
+    """Rising, and without those that only rounding tells from the next."""
+    rising = np.unique(times)
+    return rising[np.diff(rising, append=math.inf) > 1e-10 * rising]

@@ -1,0 +1,106 @@
+"""A whole run, from a case file or a dict."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._case import CaseText, find, is_list
+from ._errors import Error, InputError, ToleranceError
+from ._mesh import Mesh, is_mesh
+from ._ranks import SWEEP_ADVICE, Comm, Ranks, is_in_coefficient
+from ._result import Result
+
+MESH_OPTIONS = ("mesh", "generate", "cells", "refine", "join", "partitioner")
+OUTPUT_OPTIONS = ("o", "summary", "history_file", "quiet")  # only rank 0's count
+
+
+def _word(name: str, value: object) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={_word(name, item)}" for key, item in value.items())
+    if is_list(value):
+        return ",".join(_word(name, item) for item in value)  # type: ignore[attr-defined]
+    if isinstance(value, (bool, np.bool_)):
+        return "false" if not value else "true" if name == "estimate" else ""
+    if callable(value):
+        raise InputError(f"the option {name} cannot be a callable")
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def _words(options: Mapping[str, object]) -> dict[str, str]:
+    # To PETSc, the value of a monitor or viewer is the name of a file.
+    return {name: _word(name, value) for name, value in options.items() if value is not None
+            and not (value is False and any(part in name for part in ("monitor", "view", "reason")))}
+
+
+def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None,
+          constants: Mapping[str, float | str] | None = None, **options: Any) -> Result:
+    """Solves a case file, or a dict with its tables, in which any formula may be a callable.
+
+    A callable gets NumPy arrays of the coordinates, and of `t` and the mesh's cell arrays if it has parameters of
+    those names. "mesh" may also be a file's name, a `Mesh`, or a mesh of meshio's or PyVista's.
+
+    `constants` replace the case's. Other keywords are the program's options and PETSc's, without the dash: `k=3`,
+    `tolerance=1e-4`, `ksp_monitor=True`. Nothing is printed or written unless `quiet=False` or `o="file.h5"` asks.
+
+    All ranks solve it together, unless `comm` is "self" or an mpi4py communicator.
+    """
+    if is_in_coefficient():
+        raise Error("a coefficient cannot start another solve")
+    mesh = options.pop("mesh") if is_mesh(options.get("mesh")) else None
+    text = None
+    if isinstance(case, Mapping):
+        given = find(case, "mesh")
+        if is_mesh(given) or isinstance(given, (str, os.PathLike)):
+            case = {key: value for key, value in case.items() if value is not given}
+            case = case if is_mesh(given) else {"mesh": {"file": given}, **case}
+            mesh = given if is_mesh(given) and mesh is None else mesh
+        text = CaseText(case)
+    elif not isinstance(case, (str, os.PathLike)):
+        raise InputError(f"the case must be a dict or the name of a file, not {type(case).__name__}")
+    if isinstance(mesh, Mesh) and comm is not None and Ranks(comm).size != mesh._ranks.size:
+        raise InputError("the Mesh was made for other ranks than those of comm; give both the same")
+    if mesh is not None:
+        mesh = mesh if isinstance(mesh, Mesh) else Mesh(mesh, comm=comm)
+        mesh = mesh.refined(options.pop("refine", None) or 0)
+    ranks = Ranks(comm) if mesh is None else mesh._ranks
+    words = _words({"quiet": True, "o": "none"} | options)
+    replaced = {name: _word(name, value) for name, value in (constants or {}).items()}
+    if ranks.size > 1:
+        content = text.lines if text else Path(str(case)).read_bytes() if os.path.isfile(str(case)) else None
+        asked = [content, replaced, sorted(item for item in words.items() if item[0] not in OUTPUT_OPTIONS)]
+        if not ranks.agree(repr(asked).encode()):
+            raise InputError(f"the ranks have different cases or options, but {SWEEP_ADVICE}")
+
+    def run() -> tuple[str, _core.Solution | None]:
+        parsed = text.parse(replaced) if text else _core.Case.read(ranks.handle, os.fsencode(str(case)), replaced)
+        domain = mesh._domain if mesh else None
+        if text and text.coefficients:  # what they are given depends on the mesh
+            own = {name: words.pop(name) for name in MESH_OPTIONS if name in words and not domain}
+            domain = domain or parsed.domain(ranks.handle, own | {name: words[name] for name in words.keys() & {"set"}})
+            text.bind(domain)
+        return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
+
+    notes: list[str] = []
+    reword: Callable[[str], str] = text.reword if text else str
+
+    def result(summary: str, solution: _core.Solution | None) -> Result:
+        if text:
+            text.require_same_functions(ranks)
+        found = json.loads(summary)
+        found["warnings"] = list(dict.fromkeys([*notes, *map(reword, found["warnings"])]))
+        return Result(solution, ranks, found)
+
+    if words.get("quiet") != "":
+        sys.stdout.flush()
+    try:
+        return result(*ranks.call(run, reword, notes))
+    except ToleranceError as error:
+        if (best := vars(error).pop("solution", None)) is not None:
+            error.best = result(best.summary(), best)
+        raise
