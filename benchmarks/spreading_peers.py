@@ -56,7 +56,7 @@ def with_fplanck(cells: int) -> float:
 
 
 def with_ngsolve(cells: int, steps: int, order: int) -> float:
-    """Continuous elements, and the L-stable SDIRK method of two stages on one factorisation."""
+    """Continuous elements, condensed, and the L-stable SDIRK method of two stages on one factorisation."""
     import ngsolve as ng
     from ngsolve.meshes import MakeStructured2DMesh
     ng.SetNumThreads(1)
@@ -66,7 +66,10 @@ def with_ngsolve(cells: int, steps: int, order: int) -> float:
     gamma, dt = 1 - math.sqrt(0.5), END / steps
     flow = (ng.grad(u) / 2 + ng.CF((ng.x, ng.y)) * u) * ng.grad(v)
     mass = ng.BilinearForm(u * v * ng.dx).Assemble().mat
-    inverse = ng.BilinearForm((u * v + gamma * dt * flow) * ng.dx).Assemble().mat.Inverse(inverse="umfpack")
+    form = ng.BilinearForm((u * v + gamma * dt * flow) * ng.dx, condense=True).Assemble()
+    outer = form.mat.Inverse(space.FreeDofs(coupling=True), inverse="umfpack")
+    same = ng.IdentityMatrix(space.ndof)
+    inverse = (same + form.harmonic_extension) @ outer @ (same + form.harmonic_extension_trans) + form.inner_solve
     solution = ng.GridFunction(space)
     solution.Set(gaussian(ng.x, ng.y, 0, ng.exp), bonus_intorder=4)
     stage, load = solution.vec.CreateVector(), solution.vec.CreateVector()
@@ -83,9 +86,9 @@ def main() -> None:
     solvers: dict[str, Callable[..., float]] = {"fipy": with_fipy, "fplanck": with_fplanck, "ngsolve": with_ngsolve}
     cells, *rest = map(int, words)
     solvers[name](4, *rest)  # so that imports do not count
-    start = time.perf_counter()
+    start = time.process_time()
     error = solvers[name](cells, *rest)
-    print(json.dumps({"error": error, "seconds": time.perf_counter() - start, "version": importlib.metadata.version(name)}))
+    print(json.dumps({"error": error, "seconds": time.process_time() - start, "version": importlib.metadata.version(name)}))
 
 
 if __name__ == "__main__":

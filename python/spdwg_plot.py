@@ -184,7 +184,8 @@ def draw_history(figure: Figure, t: Reals, history: Columns, bars: Columns) -> N
         label = {"mass": "left", "killed": "killed", "absorbed": f"absorbed by {name}"}.get(kind, name)
         (line,) = axes.plot(t, values, ".-" if len(t) <= 30 else "-", label=label)
         if (kind, name) in bars:
-            axes.fill_between(t, values - bars[kind, name], values + bars[kind, name], color=line.get_color(), alpha=0.25, lw=0)
+            bar = bars[kind, name]
+            axes.fill_between(t, values - bar, values + bar, color=line.get_color(), alpha=0.25, linewidth=0)
     for panel, axes in all_axes.items():
         axes.update_datalim([(0, 0)], updatey=panel == "mass")
         axes.autoscale_view()
@@ -200,7 +201,7 @@ def animate(figure: Figure, result: Result, plane: str | None = None, edges: boo
     canvas = Canvas(result, plane, PIXELS // 2)
     first = first_output(canvas, result)
     frames = [canvas.sample(result.output(i)).astype(np.float32) for i in range(first, len(result.times))]
-    ranges = np.array([[min(np.nanmin(frame), 0), max(np.nanmax(frame), 1e-30)] for frame in frames])
+    ranges = np.array([[np.nanmin(frame, initial=0), np.nanmax(frame, initial=1e-30)] for frame in frames])
     sizes = np.ptp(ranges, axis=1)
     if sizes.max() < 10 * sizes[sizes > 1e-30].min(initial=np.inf):
         ranges[:] = ranges.min(), ranges.max()

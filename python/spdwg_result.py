@@ -71,10 +71,12 @@ class Result:
             self.exponents: Integers = file["basis/exponents"][:].reshape(-1, self.dimension)
             self.origin: Reals = file["basis/origin"][:].reshape(-1, self.dimension)
             self.axes: Reals = file["basis/axes"][:].reshape(-1, self.dimension, self.dimension)
+            fields = file["fields" if "fields/u" in file else "series"]
             self.cell_fields: dict[str, Reals] = {
-                name: file["fields"][name][:] for name in ("u_mean", "error_indicator", "region") if name in file["fields"]
+                name: fields[name][:] for name in ("u_mean", "error_indicator", "region") if name in fields
             }
-            self.rates: NDArray[np.complex128] = file["modes/rates"][:] @ [1, 1j] if "modes" in file else np.zeros(0, complex)
+            pairs = file["modes/rates"][:] if "modes" in file else np.zeros((0, 2))
+            self.rates: NDArray[np.complex128] = pairs @ [1, 1j]
             self.times: Reals = np.zeros(0)
             self.history: Columns = {}
             self.bars: Columns = {}

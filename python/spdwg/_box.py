@@ -1,5 +1,7 @@
 """The first mesh of an interval or a box."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,12 +18,13 @@ CUBES = {0: (1, [0]), 1: (3, [0, 1]), 2: (9, [0, 1, 3, 2]), 3: (12, [0, 1, 3, 2,
 
 def _axes(box: ArrayLike) -> list[Reals]:
     try:
-        items = list(box)  # type: ignore[arg-type]
+        items: list[Any] = list(box)  # type: ignore[arg-type]
         axes = [np.array(axis, dtype=float) for axis in (items if np.ndim(items[0]) else [items])]
     except (TypeError, ValueError, LookupError):
         axes = []
     if not 1 <= len(axes) <= 3 or any(axis.ndim != 1 or len(axis) < 2 for axis in axes):
-        raise InputError(f"the domain must be an interval such as (0, 1), up to three of them for a box, or a mesh; not {box!r}")
+        raise InputError("the domain must be an interval such as (0, 1), up to three of them for a box, or a mesh; "
+                         f"not {box!r}")
     for name, axis in zip(AXES, axes):
         if not np.isfinite(axis).all():
             raise InputError(f"the domain must be finite in {name}: put its walls where the process hardly ever goes")
@@ -56,7 +59,7 @@ def box_mesh(box: ArrayLike, comm: Comm) -> Mesh:
     lengths = [len(block) for block in blocks]
     starts = np.cumsum(lengths)
     grid = Grid(points.reshape(-1, d), np.repeat([CUBES[d][0]] + [CUBES[d - 1][0]] * 2 * d, lengths),
-                np.repeat([block.shape[1] for block in blocks], lengths), np.concatenate([block.ravel() for block in blocks]))
+                np.repeat([block.shape[1] for block in blocks], lengths), np.concatenate(blocks, axis=None))
     grid.groups = [(AXES[side // 2] + ("min", "max")[side % 2], side + 1, np.arange(starts[side], starts[side + 1]))
                    for side in range(2 * d)]
     return Mesh(grid, comm=comm)

@@ -1,6 +1,6 @@
 """The extension module of python/binding. A communicator is its Fortran handle, and an array is a buffer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from numpy.typing import NDArray
@@ -65,7 +65,7 @@ class Case:
 
     @staticmethod
     def parse(text: str, name: str, constants: dict[str, str],
-              functions: dict[str, tuple[Callable[[bytearray, bytearray, float], NDArray[Any]], int, bool]]) -> Case: ...
+              functions: Mapping[str, tuple[Callable[[bytearray, bytearray, float], NDArray[Any]], int, bool]]) -> Case: ...
 
     def on(self, domain: Domain) -> Case: ...
     def domain(self, comm: int, options: dict[str, str]) -> Domain: ...

@@ -31,8 +31,9 @@ class View(spdwg_result.Result):
     def __init__(self, result: "Result") -> None:
         self._result = result
         arrays = result._ranks.call(result._solution.polynomials)
-        whole = {name: np.frombuffer(values, dtype=np.int64 if name in ("topology", "topology_offsets", "exponents", "region")
-                                     else float) for name, values in arrays.items()}
+        integers = ("topology", "topology_offsets", "exponents", "region")
+        whole: dict[str, Any] = {name: np.frombuffer(values, dtype=np.int64 if name in integers else float)
+                                 for name, values in arrays.items()}
         self.dimension = d = result.mesh.dimension
         self.problem = result.problem
         self.summary = result.summary

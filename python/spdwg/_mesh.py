@@ -107,7 +107,7 @@ def _from_meshio(mesh: Any) -> Grid:
         named = {name: int(key[0]) for key, name in names.items() if len(key) == 2}
     for name, blocks in mesh.cell_sets.items():
         if not name.startswith("gmsh:"):
-            cells = _joined(start + np.asarray(cells, dtype=int) for start, cells in zip(starts, blocks) if cells is not None)
+            cells = _joined(start + np.asarray(own, dtype=int) for start, own in zip(starts, blocks) if own is not None)
             grid.groups.append((name, named.get(name), cells))
     for family, labels in getattr(mesh, "cell_tags", {}).items() if "cell_tags" in grid.arrays else ():  # from MED
         grid.groups += [(label, None, np.flatnonzero(grid.arrays["cell_tags"] == family)) for label in labels]
@@ -133,7 +133,8 @@ def _is_from(value: object, module: str, *names: str) -> bool:
 
 
 def is_mesh(value: object) -> bool:
-    return isinstance(value, Mesh) or _is_from(value, "meshio", "Mesh") or _is_from(value, "pyvista", "DataSet", "MultiBlock")
+    return (isinstance(value, Mesh) or _is_from(value, "meshio", "Mesh")
+            or _is_from(value, "pyvista", "DataSet", "MultiBlock"))
 
 
 def axis_numbers(axes: str | Iterable[str]) -> list[int]:
@@ -150,13 +151,15 @@ class Mesh:
     """
 
     def __init__(self, source: Any, *, comm: Comm = None) -> None:
-        self._ranks = ranks = source._ranks if isinstance(source, Mesh) else Ranks(comm)
+        ranks: Ranks = source._ranks if isinstance(source, Mesh) else Ranks(comm)
+        self._ranks: Ranks = ranks
         if isinstance(source, Mesh):
             self._domain: _core.Domain = source._domain
         elif isinstance(source, Grid):
             self._domain = source.domain(ranks)
         elif is_mesh(source):
-            self._domain = (_from_meshio(source) if _is_from(source, "meshio", "Mesh") else _from_pyvista(source)).domain(ranks)
+            convert = _from_meshio if _is_from(source, "meshio", "Mesh") else _from_pyvista
+            self._domain = convert(source).domain(ranks)
         elif isinstance(source, (str, os.PathLike, dict)):
             text = CaseText({"mesh": source if isinstance(source, dict) else {"file": source}, "region": {"diffusion": 1}})
             self._domain = ranks.call(lambda: text.parse({}).domain(ranks.handle, {}), text.reword)

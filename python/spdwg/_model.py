@@ -29,6 +29,10 @@ def _doubled(value: Any) -> Any:
     return Scaled(value, 2) if callable(value) else 2 * value if isinstance(value, (int, float, np.number)) else value
 
 
+def _listed(given: Any) -> list[Any]:
+    return list(given) if is_list(given) else [given]
+
+
 def _selector(place: Place) -> Table:
     return {"where" if callable(place) or isinstance(place, str) and re.search("[<>=]", place) else "tag": place}
 
@@ -38,7 +42,8 @@ def regions(whole: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> lis
     tables = []
     if isinstance(parts, Mapping) or not all(isinstance(part, Mapping) for part in parts):
         raise InputError('regions must be a list of dicts, such as [{"where": "x < 0", "D": 2}]')
-    for i, part in enumerate([*parts, {}]):
+    rest: Mapping[str, Any] = {}
+    for i, part in enumerate([*parts, rest]):
         if unknown := [key for key in part if key not in (*COEFFICIENTS, "where", "tag")]:
             raise InputError(f"regions[{i}] has the key {unknown[0]!r}; it may have where, tag, {', '.join(COEFFICIENTS)}")
         replaces_noise = any(key in part for key in STRENGTHS)
@@ -58,11 +63,10 @@ def named(walls: Walls, name: str) -> dict[str, list[Table]]:
     if isinstance(walls, (bool, np.bool_)):
         return {name: [{}]} if walls else {}
     if not isinstance(walls, Mapping):
-        places: list[Any] = list(walls) if is_list(walls) else [walls]  # type: ignore[arg-type]
+        places = _listed(walls)
         walls = {str(place) if "tag" in _selector(place) else f"{name} {i}" if len(places) > 1 else name: place
                  for i, place in enumerate(places)}
-    return {key: [_selector(place) for place in (given if is_list(given) else [given])]  # type: ignore[union-attr, arg-type]
-            for key, given in walls.items()}
+    return {key: [_selector(place) for place in _listed(given)] for key, given in walls.items()}
 
 
 def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:

@@ -48,8 +48,8 @@ class Process:
                  absorbing: Walls = False, reactive: Mapping[Place, Value] | None = None, periodic: str | Sequence[str] = "",
                  constants: Mapping[str, float | str] | None = None, tolerance: float | None = 1e-3,
                  comm: Comm = None) -> None:
-        self._regions = _model.regions({"drift": drift, "potential": potential, "noise": noise, "D": D, "diffusion": diffusion,
-                                        "convention": convention, "killing": killing}, regions)
+        self._regions = _model.regions({"drift": drift, "potential": potential, "noise": noise, "D": D,
+                                        "diffusion": diffusion, "convention": convention, "killing": killing}, regions)
         self._absorbing = _model.named(absorbing, "absorbing")
         if reactive is not None and not isinstance(reactive, Mapping):
             raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
@@ -140,11 +140,13 @@ class Process:
               absorbing: Mapping[str, list[Table]] | None = None) -> Table:
         walls = _model.boundaries(self._absorbing if absorbing is None else absorbing, type="absorbing")
         rest = [wall for wall in walls if not wall.keys() & {"tag", "where"}]
-        walls = [wall for wall in walls if wall not in rest] + self._reactive + (rest or [{"type": "reflecting", "name": "reflecting"}])
+        walls = [wall for wall in walls if wall not in rest] + self._reactive
+        walls += rest or [{"type": "reflecting", "name": "reflecting"}]
         if means is not None and not isinstance(means, Mapping):
             raise InputError('means must be a dict of names and formulas, such as {"x": "x"}')
-        return {"constants": self._constants, "problem": problem, "mesh": self.mesh, "region": self._regions, "boundary": walls,
-                "output": {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}}
+        output = {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}
+        return {"constants": self._constants, "problem": problem, "mesh": self.mesh, "region": self._regions,
+                "boundary": walls, "output": output}
 
     def _transient(self, start: Start, t: ArrayLike, at: ArrayLike | None = None,
                    means: Mapping[str, Value] | None = None) -> Table:

@@ -38,7 +38,7 @@ class Result(Table):
         self._ranks = ranks
         self.summary = summary
         history = summary.get("history", {})
-        for numbers in (summary.get("solution", {}), summary.get("uncertainty", {}), history, history.get("uncertainty", {})):
+        for numbers in (summary.get("solution", {}), history, *(part.get("uncertainty", {}) for part in (summary, history))):
             for name in [name for name in numbers.get("integrals", {}) if name.startswith(WATCHED)]:
                 del numbers["integrals"][name]
 

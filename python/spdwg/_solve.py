@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +87,9 @@ def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None
         return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
 
     notes: list[str] = []
-    reword: Callable[[str], str] = text.reword if text else str
+
+    def reword(message: str) -> str:
+        return text.reword(message) if text else message
 
     def result(summary: str, solution: _core.Solution | None) -> Result:
         if text:

@@ -31,7 +31,8 @@ def test_kramers_time_from_a_potential_or_a_force(barrier):
     assert agrees(well.exit_time(-1, tolerance=1e-5).value, truth, 1e-5)
 
 
-@pytest.mark.parametrize("strength", [{"D": 2}, {"D": "1 + 1"}, {"D": lambda x: 2}, {"D": [2]}, {"noise": 2}, {"diffusion": 4}])
+@pytest.mark.parametrize("strength", [{"D": 2}, {"D": "1 + 1"}, {"D": lambda x: 2}, {"D": [2]}, {"noise": 2},
+                                      {"diffusion": 4}])
 def test_each_way_to_state_the_noise(strength):
     assert spdwg.Process((0, 1), absorbing=True, **strength).exit_time(0.5).value == approx(1 / 16)
 

@@ -39,7 +39,8 @@ def test_points_in_one_dimension_need_no_brackets(case):
 
 
 def test_integrals(plane):
-    assert [plane.integrate(), plane.integrate("x"), plane.integrate(lambda x, y: x < 0.3)] == approx([1.5, 5 / 6, 0.345], 1e-4)
+    assert [plane.integrate(), plane.integrate("x")] == approx([1.5, 5 / 6])
+    assert plane.integrate(lambda x, y: x < 0.3) == approx(0.345, 1e-4)
 
 
 def test_a_saved_result_loads_with_its_numbers(plane):
