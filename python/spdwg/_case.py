@@ -35,9 +35,13 @@ def quoted(text: str) -> str:
 
 
 class CaseText:
-    """The TOML, the place in the dict of each of its lines, and the functions that it names."""
+    """The TOML, the place in the dict of each of its lines, and the functions that it names.
 
-    def __init__(self, tables: Mapping[str, Any]) -> None:
+    `names` replace places, such as "region[0]", in messages.
+    """
+
+    def __init__(self, tables: Mapping[str, Any], names: Mapping[str, str] | None = None) -> None:
+        self._names = names or {}
         self.lines: list[str] = []
         self.places: list[str] = []
         self.coefficients: list[Coefficient] = []
@@ -54,6 +58,7 @@ class CaseText:
             if not isinstance(key, str):
                 raise InputError(f"{place or 'the case'} has the key {key!r}, which is no string")
             path, at = [*keys, key], f"{place}.{key}" if place else key
+            at = self._names.get(at, at)
             header = ".".join(map(quoted, path))
             if isinstance(value, Mapping):
                 inner.append((f"[{header}]", value, path, at))
@@ -67,8 +72,8 @@ class CaseText:
             elif value is not None:
                 self._add(f"{quoted(key)} = {self._value(value, path, at, key.lower() if len(path) == 2 else '')}", at)
         for header, value, path, at in inner:
-            self._add(header, at)
-            self._table(value, path, at)
+            self._add(header, self._names.get(at, at))
+            self._table(value, path, self._names.get(at, at))
 
     def _value(self, value: Any, keys: list[str], place: str, whole: str = "") -> str:
         """`whole` is the key, if this is all of its value."""
@@ -92,10 +97,10 @@ class CaseText:
         if hasattr(value, "gathered"):  # an earlier result
             value = value.gathered()
         self.coefficients.append(Coefficient(value, place, whole, self._is_transient))
-        return quoted(f"@{place}")
+        return quoted(f"@{len(self.coefficients)}")
 
     def parse(self, constants: dict[str, str]) -> _core.Case:
-        functions = {c.place: (c.__call__, c.components, c.uses_time) for c in self.coefficients}
+        functions = {str(i): (c.__call__, c.components, c.uses_time) for i, c in enumerate(self.coefficients, 1)}
         return _core.Case.parse("\n".join(self.lines) + "\n", NAME, constants, functions)
 
     def bind(self, domain: _core.Domain) -> None:
@@ -106,10 +111,10 @@ class CaseText:
         """Turns "the-case:7: drift has" into "region[0].drift has"."""
         def place(match: re.Match[str]) -> str:
             at = self.places[min(int(match[1]), len(self.places)) - 1]
-            repeats = match[3] is not None and re.sub(r"(\[\d+])+$", "", at).lower().endswith("." + match[3].lower())
+            repeats = match[3] is not None and re.sub(r".*\.|(\[\d+])+$", "", at).lower() == match[3].lower()
             return at if repeats else at + (match[2] or "")
 
-        return re.sub(rf"{NAME}:(\d+)(: (\w+))?", place, message).replace(f"{NAME}: ", "")
+        return re.sub(rf"{NAME}:(\d+)(: (\w+))?", place, message).replace(f"{NAME}: ", "").removeprefix(": ")
 
     def require_same_functions(self, ranks: Ranks) -> None:
         """Refuses a run in which a function differed between the ranks, as when it holds a sweep's parameter."""

@@ -16,9 +16,8 @@ from ._mesh import Mesh, is_mesh
 from ._model import Place, Table, Value, Walls
 from ._passage import PassageTime
 from ._ranks import Comm
-from ._resolve import resolve_density
+from ._resolve import resolve_density, resolve_numbers
 from ._result import Result
-from ._solve import solve
 
 Start = ArrayLike | Value | Result
 
@@ -80,7 +79,7 @@ class Process:
 
     def exit_time(self, start: ArrayLike | None = None, **options: Any) -> Result:
         """The mean time until it is absorbed or killed, from anywhere. Its `value` is that from the point `start`."""
-        return solve(self._case({"type": "exit-time"}, start), **self._options(options))
+        return resolve_numbers(self._case({"type": "exit-time"}, start), self._options(options))
 
     def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
@@ -89,7 +88,7 @@ class Process:
         others = {name: selectors for name, selectors in self._absorbing.items() if name not in goal}
         case = self._case({"type": "committor"}, start, absorbing=others)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
-        return solve(case, **self._options(options))
+        return resolve_numbers(case, self._options(options))
 
     def passage_time(self, start: Start, t: ArrayLike | None = None, **options: Any) -> PassageTime:
         """The distribution of the time at which it is absorbed, and at which wall.
@@ -102,7 +101,7 @@ class Process:
         if t is None:
             return self._whole_passage(start, options)
         times = _times(t) if np.ndim(t) else _times(t) * np.arange(1, 201) / 200
-        result = solve(self._transient(start, times), **self._options(options))
+        result = resolve_numbers(self._transient(start, times), self._options(options))
         mass = 1.0 if _is_point(start) else float(result.output(0).mass)
         if not mass > 0:
             raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
@@ -110,7 +109,7 @@ class Process:
 
     def rates(self, count: int = 6, **options: Any) -> Result:
         """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
-        return solve(self._case({"type": "rates", "count": count}), **self._options(options))
+        return resolve_numbers(self._case({"type": "rates", "count": count}), self._options(options))
 
     def _whole_passage(self, start: Start, options: dict[str, Any]) -> PassageTime:
         try:

@@ -107,7 +107,7 @@ class Ranks:
                         "call result.gathered() beforehand, and use that")
 
     def call(self, work: Callable[[], T], reword: Callable[[str], str] = str, notes: list[str] | None = None) -> T:
-        """Runs the library. Its warnings and failures come out on every rank; the first are added to `notes`."""
+        """Runs the library. Its failures and warnings come out on every rank, or the warnings go to `notes`."""
         global _depth
         error: BaseException | None = None
         with _lock:
@@ -132,9 +132,7 @@ class Ranks:
                 first = next(filter(None, self.gather(b"" if own is None else _pack(own))))
                 error = own or _unpack(first)
         for text in texts:
-            warn(note := reword(text.decode(errors="replace")))
-            if notes is not None:
-                notes.append(note)
+            (warn if notes is None else notes.append)(reword(text.decode(errors="replace")))
         if error is not None:
             raise error
         return answer

@@ -1,13 +1,13 @@
-"""A tolerance for a whole density. The library's is for numbers, and a density's mass is right on any mesh."""
+"""How a Process solves its cases. The library's tolerance is for numbers, and a density's mass is right on any mesh;
+so here is one for a whole density."""
 
 import math
-from typing import Any
 
 from ._callables import AXES
-from ._errors import warn
 from ._mesh import Mesh
+from ._model import Table
 from ._result import WATCHED, Result
-from ._solve import solve
+from ._solve import OTHER_WALLS, solve_silently, warned
 
 MOST_CELLS = 70_000
 FOR_PICTURES = 1e-3
@@ -26,22 +26,41 @@ def _shape_error(result: Result) -> float:
     return max(result._ranks.call(part._solution.shape_error) for part in parts)
 
 
-def resolve_density(case: dict[str, Any], options: dict[str, Any]) -> Result:
+def _names(case: Table) -> dict[str, str]:
+    """Messages speak of a Process's own arguments, and not of the tables that it makes of them."""
+    names = {f"region[{i}]": f"regions[{i}]" for i in range(len(case["region"]) - 1)}
+    names |= {f"boundary[{i}]": OTHER_WALLS if wall["type"] == "reflecting" else f"walls[{wall['name']!r}]"
+              for i, wall in enumerate(case["boundary"])}
+    names |= {f"point[{i}]": "the start" for i in range(len(case.get("point", ())))}
+    return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "points",
+                    "initial": "the start", "the start.at": "the start"}
+
+
+def resolve_numbers(case: Table, options: Table) -> Result:
+    """Solves a case that a Process has made."""
+    return warned(lambda notes: solve_silently(case, notes, _names(case), **options))
+
+
+def resolve_density(case: Table, options: Table) -> Result:
     """Solves until some smooth moments are within the tolerance, and then halves all cells until the shape is too."""
     if options["tolerance"] is None:
-        return solve(case, **options)
+        return resolve_numbers(case, options)
+    return warned(lambda notes: _refine(case, options, notes))
+
+
+def _refine(case: Table, options: Table, notes: list[str]) -> Result:
     output = case["output"]
     asks_for_numbers = output["integrals"] or output["probes"] is not None
     case = case | {"output": output | {"integrals": _weights(case["mesh"]) | output["integrals"]}}
     while True:
-        result = solve(case, **options)
+        notes.clear()
+        result = solve_silently(case, notes, _names(case), **options)
         wanted = max(float(options["tolerance"]), FOR_PICTURES if asks_for_numbers else 0)
         if (error := _shape_error(result)) <= wanted:
             return result
         k, mesh = result.summary["scheme"]["k"], result.mesh
         if mesh.cells * 2**mesh.dimension > MOST_CELLS / (1 if mesh.dimension < 3 else 8):
-            text = f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass"
-            result.summary["warnings"].append(text)
-            warn(text)
+            notes.append(f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass")
+            result.summary["warnings"].append(notes[-1])
             return result
         case, options = case | {"mesh": mesh.refined()}, options | {"k": k, "refine": None}

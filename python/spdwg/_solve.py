@@ -2,8 +2,9 @@
 
 import json
 import os
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,16 @@ import numpy as np
 
 from . import _core
 from ._case import CaseText, find, is_list
-from ._errors import Error, InputError, ToleranceError
+from ._errors import Error, InputError, ToleranceError, warn
 from ._mesh import Mesh, is_mesh
 from ._ranks import SWEEP_ADVICE, Comm, Ranks, is_in_coefficient
 from ._result import Result
 
 MESH_OPTIONS = ("mesh", "generate", "cells", "refine", "join", "partitioner")
 OUTPUT_OPTIONS = ("o", "summary", "history_file", "quiet")  # only rank 0's count
+LITERALS = {"true": "True", "false": "False", "conservative": '"conservative"', "direct": '"direct"', "lu": '"lu"'}
+OTHER_WALLS = "the other walls"  # a Process adds them to every case, whether or not there are any
+UNASKED = f"{OTHER_WALLS}: this entry matches no"
 
 
 def _word(name: str, value: object) -> str:
@@ -50,6 +54,30 @@ def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None
 
     All ranks solve it together, unless `comm` is "self" or an mpi4py communicator.
     """
+    return warned(lambda notes: solve_silently(case, notes, None, comm=comm, constants=constants, **options))
+
+
+def warned(work: Callable[[list[str]], Result]) -> Result:
+    """Gives the warnings that `work` leaves in its list, also if it fails."""
+    notes: list[str] = []
+    try:
+        return work(notes)
+    finally:
+        for note in notes:
+            if not note.startswith(UNASKED):
+                warn(note)
+
+
+def _as_keywords(message: str) -> str:
+    """Turns "-tolerance 1e-3" into "tolerance=1e-3"."""
+    message = re.sub(r"(?<!\S)-(tolerance|estimate|form|solver|k) (\d(?:[\d.e-]*\d)?|true|false|conservative|direct|lu)\b",
+                     lambda match: f"{match[1]}={LITERALS.get(match[2], match[2])}", message)
+    return re.sub(r"(?<=option )-(?=[a-z])", "", message)
+
+
+def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list[str], names: Mapping[str, str] | None, /, *,
+                   comm: Comm = None, constants: Mapping[str, float | str] | None = None, **options: Any) -> Result:
+    """As `solve`, with the warnings added to `notes`, and with CaseText's `names`."""
     if is_in_coefficient():
         raise Error("a coefficient cannot start another solve")
     mesh = options.pop("mesh") if is_mesh(options.get("mesh")) else None
@@ -60,7 +88,7 @@ def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None
             case = {key: value for key, value in case.items() if value is not given}
             case = case if is_mesh(given) else {"mesh": {"file": given}, **case}
             mesh = given if is_mesh(given) and mesh is None else mesh
-        text = CaseText(case)
+        text = CaseText(case, names)
     elif not isinstance(case, (str, os.PathLike)):
         raise InputError(f"the case must be a dict or the name of a file, not {type(case).__name__}")
     if isinstance(mesh, Mesh) and comm is not None and Ranks(comm).size != mesh._ranks.size:
@@ -86,17 +114,15 @@ def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None
             text.bind(domain)
         return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
 
-    notes: list[str] = []
-
     def reword(message: str) -> str:
-        return text.reword(message) if text else message
+        return _as_keywords(text.reword(message) if text else message)
 
     def result(summary: str, solution: _core.Solution | None) -> Result:
         if text:
             text.require_same_functions(ranks)
         found = json.loads(summary)
-        found["warnings"] = list(dict.fromkeys([*notes, *map(reword, found["warnings"])]))
-        return Result(solution, ranks, found)
+        notes[:] = [note for note in dict.fromkeys([*notes, *map(reword, found["warnings"])]) if not note.startswith(UNASKED)]
+        return Result(solution, ranks, found | {"warnings": notes.copy()})
 
     if words.get("quiet") != "":
         sys.stdout.flush()

@@ -44,7 +44,8 @@ def test_a_case_file_gives_the_programs_summary_and_leaves_no_file(capfd):
 ])
 def test_a_callable_is_as_good_as_its_formula(case, formulas, callables):
     points = [[0.3, 0.4], [0.8, 0.1]]
-    first, second = (spdwg.solve(case(**{"source": 1} | region), k=3, estimate=False) for region in (formulas, callables))
+    first, second = (spdwg.solve(case(**{"source": 1} | region), k=3, estimate=False, form="conservative")
+                     for region in (formulas, callables))
     assert second(points) == approx(first(points), rel=1e-10)
 
 
