@@ -1,20 +1,21 @@
 """A process's coefficients and walls, as the tables of a case."""
 
+import numbers
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ._callables import Scaled
+from ._callables import Reals, Scaled
 from ._case import is_list
 from ._errors import InputError
 
 Table = dict[str, Any]
 Value = float | str | Callable[..., Any] | Sequence[Any] | np.ndarray
 """A number, a formula or a callable; for a vector or matrix, also a list of those."""
-Place = str | int | Callable[..., Any]
-"""A tag such as "xmax", or a condition such as "x > 0.99" or a callable."""
+Place = str | float | Callable[..., Any]
+"""A tag such as "xmax", an end of an interval, or a condition such as "x > 0.99" or a callable."""
 Walls = bool | Place | Sequence[Place] | Mapping[str, Place | Sequence[Place]]
 
 STRENGTHS = ("D", "noise", "diffusion")
@@ -58,15 +59,29 @@ def regions(whole: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> lis
     return tables
 
 
-def named(walls: Walls, name: str) -> dict[str, list[Table]]:
-    """The selectors of each wall, by its name. A condition that has none gets `name`, and a number if there are several."""
+def _side(place: Any, box: Reals | None) -> Any:
+    """A number is a tag of a user's mesh, but on an interval it is one of the ends."""
+    if box is None or not isinstance(place, numbers.Real):
+        return place
+    for side, end in zip(("xmin", "xmax"), box[0] if len(box) == 1 else ()):
+        if abs(place - end) <= 1e-12 * np.ptp(box):
+            return side
+    raise InputError(f"{place} is no wall: " + (f"the interval ends at {box[0, 0]:g} and {box[0, 1]:g}" if len(box) == 1 else
+                                                'name a side, such as "xmax", or give a condition, such as "x > 0.99"'))
+
+
+def named(walls: Walls, name: str, box: Reals | None) -> dict[str, list[Table]]:
+    """The selectors of each wall, by its name. A condition that has none gets `name`, and a number if there are several.
+
+    `box` has the bounds of a domain that was given as one.
+    """
     if isinstance(walls, (bool, np.bool_)):
         return {name: [{}]} if walls else {}
     if not isinstance(walls, Mapping):
-        places = _listed(walls)
+        places = [_side(place, box) for place in _listed(walls)]
         walls = {str(place) if "tag" in _selector(place) else f"{name} {i}" if len(places) > 1 else name: place
                  for i, place in enumerate(places)}
-    return {key: [_selector(place) for place in _listed(given)] for key, given in walls.items()}
+    return {key: [_selector(_side(place, box)) for place in _listed(given)] for key, given in walls.items()}
 
 
 def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:

@@ -33,8 +33,9 @@ class Process:
     `convention` is "ito" or "stratonovich", or "fick", which is the default with a potential. Where coefficients jump,
     `regions` replaces them in parts of the domain: [{"where": "x < 0.3", "D": 5}].
 
-    `absorbing` is True for all walls; or a tag, a condition such as "x > 0.99", or a list of those; or a dict that
-    gives them names. `reactive` maps walls to the rate at which they absorb: outward flux = rate * density.
+    `absorbing` is True for all walls; or a tag, an end of the interval, a condition such as "x > 0.99", or a list of
+    those; or a dict that gives them names.
+    `reactive` maps walls to the rate at which they absorb: outward flux = rate * density.
     `periodic` names axes, as "xy" does. Formulas may use `constants`.
 
     Every answer is refined until its error bars are under `tolerance`, relative to its numbers. Each question also
@@ -49,17 +50,18 @@ class Process:
                  comm: Comm = None) -> None:
         self._regions = _model.regions({"drift": drift, "potential": potential, "noise": noise, "D": D,
                                         "diffusion": diffusion, "convention": convention, "killing": killing}, regions)
-        self._absorbing = _model.named(absorbing, "absorbing")
+        is_given = is_mesh(domain) or isinstance(domain, (str, os.PathLike, dict))
+        self.mesh = (Mesh(domain, comm=comm) if is_given else box_mesh(domain, comm)).periodic(periodic)
+        """The mesh that every answer starts from."""
+        self._box = None if is_given else self.mesh.bounds()
+        self._absorbing = _model.named(absorbing, "absorbing", self._box)
         if reactive is not None and not isinstance(reactive, Mapping):
             raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
-        reacting = zip(_model.named(list(reactive or {}), "reactive").items(), (reactive or {}).values())
+        reacting = zip(_model.named(list(reactive or {}), "reactive", self._box).items(), (reactive or {}).values())
         self._reactive = [table for (name, wall), rate in reacting
                           for table in _model.boundaries({name: wall}, type="robin", rate=rate)]
         self._constants = dict(constants or {})
         self.tolerance = tolerance
-        is_given = is_mesh(domain) or isinstance(domain, (str, os.PathLike, dict))
-        self.mesh = (Mesh(domain, comm=comm) if is_given else box_mesh(domain, comm)).periodic(periodic)
-        """The mesh that every answer starts from."""
 
     def stationary(self, *, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None, **options: Any) -> Result:
         """The density that it settles to. Its `probes` are the values `at` points, and its `integrals` the `means`."""
@@ -84,7 +86,7 @@ class Process:
     def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
         goal = {name: self._absorbing.get(name, selectors) if selectors == [{"tag": name}] else selectors
-                for name, selectors in _model.named(to, "goal").items()}
+                for name, selectors in _model.named(to, "goal", self._box).items()}
         others = {name: selectors for name, selectors in self._absorbing.items() if name not in goal}
         case = self._case({"type": "committor"}, start, absorbing=others)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)

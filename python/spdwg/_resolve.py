@@ -9,7 +9,7 @@ from ._model import Table
 from ._result import WATCHED, Result
 from ._solve import OTHER_WALLS, solve_silently, warned
 
-MOST_CELLS = 70_000
+MOST_CELLS = {1: 20_000, 2: 10_000, 3: 2_000}  # a mesh with more is not halved
 FOR_PICTURES = 1e-3
 
 
@@ -32,7 +32,7 @@ def _names(case: Table) -> dict[str, str]:
     names |= {f"boundary[{i}]": OTHER_WALLS if wall["type"] == "reflecting" else f"walls[{wall['name']!r}]"
               for i, wall in enumerate(case["boundary"])}
     names |= {f"point[{i}]": "the start" for i in range(len(case.get("point", ())))}
-    return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "points",
+    return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "probes",
                     "initial": "the start", "the start.at": "the start"}
 
 
@@ -52,15 +52,22 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
     output = case["output"]
     asks_for_numbers = output["integrals"] or output["probes"] is not None
     case = case | {"output": output | {"integrals": _weights(case["mesh"]) | output["integrals"]}}
+    wanted = max(float(options["tolerance"]), FOR_PICTURES if asks_for_numbers else 0)
+    best: tuple[float, Result] | None = None
     while True:
         notes.clear()
         result = solve_silently(case, notes, _names(case), **options)
-        wanted = max(float(options["tolerance"]), FOR_PICTURES if asks_for_numbers else 0)
         if (error := _shape_error(result)) <= wanted:
             return result
+        # An error that grows once the shape is roughly right means that the density is singular, as on a wall without noise.
+        has_grown = best is not None and best[0] < min(error, 0.05)
+        best = best if best is not None and has_grown else (error, result)
         k, mesh = result.summary["scheme"]["k"], result.mesh
-        if mesh.cells * 2**mesh.dimension > MOST_CELLS / (1 if mesh.dimension < 3 else 8):
-            notes.append(f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass")
-            result.summary["warnings"].append(notes[-1])
+        if has_grown or mesh.cells > MOST_CELLS[mesh.dimension]:
+            error, result = best
+            result.summary["warnings"].append(
+                f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass"
+                + (", and grows on finer cells; does mass pile up at a wall or a point?" if has_grown else ""))
+            notes[:] = result.summary["warnings"]
             return result
         case, options = case | {"mesh": mesh.refined()}, options | {"k": k, "refine": None}

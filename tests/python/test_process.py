@@ -71,6 +71,17 @@ def test_a_committor_with_drift():
     assert agrees(walk.committor("xmax", 0.2).value, np.expm1(-0.6) / np.expm1(-3))
 
 
+def test_a_number_is_an_end_of_the_interval():
+    assert spdwg.Process((0, 1), D=1, absorbing=1).exit_time(0.2).value == approx((1 - 0.2**2) / 2)
+    assert spdwg.Process((1, 2), D=1, absorbing=[1, 2]).committor(to=1, start=1.2).value == approx(0.8)
+
+
+def test_mass_that_piles_up_at_a_wall_is_reported():
+    particle = spdwg.Process([(-4, 4), (-5, 5)], D=[0, 1], drift=lambda x, v: [v, -v - x])
+    with pytest.warns(spdwg.SpdwgWarning, match="grows on finer cells"):
+        assert particle.stationary()([0, 0]) == approx(1 / (2 * np.pi), rel=1e-2)
+
+
 def test_killing_and_a_reactive_wall():
     assert agrees(spdwg.Process((0, 1), D=1, killing=4, absorbing="xmax").exit_time(0).value, (1 - 1 / np.cosh(2)) / 4)
     assert agrees(spdwg.Process((0, 1), D=1, reactive={"xmax": 5}).exit_time(0).value, 1 / 2 + 1 / 5)
@@ -84,6 +95,9 @@ def test_killing_and_a_reactive_wall():
     (lambda: spdwg.Process(3, D=1), "must be an interval"),
     (lambda: spdwg.Process((0, 1), D=1, periodic="q"), "periodic names axes"),
     (lambda: spdwg.Process((0, 1), D=1, regions=[{"d": 1}]), r"regions\[0\] has the key 'd'"),
+    (lambda: spdwg.Process((0, 2), D=1, absorbing=1), "the interval ends at 0 and 2"),
+    (lambda: spdwg.Process([(0, 1), (0, 1)], D=1, absorbing=1), "name a side"),
+    (lambda: spdwg.Process((0, 1), D=1, drift="sin(").stationary(), '^drift: in "sin'),
     (lambda: spdwg.Process((0, 1), D=1, absorbing="right").exit_time(), "right.*xmax"),
     (lambda: spdwg.Process((0, 1), D=1, absorbing="x > 1").exit_time(), "no exit"),
     (lambda: spdwg.Process((0, 1), D=1, absorbing=True).exit_time(2), "outside"),
