@@ -16,6 +16,7 @@ Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Columns = dict[tuple[str, str], Reals]
 
+WATCHED = "of the test weight "  # starts the names of the integrals that only steer a Process's refinement
 POLYLINE, POLYGON, POLYHEDRON = 2, 3, 16
 SOLID_FACES = {  # outward, by XDMF's cell type
     6: [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]],
@@ -32,7 +33,8 @@ def history_in(summary: Mapping[str, Any]) -> tuple[Columns, Columns]:
                  "integral": found.get("integrals", {}), "flux": found.get("flux", {}),
                  "absorbed": found.get("absorbed", {}), "killed": {"": found.get("killed")}}
         return {(kind, str(name)): np.array(values, dtype=float)
-                for kind, named in kinds.items() for name, values in named.items() if values is not None}
+                for kind, named in kinds.items() for name, values in named.items()
+                if values is not None and not str(name).startswith(WATCHED)}
 
     history = summary.get("history", {})
     return columns(history), columns(history.get("uncertainty", {}))
@@ -95,6 +97,8 @@ class Result:
         self.times = file["series/t"][:finished]
         values, bars = file["history/values"][1:finished], file["history/bars"][1:finished]
         for i, (kind, name) in enumerate(_json(file["history/names"])):
+            if name.startswith(WATCHED):
+                continue
             self.history[kind, name] = values[:, i]
             if (bars[:, i] >= 0).any():
                 self.bars[kind, name] = np.where(bars[:, i] >= 0, bars[:, i], np.nan)

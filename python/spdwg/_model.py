@@ -22,6 +22,10 @@ STRENGTHS = ("D", "noise", "diffusion")
 COEFFICIENTS = (*STRENGTHS, "drift", "potential", "killing", "convention")
 
 
+class OtherWall(dict[str, Any]):
+    """A boundary's table that takes the faces that are left, if there are any."""
+
+
 def _doubled(value: Any) -> Any:
     if is_list(value):
         return [_doubled(item) for item in value]
@@ -82,6 +86,13 @@ def named(walls: Walls, name: str, box: Reals | None) -> dict[str, list[Table]]:
         walls = {str(place) if "tag" in _selector(place) else f"{name} {i}" if len(places) > 1 else name: place
                  for i, place in enumerate(places)}
     return {key: [_selector(_side(place, box)) for place in _listed(given)] for key, given in walls.items()}
+
+
+def other_walls(absorb: bool, sides: Sequence[str]) -> list[Table]:
+    """Those that absorb are told apart if the domain is a box with these sides."""
+    if absorb:
+        return [OtherWall(type="absorbing", tag=side) for side in sides] or [OtherWall(type="absorbing", name="absorbing")]
+    return [OtherWall(type="reflecting", name="reflecting")]
 
 
 def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:

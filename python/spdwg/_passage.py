@@ -20,12 +20,13 @@ class PassageTime(Table):
     The arrays have the order in which the times were asked for. `result` is the whole evolution.
     """
 
-    def __init__(self, result: Result, t: Reals, mass: float) -> None:
+    def __init__(self, result: Result, t: Reals, mass: float, from_point: bool) -> None:
         self.result = result
         self.t = t
         self._history = result.history
         self._mass = mass
-        self._rows = np.searchsorted(self._history.t, t * (1 - 1e-9))
+        self._rows = np.searchsorted(np.append(0, self._history.t), t * (1 - 1e-9))
+        self._at_start = {"mass": 1.0, "absorbed": 0.0, "flux": 0.0 if from_point else np.nan}
 
     @property
     def walls(self) -> list[str]:
@@ -33,18 +34,22 @@ class PassageTime(Table):
         return list(self._history.absorbed)
 
     def _sum(self, kind: str, wall: str | None, error: bool) -> Reals:
+        """At the start and at each output."""
         if wall is not None and wall not in self.walls:
             raise InputError(f"{wall!r} is no absorbing wall; those are {', '.join(self.walls)}")
         history: History | None = self._history.error if error else self._history
         if history is None:
-            return np.full(len(self._history.t), np.nan)
+            return np.full(len(self._history.t) + 1, np.nan)
         columns = getattr(history, kind)
         if kind != "mass":
             columns = sum((columns[name] for name in self.walls if wall in (None, name)), np.zeros(len(history.t)))
-        return columns / self._mass
+        return np.append(0 if error else self._at_start[kind], columns / self._mass)
 
     def density(self, wall: str | None = None, *, error: bool = False) -> Reals:
-        """The probability in unit time of ending at this wall, or at any. With `error`, its error bars."""
+        """The probability in unit time of ending at this wall, or at any. With `error`, its error bars.
+
+        At t = 0 it is NaN unless the start is a point, since it may be infinite there.
+        """
         return self._sum("flux", wall, error)[self._rows]
 
     def distribution(self, wall: str | None = None, *, error: bool = False) -> Reals:

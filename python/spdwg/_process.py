@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _model
 from ._box import box_mesh
-from ._callables import Reals
+from ._callables import AXES, Reals
 from ._errors import InputError
 from ._mesh import Mesh, is_mesh
 from ._model import Place, Table, Value, Walls
@@ -55,6 +55,8 @@ class Process:
         """The mesh that every answer starts from."""
         self._box = None if is_given else self.mesh.bounds()
         self._absorbing = _model.named(absorbing, "absorbing", self._box)
+        self._sides = [] if is_given else [axis + end for axis in AXES[:self.mesh.dimension] for end in ("min", "max")
+                                           if axis not in periodic]
         if reactive is not None and not isinstance(reactive, Mapping):
             raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
         reacting = zip(_model.named(list(reactive or {}), "reactive", self._box).items(), (reactive or {}).values())
@@ -107,7 +109,7 @@ class Process:
         mass = 1.0 if _is_point(start) else float(result.output(0).mass)
         if not mass > 0:
             raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
-        return PassageTime(result, times, mass)
+        return PassageTime(result, times, mass, _is_point(start))
 
     def rates(self, count: int = 6, **options: Any) -> Result:
         """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
@@ -141,8 +143,7 @@ class Process:
               absorbing: Mapping[str, list[Table]] | None = None) -> Table:
         walls = _model.boundaries(self._absorbing if absorbing is None else absorbing, type="absorbing")
         rest = [wall for wall in walls if not wall.keys() & {"tag", "where"}]
-        walls = [wall for wall in walls if wall not in rest] + self._reactive
-        walls += rest or [{"type": "reflecting", "name": "reflecting"}]
+        walls = [wall for wall in walls if wall not in rest] + self._reactive + _model.other_walls(bool(rest), self._sides)
         if means is not None and not isinstance(means, Mapping):
             raise InputError('means must be a dict of names and formulas, such as {"x": "x"}')
         output = {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}
@@ -179,6 +180,6 @@ def _times(t: ArrayLike) -> Reals:
 
 
 def _distinct(times: Reals) -> Reals:
-    """Rising, and without those that only rounding tells from the next."""
-    rising = np.unique(times)
+    """Rising, and without 0 and those that only rounding tells from the next."""
+    rising = np.unique(times[times > 0])
     return rising[np.diff(rising, append=math.inf) > 1e-10 * rising]

@@ -3,14 +3,18 @@ so here is one for a whole density."""
 
 import math
 
+from spdwg_result import WATCHED
+
 from ._callables import AXES
 from ._mesh import Mesh
-from ._model import Table
-from ._result import WATCHED, Result
+from ._model import OtherWall, Table
+from ._result import Result
 from ._solve import OTHER_WALLS, solve_silently, warned
 
-MOST_CELLS = {1: 20_000, 2: 10_000, 3: 2_000}  # a mesh with more is not halved
+MOST_CELLS = {1: 20_000, 2: 5_000, 3: 500}  # a mesh with more is not halved
 FOR_PICTURES = 1e-3
+ROUGH = 0.05  # with an error under this, a higher degree helps more than smaller cells
+HIGHEST_DEGREE = 6
 
 
 def _weights(mesh: Mesh) -> dict[str, str]:
@@ -29,7 +33,7 @@ def _shape_error(result: Result) -> float:
 def _names(case: Table) -> dict[str, str]:
     """Messages speak of a Process's own arguments, and not of the tables that it makes of them."""
     names = {f"region[{i}]": f"regions[{i}]" for i in range(len(case["region"]) - 1)}
-    names |= {f"boundary[{i}]": OTHER_WALLS if wall["type"] == "reflecting" else f"walls[{wall['name']!r}]"
+    names |= {f"boundary[{i}]": OTHER_WALLS if isinstance(wall, OtherWall) else f"walls[{wall['name']!r}]"
               for i, wall in enumerate(case["boundary"])}
     names |= {f"point[{i}]": "the start" for i in range(len(case.get("point", ())))}
     return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "probes",
@@ -42,7 +46,7 @@ def resolve_numbers(case: Table, options: Table) -> Result:
 
 
 def resolve_density(case: Table, options: Table) -> Result:
-    """Solves until some smooth moments are within the tolerance, and then halves all cells until the shape is too."""
+    """Solves until some smooth moments are within the tolerance, and then refines everywhere until the shape is too."""
     if options["tolerance"] is None:
         return resolve_numbers(case, options)
     return warned(lambda notes: _refine(case, options, notes))
@@ -60,14 +64,16 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
         if (error := _shape_error(result)) <= wanted:
             return result
         # An error that grows once the shape is roughly right means that the density is singular, as on a wall without noise.
-        has_grown = best is not None and best[0] < min(error, 0.05)
+        has_grown = best is not None and best[0] < min(error, ROUGH)
         best = best if best is not None and has_grown else (error, result)
         k, mesh = result.summary["scheme"]["k"], result.mesh
-        if has_grown or mesh.cells > MOST_CELLS[mesh.dimension]:
+        raises_degree = k < HIGHEST_DEGREE and error < ROUGH
+        if has_grown or mesh.cells > MOST_CELLS[mesh.dimension] and not raises_degree:
             error, result = best
             result.summary["warnings"].append(
                 f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass"
                 + (", and grows on finer cells; does mass pile up at a wall or a point?" if has_grown else ""))
             notes[:] = result.summary["warnings"]
             return result
-        case, options = case | {"mesh": mesh.refined()}, options | {"k": k, "refine": None}
+        case = case | {"mesh": mesh if raises_degree else mesh.refined()}
+        options = options | {"k": k + raises_degree, "refine": None}

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spdwg_result import WATCHED
+
 from . import _core, _export
 from ._callables import Reals
 from ._case import CaseText
@@ -21,7 +23,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PROBLEMS = ("source", "stationary", "exit-time", "committor", "transient", "rates")
-WATCHED = "of the test weight "  # starts the names of integrals that only steer the refinement
+
+
+def _row(history: Any, index: int) -> Any:
+    """The numbers at one time, in the shape of a summary's solution."""
+    if isinstance(history, dict):
+        return {key: _row(value, index) for key, value in history.items()}
+    return [_row(item, index) for item in history] if not history or isinstance(history[0], list) else history[index]
 
 
 class Result(Table):
@@ -145,11 +153,16 @@ class Result(Table):
                                 lambda message: text.reword(message).replace("output.integrals.", "the "))
 
     def output(self, index: int) -> "Result":
-        """The density at the start, for 0, or at `history.t[index - 1]`. -1 is the last."""
+        """The density and its numbers at the start, for 0, or at `history.t[index - 1]`. -1 is the last."""
         count = len(self.history.t) + 1
         if not -count <= index < count:
             raise InputError(f"the outputs are 0 to {count - 1}, and {index} is none of them")
-        return Result(self._ranks.call(lambda: self._solution.output(index % count)), self._ranks, {})
+        index %= count
+        history = {key: value for key, value in self.summary["history"].items() if key not in ("t", "uncertainty")}
+        summary = {"solution": _row(history, index - 1),
+                   "uncertainty": _row(self.summary["history"].get("uncertainty", {}), index - 1)} if index else {}
+        summary["t"] = self.summary["history"]["t"][index - 1] if index else 0
+        return Result(self._ranks.call(lambda: self._solution.output(index)), self._ranks, summary)
 
     def at(self, t: float) -> "Result":
         """The density at one of the output times, or at 0."""
@@ -205,7 +218,8 @@ class Result(Table):
         if self._found is None:
             return "a checked case", []
         title = f"{self.problem}, on {self.mesh.cells} cells in {self.mesh.dimension}D"
-        title += f", at t = {self.summary['history']['t'][-1]:g}" if "history" in self.summary else ""
+        t = self.summary["history"]["t"][-1] if "history" in self.summary else self.summary.get("t")
+        title += "" if t is None else f", at t = {t:g}"
         numbers: dict[str, object] = {"integral" if self.problem in ("exit-time", "committor") else "mass": self.mass}
         numbers |= {f"probe {i}": value for i, value in enumerate(self.probes)}
         numbers |= {f"integral {name}": value for name, value in self.integrals.items()}

@@ -21,7 +21,7 @@ MESH_OPTIONS = ("mesh", "generate", "cells", "refine", "join", "partitioner")
 OUTPUT_OPTIONS = ("o", "summary", "history_file", "quiet")  # only rank 0's count
 LITERALS = {"true": "True", "false": "False", "conservative": '"conservative"', "direct": '"direct"', "lu": '"lu"'}
 OTHER_WALLS = "the other walls"  # a Process adds them to every case, whether or not there are any
-UNASKED = f"{OTHER_WALLS}: this entry matches no"
+UNASKED = tuple(f"{OTHER_WALLS}{key}: this entry matches no" for key in ("", ".tag"))
 
 
 def _word(name: str, value: object) -> str:
@@ -97,7 +97,7 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
         mesh = mesh if isinstance(mesh, Mesh) else Mesh(mesh, comm=comm)
         mesh = mesh.refined(options.pop("refine", None) or 0)
     ranks = Ranks(comm) if mesh is None else mesh._ranks
-    words = _words({"quiet": True, "o": "none"} | options)
+    words = _words({"quiet": True, "o": "none", "keep_outputs": True} | options)
     replaced = {name: _word(name, value) for name, value in (constants or {}).items()}
     if ranks.size > 1:
         content = text.lines if text else Path(str(case)).read_bytes() if os.path.isfile(str(case)) else None

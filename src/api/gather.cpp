@@ -40,19 +40,6 @@ ProblemType Solution::type() const {
   return state_->problem;
 }
 
-double Solution::shape_error() const {
-  const DistributedMesh& mesh = mesh_of(domain());
-  const Fields& fields = state_->fields;
-  std::vector<double> sums(2);
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    const double measure = mesh.local.cells[cell].measure;
-    if (!fields.indicators.empty()) sums[0] += std::sqrt(measure) * fields.indicators[cell];
-    sums[1] += measure * std::abs(fields.means[cell]);
-  }
-  reduce(mesh.comm, sums, MPI_SUM);
-  return sums[0] > 0 ? sums[0] / sums[1] : 0;
-}
-
 std::vector<double> Solution::evaluate(const std::vector<Point>& points, double outside) const {
   const DistributedMesh& mesh = mesh_of(domain());
   std::vector<Box> boxes(mesh.owned_cells);
