@@ -18,6 +18,7 @@ Place = str | float | Callable[..., Any]
 """A tag such as "xmax", an end of an interval, or a condition such as "x > 0.99" or a callable."""
 Walls = bool | Place | Sequence[Place] | Mapping[str, Place | Sequence[Place]]
 
+REFLECTING = "reflecting"  # the name of all walls that do
 STRENGTHS = ("D", "noise", "diffusion")
 COEFFICIENTS = (*STRENGTHS, "drift", "potential", "killing", "convention")
 
@@ -92,7 +93,7 @@ def other_walls(absorb: bool, sides: Sequence[str]) -> list[Table]:
     """Those that absorb are told apart if the domain is a box with these sides."""
     if absorb:
         return [OtherWall(type="absorbing", tag=side) for side in sides] or [OtherWall(type="absorbing", name="absorbing")]
-    return [OtherWall(type="reflecting", name="reflecting")]
+    return [OtherWall(type="reflecting", name=REFLECTING)]
 
 
 def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:

@@ -7,6 +7,7 @@ import numpy as np
 from . import _export
 from ._callables import Reals
 from ._errors import InputError
+from ._model import REFLECTING
 from ._numbers import Estimate, History, Table
 from ._result import Result
 
@@ -31,7 +32,7 @@ class PassageTime(Table):
     @property
     def walls(self) -> list[str]:
         """The names of the walls that absorb."""
-        return list(self._history.absorbed)
+        return [name for name in self._history.absorbed if name != REFLECTING]
 
     def _sum(self, kind: str, wall: str | None, error: bool) -> Reals:
         """At the start and at each output."""

@@ -58,16 +58,17 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
     case = case | {"output": output | {"integrals": _weights(case["mesh"]) | output["integrals"]}}
     wanted = max(float(options["tolerance"]), FOR_PICTURES if asks_for_numbers else 0)
     best: tuple[float, Result] | None = None
+    before = math.inf
     while True:
         notes.clear()
         result = solve_silently(case, notes, _names(case), **options)
         if (error := _shape_error(result)) <= wanted:
             return result
+        best = best if best is not None and best[0] < min(error, ROUGH) else (error, result)
         # An error that grows once the shape is roughly right means that the density is singular, as on a wall without noise.
-        has_grown = best is not None and best[0] < min(error, ROUGH)
-        best = best if best is not None and has_grown else (error, result)
+        has_grown = error > 5 * best[0]
         k, mesh = result.summary["scheme"]["k"], result.mesh
-        raises_degree = k < HIGHEST_DEGREE and error < ROUGH
+        raises_degree = k < HIGHEST_DEGREE and error < min(ROUGH, before / 2)
         if has_grown or mesh.cells > MOST_CELLS[mesh.dimension] and not raises_degree:
             error, result = best
             result.summary["warnings"].append(
@@ -76,4 +77,4 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
             notes[:] = result.summary["warnings"]
             return result
         case = case | {"mesh": mesh if raises_degree else mesh.refined()}
-        options = options | {"k": k + raises_degree, "refine": None}
+        options, before = options | {"k": k + raises_degree, "refine": None}, error

@@ -224,7 +224,8 @@ class Result(Table):
         numbers |= {f"probe {i}": value for i, value in enumerate(self.probes)}
         numbers |= {f"integral {name}": value for name, value in self.integrals.items()}
         numbers |= {f"flux through {name}": value for name, value in self.flux.items() if value or value.error > 0}
-        numbers |= {f"absorbed by {name}": self._number("absorbed", name) for name in self._listed("absorbed")}
+        numbers |= {f"absorbed by {name}": self._number("absorbed", name) for name in self._listed("absorbed")
+                    if self._listed("absorbed")[name]}
         numbers |= {"killed": self._number("killed")} if self._listed("killed") else {}
         if len(self.rates):
             numbers = {f"rate {i}": str(Estimate(rate.real, bar.real))

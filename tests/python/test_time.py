@@ -65,7 +65,7 @@ def test_a_saved_evolution_has_all_its_outputs(spreading):
     assert loaded.history.error.probes == approx(spreading.history.error.probes)
     assert plain.times.tolist() == [0, 0.02, 0.5, 2]
     assert plain.history["integral", "x"] == approx(np.exp(-plain.times[1:]), rel=1e-3)
-    assert plain.history.keys() == spdwg_result.history_in(spreading.summary)[0].keys() == plain.bars.keys()
+    assert plain.history.keys() == plain.bars.keys() and len(plain.history) == 5
     cells, x = plain.curve()
     assert plain.output(2).evaluate(cells, x) == approx(spread(x, 0.5), abs=1e-3)
 
@@ -107,6 +107,12 @@ def test_the_times_go_on_until_nearly_all_have_ended():
     assert found.probability("xmax") == approx(np.expm1(-2.4) / np.expm1(-4), abs=1e-3)
     assert found.plot().lines[1].get_ydata() == approx(passage_density(found.t, 1, 0.8, 2), abs=2e-3)
     assert "ended at xmax" in repr(found)
+
+
+def test_a_wall_that_reflects_ends_nothing():
+    found = spdwg.Process((0, 1), noise=1, absorbing="xmax").passage_time(0.5, 1)
+    assert found.walls == ["xmax"] and len(found.t) == 200
+    assert found.density() == approx(passage_density(found.t, 0, 0.5, 2) + passage_density(found.t, 0, 1.5, 2), abs=2e-3)
 
 
 def test_at_the_time_zero_nothing_has_ended():
