@@ -77,6 +77,50 @@ TEST(Prefix, HidesTheOptionsOfTheHost) {
   EXPECT_THROW(torsion_solver("").solve(), ConvergenceError);
 }
 
+// Diffusion between absorbing ends, whose slowest mode is sin(pi x) and has the rate pi^2 / 2.
+Solution solve_rod(const std::string& problem, const std::string& initial, const std::string& prefix) {
+  const Case input = Case::parse(problem + "\n[mesh]\ngenerate = 'intervals'\ncells = [40]\n[scheme]\nk = 4\n"
+                                 "[[region]]\ndiffusion = 1\n" + initial);
+  const Domain domain = input.domain(MPI_COMM_WORLD);
+  return Solver(domain, input.problem(domain), input.scheme(), Preset::automatic, prefix).solve();
+}
+
+TEST(Prefix, CoversTheStepsInTime) {
+  const auto solve = [](const char* prefix) {
+    return solve_rod("[problem]\ntype = 'transient'\n[time]\nend = 0.5\noutputs = 1\nstep = 0.125",
+                     "initial = 'sin(pi*x)'", prefix);
+  };
+  DefaultOptions host;
+  host.set("-ts_type", "nonsense");
+  host.set("-stage_snes_type", "nonsense");
+  host.set("-a_ts_type", "beuler");
+  host.set("-b_ts_type", "cn");
+  host.set("-c_stage_snes_type", "unheard");
+  const double z = 0.125 * M_PI * M_PI / 2;
+  EXPECT_NEAR(solve("a_").mass(), 2 / M_PI * std::pow(1 + z, -4), 1e-6);
+  EXPECT_NEAR(solve("b_").mass(), 2 / M_PI * std::pow((2 - z) / (2 + z), 4), 1e-6);
+  EXPECT_THAT(refusal([&] { solve("c_"); }), HasSubstr("unheard"));
+  EXPECT_THAT(refusal([&] { solve(""); }), HasSubstr("nonsense"));
+}
+
+TEST(Prefix, CoversTheSearchForRates) {
+  const auto solve = [](const char* prefix) {
+    return solve_rod("[problem]\ntype = 'rates'\ncount = 2", "", prefix);
+  };
+  try {
+    solve("");
+  } catch (const InputError& error) {
+    ASSERT_THAT(error.what(), HasSubstr("SLEPc"));
+    GTEST_SKIP() << error.what();
+  }
+  DefaultOptions host;
+  host.set("-eps_type", "nonsense");
+  host.set("-b_eps_type", "unheard");
+  EXPECT_NEAR(solve("a_").figures().rates[0].real(), M_PI * M_PI / 2, 1e-6);
+  EXPECT_THAT(refusal([&] { solve("b_"); }), HasSubstr("unheard"));
+  EXPECT_THAT(refusal([&] { solve(""); }), HasSubstr("nonsense"));
+}
+
 TEST(Prefix, IsRefusedOrFailsWithoutHarmToTheDatabase) {
   DefaultOptions host;
   host.set("-fp_ksp_type", "nonsense");

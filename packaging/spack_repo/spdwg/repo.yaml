@@ -1,0 +1,3 @@
+repo:
+  namespace: spdwg
+  api: v2.0
