@@ -1,7 +1,6 @@
 """For pvpython: compares what ParaView reads from each XDMF file with the summary beside it."""
 
 import argparse
-import json
 import os
 import sys
 from pathlib import Path
@@ -9,17 +8,7 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-
-def agrees(reader: Any, summary: dict[str, Any]) -> bool:
-    name = "Volume" if summary["mesh"]["dimension"] == 3 else "Area"
-    grid = servermanager.Fetch(simple.CellSize(Input=reader))
-    sizes, means = (grid.GetCellData().GetArray(array) for array in (name, "u_mean"))
-    cells = range(grid.GetNumberOfCells())
-    measure = sum(sizes.GetValue(cell) for cell in cells)
-    mass = sum(sizes.GetValue(cell) * means.GetValue(cell) for cell in cells)
-    print(f"{len(cells)} cells, measure {measure:.10f}, mass {mass:.10f}")
-    return bool(len(cells) == summary["mesh"]["cells"] and abs(measure / summary["mesh"]["measure"] - 1) < 1e-6
-                and abs(mass / summary["solution"]["mass"] - 1) < 1e-6)
+from vtk_check import agrees
 
 
 def draw(reader: Any, path: str) -> None:
@@ -48,7 +37,7 @@ def main() -> int:
     arguments = parser.parse_args()
     for path in arguments.files:
         reader = simple.Xdmf3ReaderS(FileName=[str(path)])
-        if not agrees(reader, json.loads(path.with_suffix(".json").read_text())):
+        if not agrees(servermanager.Fetch(reader), path):
             print(f"{path}: ParaView and the summary disagree")
             return 1
         if arguments.picture:

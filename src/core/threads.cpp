@@ -37,4 +37,13 @@ OneThread::~OneThread() {
   for (; !restorers_.empty(); restorers_.pop_back()) restorers_.back()();
 }
 
+DefaultVariable::DefaultVariable(const char* name, const char* value)
+    : name_(name), was_set_(std::getenv(name) != nullptr) {
+  setenv(name, value, 0);
+}
+
+DefaultVariable::~DefaultVariable() {
+  if (!was_set_) unsetenv(name_);
+}
+
 }  // namespace spdwg

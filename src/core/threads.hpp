@@ -18,4 +18,17 @@ class OneThread {
   std::vector<std::function<void()>> restorers_;
 };
 
+/// Gives a variable of the environment a value while this lives, unless it has one.
+class DefaultVariable {
+ public:
+  DefaultVariable(const char* name, const char* value);
+  ~DefaultVariable();
+  DefaultVariable(const DefaultVariable&) = delete;
+  DefaultVariable& operator=(const DefaultVariable&) = delete;
+
+ private:
+  const char* name_;
+  bool was_set_;
+};
+
 }  // namespace spdwg

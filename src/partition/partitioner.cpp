@@ -8,6 +8,7 @@
 #include "core/petsc.hpp"
 #include "core/sorted.hpp"
 #include "core/text.hpp"
+#include "core/threads.hpp"
 #include "mesh/inspect.hpp"
 #include "partition/bisection.hpp"
 #include "partition/keys.hpp"
@@ -113,13 +114,11 @@ std::vector<GlobalIndex> find_remote_cells(MPI_Comm comm, const Mesh& mesh,
   return remote;
 }
 
-// The parallel graph partitioner that this PETSc has, made ready for use; or null.
+// The parallel graph partitioner that this PETSc has, or null.
 MatPartitioningType usual_partitioner() {
 #if defined(PETSC_HAVE_PARMETIS)
   return MATPARTITIONINGPARMETIS;
 #elif defined(PETSC_HAVE_PTSCOTCH)
-  // Scotch 7 calls MPI from several threads unless told not to, and then crashes or hangs.
-  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
   // Debian's PETSc with 64-bit indices is linked to a Scotch with 32-bit ones, and fails in it.
   void* const width = dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
   const bool usable = width == nullptr || reinterpret_cast<int (*)()>(width)() == sizeof(PetscInt);
@@ -144,6 +143,8 @@ std::vector<int> partition_in_parallel(MPI_Comm comm, const Mesh& mesh) {
     return mesh.is_exposed(face) ? remote[face] : first + mesh.across(cell, face);
   });
 
+  // Scotch 7 calls MPI from several threads unless told not to, and then crashes or hangs.
+  const DefaultVariable one_thread("SCOTCH_PTHREAD_NUMBER", "1");
   OwnedMat adjacency;
   check(MatCreateMPIAdj(comm, cells, static_cast<PetscInt>(total), hand_over(graph.offsets),
                         hand_over(graph.neighbours), nullptr, adjacency.out()));
