@@ -28,6 +28,9 @@ function(spdwg_set_options target)
   endif()
   # `omp simd` needs no OpenMP at run time.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fopenmp-simd)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+    target_compile_options(${target} PRIVATE -Wno-restrict)  # it sees overlaps in std::string's own code
+  endif()
   if(SPDWG_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -8,7 +8,6 @@ import json
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,8 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# Older versions also search the libraries' headers, which takes three times as long.
-PROGRAM = shutil.which("clang-tidy-22") or "clang-tidy"
+PROGRAM = "clang-tidy-22"  # older versions also search the libraries' headers, and take three times as long
 
 Group = tuple[list[Path], list[str]]
 

@@ -133,8 +133,10 @@ StoredGrid write_mesh(Hdf5File& file, const DistributedMesh& mesh, int version) 
         [&](int cell, auto& row) { row.assign(local.data(cell).begin(), local.data(cell).end()); });
   }
   bool has_prisms = false;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) has_prisms = has_prisms || is_prism(local, cell);
-  if (!any_rank(mesh.comm, has_prisms)) return {"/mesh", mesh.total_cells, mesh.vertices.total, topology};
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    has_prisms = has_prisms || is_prism(local, cell);
+  if (!any_rank(mesh.comm, has_prisms))
+    return {"/mesh", mesh.total_cells, mesh.vertices.total, topology};
   const Rows<GlobalIndex> shown = order.collect<GlobalIndex>(
       [&](int cell, auto& row) { encode_shown_cell(local, cell, id, row); });
   return {"/mesh", mesh.total_cells, mesh.vertices.total,

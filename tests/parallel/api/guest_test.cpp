@@ -78,9 +78,12 @@ TEST(Prefix, HidesTheOptionsOfTheHost) {
 }
 
 // Diffusion between absorbing ends, whose slowest mode is sin(pi x) and has the rate pi^2 / 2.
-Solution solve_rod(const std::string& problem, const std::string& initial, const std::string& prefix) {
-  const Case input = Case::parse(problem + "\n[mesh]\ngenerate = 'intervals'\ncells = [40]\n[scheme]\nk = 4\n"
-                                 "[[region]]\ndiffusion = 1\n" + initial);
+Solution solve_rod(const std::string& problem, const std::string& initial,
+                   const std::string& prefix) {
+  const Case input = Case::parse(problem +
+                                 "\n[mesh]\ngenerate = 'intervals'\ncells = [40]\n[scheme]\nk = 4\n"
+                                 "[[region]]\ndiffusion = 1\n" +
+                                 initial);
   const Domain domain = input.domain(MPI_COMM_WORLD);
   return Solver(domain, input.problem(domain), input.scheme(), Preset::automatic, prefix).solve();
 }
