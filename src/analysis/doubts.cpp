@@ -12,7 +12,12 @@ std::string tidy_exponent(std::string text) {
 
 void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
                         const Numbers& numbers, const Reporter& reporter) {
-  constexpr const char* advice = "Give -tolerance 1e-3, or refine the mesh";
+  const char* advice =
+      is_steady(posed.problem.type) && has_killing(posed.problem)
+          ? "If killing is negative, growth may outrun all losses, and then there is no steady "
+            "answer: "
+            "type = \"rates\" tells. Otherwise give -tolerance 1e-3, or refine the mesh"
+          : "Give -tolerance 1e-3, or refine the mesh";
   if (posed.problem.type == ProblemType::committor) {
     const auto [least, most] = dirichlet_range(posed);
     const double slack = 0.05 * std::max(most - least, 1e-3 * std::abs(most));
@@ -65,10 +70,10 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
         "refine the mesh around it");
   }
   if (statistics.step_error > posed.spaces.scheme.tolerance.value_or(1e-3)) {
-    reporter.warning(fmt::format(
-        "the potential, or the diffusion under Fick or Stratonovich, steps by {}, and is spread "
-        "over that cell. Fit the mesh to the step, or give -tolerance 1e-3",
-        statistics.step_place));
+    reporter.warning(
+        fmt::format("the potential, or the diffusion under Fick or Stratonovich, steps by {}. Fit "
+                    "the mesh to the step, or give -tolerance 1e-3",
+                    statistics.step_place));
   }
   constexpr double resolved_peclet = 2;
   if (!has_bars && statistics.peclet > resolved_peclet) {

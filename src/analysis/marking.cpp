@@ -69,6 +69,15 @@ void mark_crowded(const DistributedMesh& mesh, const Fields& answer, Marks& mark
   }
 }
 
+// A step inside a cell is misplaced by up to its width, whatever the degree.
+void mark_steps(const Fields& answer, const Fields& dual, Marks& marks) {
+  for (const Fields* fields : {&answer, &dual}) {
+    for (const auto& [cell, height] : fields->hidden_steps) {
+      if (height > 1e-2) marks.cells[cell] = {1, {}, {}};
+    }
+  }
+}
+
 }  // namespace
 
 Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields& dual, double gain,
@@ -132,6 +141,7 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     mark.levels = std::clamp(static_cast<int>(std::ceil(std::log2(needed) / 1.3)), 1, deepest);
   }
   mark_crowded(mesh, answer, marks);
+  mark_steps(answer, dual, marks);
   return marks;
 }
 

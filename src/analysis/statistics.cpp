@@ -16,7 +16,7 @@ Named<double> sum_fluxes(const std::vector<Wall>& walls) {
   return fluxes;
 }
 
-// A step that is spread over its cell moves as much mass as the cell holds, or would on average.
+// A step inside a cell misplaces as much mass as the cell holds, or would on average.
 void judge_hidden_steps(const DistributedMesh& mesh, const Fields& fields, Statistics& statistics) {
   const double gross = statistics.mass + 2 * statistics.negative_mass;
   double highest = 0;
@@ -25,7 +25,7 @@ void judge_hidden_steps(const DistributedMesh& mesh, const Fields& fields, Stati
     const CellGeometry& geometry = mesh.local.cells[cell];
     const double share =
         std::max(gross > 0 ? std::abs(fields.means[cell]) / gross : 0, 1 / mesh.measure);
-    statistics.step_error += std::min(height, 3.0) * geometry.measure * share;
+    statistics.step_error += std::min(height, 1.0) * geometry.measure * share;
     if (height > highest)
       place = fmt::format("{:.2g} kT inside the cell at {}", highest = height,
                           describe(geometry.centroid, mesh.local.dim));

@@ -13,8 +13,8 @@ namespace {
 constexpr auto documented = std::to_array<OptionHelp>({
     {"-mesh", "FILE", "this mesh instead of the case's"},
     {"-generate", "NAME",
-     "quadrilaterals, triangles, l-shape, crack, hexahedra, tetrahedra or voronoi"},
-    {"-cells", "8,8[,8]", "cells along each axis of a generated mesh"},
+     "intervals, quadrilaterals, triangles, l-shape, crack, hexahedra, tetrahedra or voronoi"},
+    {"-cells", "8[,8[,8]]", "cells along each axis of a generated mesh"},
     {"-refine", "N", "halve the mesh's edges N times"},
     {"-join", "", "join all faces of a mesh file that lie against each other; -join false: none"},
     {"-partitioner", "auto|metis", "metis: cut even boxes and HDF5 meshes on one rank"},

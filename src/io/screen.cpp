@@ -107,8 +107,11 @@ std::string rate_lines(const Summary& summary) {
 }  // namespace
 
 std::string describe_mesh(const DistributedMesh& mesh) {
+  std::vector<std::string> axes;
+  for (const int axis : mesh.periodic) axes.emplace_back(1, "xyz"[axis]);
   return line("mesh",
-              fmt::format("{}D, {} cells, {} faces, h = {:.4g}, on {} rank(s)", mesh.local.dim,
+              fmt::format("{}D{}, {} cells, {} faces, h = {:.4g}, on {} rank(s)", mesh.local.dim,
+                          axes.empty() ? "" : ", periodic in " + join(axes, " and "),
                           mesh.total_cells, mesh.faces.total, mesh.h, size_of(mesh.comm)));
 }
 

@@ -1,6 +1,7 @@
 #include "problem/assignment.hpp"
 
 #include "partition/cut.hpp"
+#include "problem/advice.hpp"
 #include "problem/well_posed.hpp"
 
 namespace spdwg {
@@ -211,6 +212,7 @@ Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Rep
   faces.warn(mesh.comm, reporter);
   assignment.shares = share_points(mesh, problem);
   assignment.absorbs = require_well_posed(mesh, problem, assignment, reporter);
+  warn_of_surprises(mesh, problem, assignment, reporter);
   return assignment;
 }
 

@@ -111,6 +111,7 @@ void CellTerms<D>::set_side(int index, const FaceModes<D>& modes, Side<D>& side,
   const CellGeometry& own = mesh_.cells[index_];
   const double h = own.diameter;
   side.measure = geometry.measure;
+  side.anchor = steps_.anchor;
   side.value_weight = 20 * k_ * k_ * k_ * k_ / (h * h * h);
   side.slope_weight = 4 * k_ * k_ / h;
   // The coefficients are not evaluated on the face, where they may be singular.
@@ -166,6 +167,7 @@ void CellTerms<D>::take_drift(const Region& region) {
   const bool constant = region.drift.is_constant() && keeps_drift(region);
   std::span<const Point> mu;
   hidden_step = 0;
+  steps_.anchor.reset();
   if (constant) {
     means.drift = sample(region.drift, "drift", dim_, cell.rule.origin);
   } else if (keeps_drift(region)) {
@@ -174,6 +176,7 @@ void CellTerms<D>::take_drift(const Region& region) {
     take_ito_drift(samples_, region, dim_, ito_drift_);
     hidden_step = steps_.restore(index_, region, samples_, cell.rule, ito_drift_);
     mu = ito_drift_;
+    if (steps_.anchor && convention_power(region) > 0) varies_ = false;
   }
   for (int i = 0; i < 3; ++i) {
     if (constant) {
@@ -191,7 +194,8 @@ void CellTerms<D>::take_drift(const Region& region) {
 template <class D>
 void CellTerms<D>::take_diffusion(const Field<Tensor>& field) {
   if (!varies_) {
-    means.diffusion = sample(field, "diffusion", dim_, cell.rule.origin);
+    means.diffusion = sample(field, "diffusion", dim_, steps_.anchor.value_or(cell.rule.origin),
+                             mesh_.data(index_));
     for (int i = 0; i < dim_; ++i)
       flux_[i].template topRows<D::cell_below>(below_) -=
           along(cell.derivative, 0.5 * means.diffusion[i]);

@@ -26,7 +26,7 @@ class CellTerms {
 
   /// `regions` has an entry for each cell that will be asked for.
   CellTerms(const Mesh& mesh, const Spaces& spaces, const Problem& problem,
-            const std::vector<int>& regions)
+            const std::vector<int>& regions, Lean lean)
       : cell(spaces.dim, spaces.s),
         face(spaces.dim - 1, spaces.s),
         mesh_(mesh),
@@ -38,7 +38,7 @@ class CellTerms {
         below_(polynomial_count(dim_, spaces.s - 1)),
         plain_rules_(2 * spaces.s),
         samples_(Samples::on_cells(mesh, spaces.order, regions)),
-        steps_(mesh, spaces.order, regions) {
+        steps_(mesh, spaces.order, regions, lean) {
     restricted_.resize(face.monomials.size(), size_);
   }
 

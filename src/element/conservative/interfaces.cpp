@@ -118,7 +118,8 @@ void Interfaces::find_jumps(int first, int last) {
 }
 
 // `rule_` is on `face`, and `own_face` is that or its twin.
-Interfaces::Beside Interfaces::beside(int face, int cell, int own_face) const {
+Interfaces::Beside Interfaces::beside(int face, int cell, int own_face,
+                                      const std::optional<Point>& anchor) const {
   const Mesh& mesh = mesh_.local;
   const Region& region = problem_.regions[regions_[cell]];
   std::vector<Point> points;
@@ -129,12 +130,14 @@ Interfaces::Beside Interfaces::beside(int face, int cell, int own_face) const {
   }
   const Point n = mesh.sign(cell, own_face) * mesh.faces[own_face].normal;
   Beside found{&region, n, Vector<any>::Zero(rule_.size()), Vector<any>(rule_.size()), {}, {}};
+  const std::vector<Point> places = anchor ? std::vector(points.size(), *anchor) : points;
   if (region.potential) {
-    sample(*region.potential, "potential", mesh.dim, {points, data},
+    sample(*region.potential, "potential", mesh.dim, {places, data},
            std::span(found.potential.data(), points.size()));
   }
   std::vector<Tensor> a(points.size());
-  sample(region.diffusion, "diffusion", mesh.dim, {points, data}, std::span(a));
+  sample(region.diffusion, "diffusion", mesh.dim,
+         {convention_power(region) > 0 ? places : points, data}, std::span(a));
   for (int q = 0; q < count(a); ++q) {
     found.across[q] = std::max(dot(n, a[q] * n), 1e-150);
     found.direction.push_back(a[q] * n / found.across[q] - n);
@@ -223,7 +226,8 @@ void Interfaces::adjust(const std::array<int, 2>& faces, const std::array<int, 2
     }
     return;
   }
-  const std::array besides{beside(face, cells[0], faces[0]), beside(face, cells[1], faces[1])};
+  const std::array besides{beside(face, cells[0], faces[0], sides[0].anchor),
+                           beside(face, cells[1], faces[1], sides[1].anchor)};
   require_defined(face, besides);
   const double power = convention_power(*besides[0].region);
   const Vector<any> rise = (besides[0].potential - besides[1].potential).array() -

@@ -74,6 +74,53 @@ Point HiddenSteps::mean_slope_at(int cell, const Region& region, const Rule& sur
   return mean_slope(region, potential, a);
 }
 
+// The potential's range over the cell's points, and the surface's if that is given, where its
+// slopes cannot account for that; otherwise 0. Sets `anchor`.
+double HiddenSteps::find_step(int cell, const Region& region, Samples& inside, const Rule& rule,
+                              const Rule* surface) {
+  const double power = varying_power(region);
+  const double h = mesh_.cells[cell].diameter;
+  for (int i = 0; i < (power > 0 ? mesh_.dim : 1); ++i) {
+    std::pair<double, Point> low{Box::far, {}};
+    std::pair<double, Point> high{-Box::far, {}};
+    const auto scan = [&](Samples& samples, const Rule& points) {
+      const auto v =
+          has_slope(region) ? samples.unchecked(*region.potential) : std::span<const double>();
+      const auto a = power > 0 ? samples.unchecked(region.diffusion) : std::span<const Tensor>();
+      for (int q = 0; q < points.size(); ++q) {
+        const double value =
+            (v.empty() ? 0 : v[q]) - (a.empty() ? 0 : power * std::log(a[q][i][i]));
+        if (!std::isfinite(value)) continue;
+        if (value < low.first) low = {value, points.point(q)};
+        if (value > high.first) high = {value, points.point(q)};
+      }
+    };
+    scan(inside, rule);
+    if (surface != nullptr) scan(surfaces_, *surface);
+    const double range = high.first - low.first;
+    bool is_smooth = !(range > 1e-2);
+    const auto accounts = [&](double slope) {  // a far steeper one was taken across the step
+      return 3 * h * std::abs(slope) > range && h * std::abs(slope) < 1e3 * range;
+    };
+    for (int j = 0; j < mesh_.dim && !is_smooth; ++j) {
+      if (has_slope(region)) {
+        const auto slope = inside.derivative(*region.potential, "potential", j);
+        is_smooth = std::any_of(slope.begin(), slope.end(), accounts);
+      }
+      if (power == 0) continue;
+      const auto slope = inside.derivative(region.diffusion, "diffusion", j);
+      const auto a = inside(region.diffusion, "diffusion");
+      for (int q = 0; q < rule.size(); ++q)
+        is_smooth = is_smooth || accounts(power * slope[q][i][i] / a[q][i][i]);
+    }
+    if (is_smooth) continue;
+    anchor = lean_ == Lean::centroid ? mesh_.cells[cell].centroid
+                                     : (lean_ == Lean::high ? high : low).second;
+    return range;
+  }
+  return 0;
+}
+
 double HiddenSteps::restore(int cell, const Region& region, Samples& inside, const Rule& rule,
                             std::vector<Point>& drift) {
   const double power = varying_power(region);
@@ -100,7 +147,6 @@ double HiddenSteps::restore(int cell, const Region& region, Samples& inside, con
     if (!std::isfinite(missing[i]) || std::abs(missing[i]) < noise) missing[i] = 0;
   }
   const double height = h * norm(missing);
-  if (height < 1e-5) return 0;
   // At a singularity, such as that of log x, the surface's values never settle. A step near the
   // surface is passed only once.
   const auto moves = [&](double insets) {
@@ -109,7 +155,15 @@ double HiddenSteps::restore(int cell, const Region& region, Samples& inside, con
     for (int i = 0; i < mesh_.dim; ++i) sum += missing[i] != 0 ? std::abs(moved[i]) : 0;
     return !(sum < 0.01 * norm(missing));
   };
-  if (moves(1e-2) && moves(1e2)) return 0;
+  const bool is_missing = height >= 1e-5 && !(moves(1e-2) && moves(1e2));
+  anchor.reset();
+  if (const double step = find_step(cell, region, inside, rule, is_missing ? &surface : nullptr);
+      step > 0) {
+    const auto mu = inside(region.drift, "drift");
+    drift.assign(mu.begin(), mu.end());
+    return step;
+  }
+  if (!is_missing) return 0;
   const auto a = inside(region.diffusion, "diffusion");
   for (int q = 0; q < rule.size(); ++q) drift[q] += -0.5 * (a[q] * missing);
   return height;

@@ -2,6 +2,8 @@
 // the u of its two cells, and in an orthonormal basis they fall apart into one pair for each mode.
 #pragma once
 
+#include <optional>
+
 #include "element/dense.hpp"
 #include "element/monomials.hpp"
 #include "element/spaces.hpp"
@@ -47,6 +49,7 @@ struct Side {
   double tau = 0;               ///< that, and the upwinding |mu.n| / (n.a.n / 2)
   double normal_diffusion = 0;  ///< about n.a.n / 2
   bool is_silent = false;       ///< no noise acts across the face
+  std::optional<Point> anchor;  ///< see HiddenSteps
 };
 
 /// An inner face's unknowns and their coupling to its two cells:

@@ -10,6 +10,7 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   boundary_ = &assignment_.boundary(problem_, face);
   terms.set_face(face, modes_, &samples_.select(face));
   terms.set_side(face, modes_, side, true);
+  absorbs_ = boundary_->type == BoundaryType::dirichlet;
   exchanges_ = false;
   if (boundary_->type == BoundaryType::robin) {
     const auto rates = samples_(boundary_->rate, "rate");
@@ -23,9 +24,10 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   } else if (absorbs() && is_silent()) {
     side.tau = side.penalty;
     const Vector<any> speed = terms.face.in_monomials.lazyProduct(side.flux.col(0));
-    exchanges_ = true;
-    exchange_ = weighted_mass(
-        [&](int q) { return std::max(0.0, -terms.face.values.view().row(q).dot(speed)); });
+    const Vector<any> outward = terms.face.values.view().lazyProduct(speed);
+    exchanges_ = absorbs_ = outward.maxCoeff() > 1e-9 * side.penalty * side.normal_diffusion ||
+                            (!is_backward(problem_.type) && data_on(face) != nullptr);
+    exchange_ = weighted_mass([&](int q) { return std::max(0.0, -outward[q]); });
   }
 }
 
@@ -94,7 +96,10 @@ void WallTerms<D>::take_data() {
   if (!absorbs()) return;
   const Point& n = mesh_.faces[face_].normal;
   const auto a = samples_(region_->diffusion, "diffusion");
-  terms_->face.project([&](int q) { return values[q] * dot(n, a[q] * n) / 2; }, given_stress);
+  const auto across = [&](int q) {
+    return dot(n, (terms_->diffusion_varies() ? a[q] : terms_->means.diffusion) * n);
+  };
+  terms_->face.project([&](int q) { return values[q] * across(q) / 2; }, given_stress);
 }
 
 template <class D>

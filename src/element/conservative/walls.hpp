@@ -10,7 +10,7 @@ namespace spdwg {
 /// On a Dirichlet face sigma_b = 0, and the outward flux is J.n + tau (w - n.a.n g / 2). On any
 /// other, the given flux replaces J.n, and on a Robin face rate u is added to it. Where no noise
 /// acts across a Dirichlet face, g holds only where the drift enters: the flux gains |J.n / u| (u -
-/// g) there.
+/// g) there. If it leaves nowhere on such a face and nothing enters, the face is a no-flux one.
 template <class D>
 class WallTerms {
  public:
@@ -31,7 +31,7 @@ class WallTerms {
 
   /// Moves to a face of the cell that `terms` is on.
   void set(CellTerms<D>& terms, int face);
-  [[nodiscard]] bool absorbs() const { return boundary_->type == BoundaryType::dirichlet; }
+  [[nodiscard]] bool absorbs() const { return absorbs_; }
 
   /// Adds the face's terms to the cell's diagonal block, which holds (sigma, div J).
   void add_to(Block& block);
@@ -80,6 +80,7 @@ class WallTerms {
   const Boundary* boundary_ = nullptr;
   FaceModes<D> modes_;
   Matrix<D::face, D::cell> test_;
+  bool absorbs_ = false;
   bool exchanges_ = false;
   Matrix<any, any> exchange_;  // multiplies by the Robin rate, or by the speed of entry
 };

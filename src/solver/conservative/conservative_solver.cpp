@@ -67,8 +67,13 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
       balance.negative_data = right_.negative_data;
       return report;
     }
-    const std::string failure = describe_failure(ways_[0].describe(), outcome);
+    std::string failure = describe_failure(ways_[0].describe(), outcome);
     if (ways_.size() == 1) {
+      if (posed_.survey.noise != Noise::full) {
+        failure +=
+            ". Where noise is missing, some of the domain may lead to no exit, or to no other "
+            "part, and then there is no single answer";
+      }
       report.failure =
           failure + ". " +
           (ways_[0].factors()

@@ -85,7 +85,9 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
     const double excess =
         std::max(outcome.residual, size > 0 && time > 0 ? 1e-2 * relative_error_ : 0) /
         outcome.tolerance;
-    outcome.converged = excess <= 1;
+    // A first guess at a density can pass, and yet be all rounding where the density is tiny.
+    const bool is_unpolished = round == 0 && factored_ && given.sum == 0 && left.sum > 0;
+    outcome.converged = excess <= 1 && !is_unpolished;
     if (outcome.converged || !std::isfinite(left.sum)) return;
     if ((!claimed && !best) || outcome.iterations >= limit) return;
     // Rounding a large correction can raise the residual even as it lowers the error.

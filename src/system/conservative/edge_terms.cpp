@@ -1,7 +1,6 @@
 #include "system/conservative/edge_terms.hpp"
 
-#include "element/conservative/cell_terms.hpp"
-#include "partition/periodic.hpp"
+#include "system/conservative/sweep.hpp"
 
 namespace spdwg {
 namespace {
@@ -141,7 +140,7 @@ class Rims {
       : whole_(posed.mesh),
         mesh_(posed.mesh.local),
         edges_(edges),
-        terms_(mesh_, posed.spaces, posed.problem, regions),
+        terms_(mesh_, posed.spaces, posed.problem, regions, lean_of(posed)),
         line_(line_rule(mesh_.dim == 2 ? 1 : 2 * posed.spaces.s)) {}
 
   std::map<Edge, std::vector<Rim>> around;

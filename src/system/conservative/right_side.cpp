@@ -1,4 +1,4 @@
-#include "element/conservative/walls.hpp"
+#include "system/conservative/sweep.hpp"
 #include "system/conservative/system.hpp"
 
 namespace spdwg {
@@ -45,7 +45,7 @@ void add_sources(const ConservativeSystem& system, RightSide& out) {
 void add_walls(const ConservativeSystem& system, RightSide& out) {
   const Discretisation& posed = system.posed;
   const Mesh& mesh = system.mesh.local;
-  CellTerms<AnyDegree> terms(mesh, posed.spaces, posed.problem, system.regions());
+  CellTerms<AnyDegree> terms(mesh, posed.spaces, posed.problem, system.regions(), lean_of(posed));
   WallTerms<AnyDegree> walls(system.mesh, posed.spaces, posed.problem, posed.assignment);
   for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
     bool is_set = false;
