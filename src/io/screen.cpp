@@ -4,6 +4,7 @@
 #include "analysis/errors.hpp"
 #include "io/names.hpp"
 #include "mesh/inspect.hpp"
+#include "partition/periodic.hpp"
 
 namespace spdwg {
 namespace {
@@ -107,12 +108,10 @@ std::string rate_lines(const Summary& summary) {
 }  // namespace
 
 std::string describe_mesh(const DistributedMesh& mesh) {
-  std::vector<std::string> axes;
-  for (const int axis : mesh.periodic) axes.emplace_back(1, "xyz"[axis]);
-  return line("mesh",
-              fmt::format("{}D{}, {} cells, {} faces, h = {:.4g}, on {} rank(s)", mesh.local.dim,
-                          axes.empty() ? "" : ", periodic in " + join(axes, " and "),
-                          mesh.total_cells, mesh.faces.total, mesh.h, size_of(mesh.comm)));
+  const std::string axes = axis_letters(mesh.periodic);
+  return line("mesh", fmt::format("{}D{}, {} cells, {} faces, h = {:.4g}, on {} rank(s)",
+                                  mesh.local.dim, axes.empty() ? "" : ", periodic in " + axes,
+                                  mesh.total_cells, mesh.faces.total, mesh.h, size_of(mesh.comm)));
 }
 
 std::string describe_walls(const std::vector<Wall>& walls) {

@@ -47,7 +47,7 @@ void check_diffusion(const Field<Tensor>& field, Tensor& a, const Point& x, int 
     }
   }
   if (least_minor(a, dim) < -1e-12) {
-    refuse("{}diffusion is not positive definite, nor semidefinite, at {}: it is {}",
+    refuse("{}diffusion is not positive definite at {}, nor semidefinite: it is {}",
            prefix(field.origin), describe(x, dim), describe_tensor(a, dim));
   }
 }

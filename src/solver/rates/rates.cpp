@@ -18,9 +18,9 @@ std::vector<Way> ways_for_rates(const Discretisation& posed, Preset preset) {
 
 // Gathers an invariant subspace that holds the slowest modes.
 //
-// A search from one vector finds a multiple rate only once, and a small shift hides a slow mode that
-// turns quickly. So after the first, searches go on outside what is known, with a shift as large as
-// the frequencies, until one finds nothing slow.
+// A search from one vector finds a multiple rate only once, and a small shift hides a slow mode
+// that turns quickly. So after the first, searches go on outside what is known, with a shift as
+// large as the frequencies, until one finds nothing slow.
 class Gatherer {
  public:
   Gatherer(const ConservativeSystem& system, const std::vector<Way>& ways, const Reporter& reporter,
@@ -72,7 +72,7 @@ class Gatherer {
 
  private:
   [[nodiscard]] bool has_room(int wanted) const {
-    return basis_.cols() + search_size(wanted) + 20 < system_.posed.primal_unknowns();
+    return basis_.cols() + search_size({wanted, 0, 1}) + 20 < system_.posed.primal_unknowns();
   }
 
   void set_shift(double beyond_floor) {
@@ -168,6 +168,21 @@ void take(const ConservativeSystem& system, RitzPairs found, int wanted, Modes& 
   }
 }
 
+// Refining does not mend what rounding spoils.
+void warn_of_noise(const Modes& modes, double crossing, const Reporter& reporter) {
+  for (int i = 0; i < count(modes.rates); ++i) {
+    if (modes.noise[i] <= 0.01 * std::abs(modes.rates[i])) continue;
+    reporter.warning(fmt::format(
+        "rounding may have moved rate {} by {:.1e}, and a finer mesh will not help. {}", i,
+        modes.noise[i],
+        modes.noise[i] < 1e-6 * crossing
+            ? "It is zero or nearly so, as over a barrier of more than 50 kT"
+            : "The modes are nearly parallel, as under a strong drift to an absorbing wall; "
+              "type = \"transient\" shows the decay"));
+    return;
+  }
+}
+
 }  // namespace
 
 Modes find_modes(const Discretisation& posed, Preset preset, int count, const Reporter& reporter,
@@ -195,6 +210,7 @@ Modes find_modes(const Discretisation& posed, Preset preset, int count, const Re
       const PhaseTimer timer(comm, Phase::solve, seconds);
       polish(system, ways[0], reporter, outcome, found);
       take(system, std::move(found), count, modes);
+      warn_of_noise(modes, crossing_rate(system), reporter);
       modes.report = SolveReport(ways[0].preset, outcome);
       return modes;
     } catch (const ConvergenceError& error) {

@@ -8,8 +8,8 @@
 
 namespace spdwg {
 
-int search_size(int count) {
-  return 2 * count + 40;
+int search_size(const Wanted& wanted) {
+  return 2 * wanted.count + (wanted.reach > 0 ? 40 : 16);
 }
 
 #ifndef SPDWG_HAVE_SLEPC
@@ -41,11 +41,11 @@ Context& context_of(ST transform) {
   return *static_cast<Context*>(context);
 }
 
-Eigen::Map<const Vector<any>> view(std::span<const double> values) {
+Eigen::Map<const Vector<any> > view(std::span<const double> values) {
   return block_of(values, 0, count(values));
 }
 
-void copy(const Eigen::Ref<const Vector<any>>& from, Vec to) {
+void copy(const Eigen::Ref<const Vector<any> >& from, Vec to) {
   std::copy_n(from.data(), from.size(), Entries<double>(to).begin());
 }
 
@@ -138,8 +138,8 @@ std::optional<double> search(Resolvent& resolvent, Wanted wanted, Columns& basis
   check(STShellSetApply(transform, apply));
   check(STShellSetBackTransform(transform, to_rates));
   check(EPSSetEigenvalueComparison(eps, compare, &wanted));
-  check(EPSSetDimensions(eps, wanted.count, search_size(wanted.count), PETSC_DEFAULT));
-  check(EPSSetTolerances(eps, std::min(10 * resolvent.tolerance, 1e-3), 200));
+  check(EPSSetDimensions(eps, wanted.count, search_size(wanted), PETSC_DEFAULT));
+  check(EPSSetTolerances(eps, std::min(10 * resolvent.tolerance, 1e-3), 500));
   check(EPSSetFromOptions(eps));
   {
     Vectors known(scaled, basis);

@@ -16,8 +16,8 @@ struct Wanted {
   double reach = 0;
 };
 
-/// The size of the Krylov space that a search for this many modes builds.
-int search_size(int count);
+/// The size of the Krylov space that a search builds.
+int search_size(const Wanted& wanted);
 
 /// Looks for modes outside the invariant subspace that the orthonormal `basis` spans, and extends
 /// it by those that converge. Returns the least real part of their rates, or nothing if fewer

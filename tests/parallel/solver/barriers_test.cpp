@@ -10,9 +10,9 @@ Answer chosen(const std::string& text, Preset preset = Preset::automatic) {
 
 TEST(Kramers, IsRightUpTo50kT) {
   EXPECT_NEAR(kramers_time(10), 25527.1, 0.1);
-  for (const int barrier : {10, 20, 30, 35, 40, 50}) {
+  for (const double barrier : {10.0, 20.0, 30.0, 35.0, 40.0, 48.2, 49.75, 49.8, 50.0}) {
     EXPECT_NEAR(chosen(kramers(barrier, 96, 3)).probes[0] / kramers_time(barrier), 1,
-                barrier < 50 ? 0.005 : 0.01)
+                barrier < 45 ? 0.005 : 0.01)
         << barrier;
   }
   EXPECT_NEAR(chosen(kramers(10, 24, 3)).probes[0] / kramers_time(10), 1, 0.005);
