@@ -34,15 +34,16 @@ if(PETSC_DIR)
 else()
   spdwg_read_module(SPDWG_PETSC "${SPDWG_PETSC_MODULE_NAME}")
 endif()
+
+# A static PETSc in a shared spdwg would be a second PETSc beside its host's.
+set(SPDWG_LIBRARY_TYPE SHARED)
+if(SPDWG_PETSC_LIBRARIES MATCHES "petsc[^/;]*\\.a(;|$)")
+  set(SPDWG_LIBRARY_TYPE STATIC)
+  list(APPEND SPDWG_PETSC_LIBRARIES MPI::MPI_CXX)  # which must come after it
+endif()
+
 add_library(PkgConfig::SPDWG_PETSC INTERFACE IMPORTED GLOBAL)
 set_target_properties(PkgConfig::SPDWG_PETSC PROPERTIES
   INTERFACE_INCLUDE_DIRECTORIES "${SPDWG_PETSC_INCLUDE_DIRS}"
   INTERFACE_COMPILE_OPTIONS "${SPDWG_PETSC_CFLAGS_OTHER}"
   INTERFACE_LINK_LIBRARIES "${SPDWG_PETSC_LIBRARIES}")
-
-# A static PETSc in a shared spdwg would be a second PETSc beside its host's.
-if(SPDWG_PETSC_LIBRARIES MATCHES "petsc[^/;]*\\.a(;|$)")
-  set(SPDWG_LIBRARY_TYPE STATIC)
-else()
-  set(SPDWG_LIBRARY_TYPE SHARED)
-endif()

@@ -57,7 +57,7 @@ std::string to_json(const std::vector<Summary>& levels, bool list_levels,
                     const std::vector<std::string>& warnings);
 
 /// The numbers at the end and their bars, from that JSON. A probe's name is lost.
-Findings findings_in(const std::string& json);
+Findings findings_in(const std::string& text);
 
 /// The history as CSV, with the summary's keys as its header.
 std::string history_table(const Findings& findings);
