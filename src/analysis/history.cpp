@@ -54,11 +54,14 @@ void bridge_dips(History& history, std::size_t column) {
 }
 
 void carry_bars(History& history, std::size_t column, int from) {
-  const Numbers& start = history.rows[from];
+  const auto share = [&](std::size_t j) {
+    return std::max(history.rows[from][j].relative_bar(),
+                    0.3 * history.rows[from - 1][j].relative_bar());
+  };
   for (int i = from + 1; i < count(history.rows); ++i) {
     Number& number = history.rows[i][column];
-    number.bar += start[column].relative_bar() * (is_tally(number) ? start[column] : number).scale;
-    if (number.kind != mass) number.bar += start[0].relative_bar() * std::abs(number.value);
+    number.bar += share(column) * (is_tally(number) ? history.rows[from][column] : number).scale;
+    if (number.kind != mass) number.bar += share(0) * std::abs(number.value);
   }
 }
 

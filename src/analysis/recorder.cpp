@@ -39,7 +39,11 @@ Numbers Recorder::record() {
   const SourceQuality& start = evolution_.start_quality();
   const double rough = 1e-15 * (4 + std::sqrt(evolution_.report().steps)) +
                        (start.error > 0 ? start.error / start.size : 0);
-  const double noise = rough + 0.1 * evolution_.report().step_tolerance;
+  // The steps' errors add up as the density falls, or grows.
+  const double gross = statistics_.mass + 2 * statistics_.negative_mass;
+  if (first_gross_ == 0) first_gross_ = gross;
+  const double folds = gross > 0 ? std::min(std::abs(std::log(gross / first_gross_)), 30.0) : 0;
+  const double noise = rough + 0.5 * (1 + folds) * evolution_.report().step_tolerance;
   Numbers numbers = measure_numbers(posed_, probes_, fields_, statistics_, noise, integrals);
   // Steps keep the mass, however long they are.
   const bool is_closed = !posed_.assignment.absorbs && !has_soft_losses(posed_.problem);

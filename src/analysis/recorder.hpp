@@ -31,6 +31,7 @@ class Recorder {
   Statistics statistics_;
   std::vector<Weight> weights_;
   std::optional<bool> starts_negative_;
+  double first_gross_ = 0;  // the integral of |u|, when that first was not zero
   std::map<std::string, double> natural_fluxes_;  // the largest so far
   Numbers earlier_;
 };

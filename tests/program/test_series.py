@@ -61,7 +61,7 @@ def test_a_series_has_one_mesh_and_every_output(spdwg, ranks, options):
 @pytest.mark.parametrize("first, second, options", [(1, 3, []), (2, 1, ["-k", 5])])
 def test_a_run_goes_on_from_a_stored_one(spdwg, first, second, options):
     (spdwg.folder / "plane.toml").write_text(PLANE)
-    whole = spdwg.summary("plane.toml", "-o", "none", "-k", 6)["history"]
+    whole = spdwg.summary("plane.toml", "-o", "none", "-k", 6, "-ts_rtol", 1e-8, "-estimate", "false")["history"]
     half = spdwg.summary("plane.toml", "-set", "T=0.1", ranks=first)["history"]
     rest = spdwg.summary("plane.toml", "-restart", "plane.h5", *options, ranks=second)["history"]
     assert rest["t"] == pytest.approx(half["t"] + whole["t"][2:]) and rest["mass"][:4] == half["mass"]

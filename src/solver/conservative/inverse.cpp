@@ -131,14 +131,20 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   DefaultOptions options;
   const std::string inner = way.factors() ? "lu" : "shell";
   // PETSc's own blocked factors are far quicker to apply, and a shift makes pivoting needless.
-  const bool in_blocks = shift > 0 && way.factors() && !splits && size_of(system.mesh.comm) == 1 &&
+  // Where they are small, a copy on each rank costs less than the messages of shared ones.
+  const bool is_shared = size_of(system.mesh.comm) > 1;
+  const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
+  const bool in_blocks = shift > 0 && way.factors() && !splits && (!is_shared || work < 3e5) &&
                          posed.spaces.dim < 3 && !find_option("-pc_type") &&
                          !find_option("-pc_factor_mat_solver_type");
   if (in_blocks) {
-    options.set("-pc_factor_mat_solver_type", "petsc");
-    options.set("-pc_factor_mat_ordering_type", posed.spaces.dim == 1 ? "rcm" : "nd");
+    const std::string start = is_shared ? "-redundant_pc_" : "-pc_";
+    if (is_shared) options.set("-pc_type", "redundant");
+    options.set(start + "type", "lu");
+    options.set(start + "factor_mat_solver_type", "petsc");
+    options.set(start + "factor_mat_ordering_type", posed.spaces.dim == 1 ? "rcm" : "nd");
   }
-  const std::string outer = options.factor("", splits ? "fieldsplit" : inner);
+  const std::string outer = in_blocks ? inner : options.factor("", splits ? "fieldsplit" : inner);
   // Beside a factorisation, the error is a better guide than the residual.
   may_change_method_ = outer == "lu" && !find_option("-ksp_type");
   options.set("-ksp_type", outer == "lu" ? "gmres" : "fgmres");
