@@ -23,6 +23,23 @@ def forms(study: Study) -> None:
     study.plot("form", "seconds", "GB")
 
 
+def step(study: Study) -> None:
+    """A time step against a whole steady run, on hexahedra. A Gaussian spreads, and the source fills in."""
+    cells = study.parse("1", cells="48").cells[0]
+    options = ("-cells", cells, "-estimate", "false")
+    steady = {form: seconds(study.run(SMOOTH, *options, "-form", form)) for form in ("primal-dual", "conservative")}
+    with tempfile.TemporaryDirectory(dir=".") as folder:
+        path = Path(folder) / "case.toml"
+        for name, steps in (("adaptive", ""), ("even", "step = 0.005")):
+            path.write_text(SMOOTH.read_text() + 'initial = "exp(-30*((x - 0.4)^2 + (y - 0.5)^2 + (z - 0.5)^2))"\n'
+                            f'[problem]\ntype = "transient"\n[time]\nend = 0.1\noutputs = 2\n{steps}\n')
+            summary = study.program.run(path, *options, *study.options)
+            each = (summary["seconds"]["setup"] + summary["seconds"]["solve"]) / summary["time"]["steps"]
+            study.add(run=name, **figures(summary), steps=summary["time"]["steps"], seconds_a_step=each,
+                      **{f"over {form}": each / whole for form, whole in steady.items()})
+    study.plot("run", "seconds_a_step")
+
+
 def robustness(study: Study) -> None:
     """The conservative form's iterations on many meshes and coefficients, on each number of ranks."""
     arguments = study.parse("1,16", public=PUBLIC)

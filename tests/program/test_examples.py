@@ -65,3 +65,22 @@ def test_a_jumping_tensor_agrees_with_simulated_particles(spdwg, right, agrees):
     done = spdwg.command(spdwg.root / "scripts" / "monte-carlo", "--spdwg", spdwg.path, "--particles", 10000,
                          "--step", 4e-4, "--distort", right, status=0 if agrees else 1)
     assert ("All agree" in done.stdout) == agrees
+
+
+def test_a_spreading_density(spdwg):
+    summary = spdwg.summary(spdwg.root / "examples" / "spreading.toml", "-estimate", "false", ranks=2)
+    assert summary["history"]["integrals"]["mean_x"] == approx([math.exp(-t) for t in summary["history"]["t"]], rel=1e-6)
+    assert summary["errors"]["u"] < 4.5e-5
+
+
+def test_response_times(spdwg):
+    history = spdwg.summary(spdwg.root / "examples" / "decision.toml")["history"]
+    assert history["flux"]["correct"][3:] == approx([math.exp(2) * flux for flux in history["flux"]["error"][3:]], rel=1e-4)
+    assert math.log(history["mass"][-51] / history["mass"][-1]) == approx(math.pi**2 / 8 + 0.5, rel=1e-4)
+
+
+def test_a_noisy_oscillator(spdwg):
+    summary = spdwg.summary(spdwg.root / "examples" / "oscillator.toml")
+    w = math.sqrt(15 / 16)
+    swing = [2 * math.exp(-t / 4) * (math.cos(w * t) + math.sin(w * t) / (4 * w)) for t in summary["history"]["t"]]
+    assert summary["history"]["integrals"]["position"] == approx(swing, abs=1e-5) and summary["warnings"] == []
