@@ -1,6 +1,8 @@
 """For pvpython: compares what ParaView reads from each XDMF file with the summary beside it."""
 
 import argparse
+import json
+import math
 import os
 import sys
 from pathlib import Path
@@ -30,6 +32,19 @@ def draw(reader: Any, path: str) -> None:
     simple.SaveScreenshot(path, view)
 
 
+def plays(reader: Any, path: Path) -> bool:
+    """Whether each output has its time and its mass. It leaves the reader at the last."""
+    history = json.loads(path.with_suffix(".json").read_text()).get("history")
+    if history is None:
+        return True
+    total = simple.IntegrateVariables(Input=reader)
+    for t, mass in zip(history["t"], history["mass"]):
+        total.UpdatePipeline(t)
+        if not math.isclose(total.CellData["u_mean"].GetRange()[0], mass, rel_tol=1e-6):
+            return False
+    return bool(list(reader.TimestepValues) == [0] + history["t"])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
@@ -37,7 +52,7 @@ def main() -> int:
     arguments = parser.parse_args()
     for path in arguments.files:
         reader = simple.Xdmf3ReaderS(FileName=[str(path)])
-        if not agrees(servermanager.Fetch(reader), path):
+        if not plays(reader, path) or not agrees(servermanager.Fetch(reader), path):
             print(f"{path}: ParaView and the summary disagree")
             return 1
         if arguments.picture:
