@@ -12,12 +12,17 @@ std::string tidy_exponent(std::string text) {
 
 void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
                         const Numbers& numbers, const Reporter& reporter) {
-  const char* advice =
+  std::string advice =
       is_steady(posed.problem.type) && has_killing(posed.problem)
           ? "If killing is negative, growth may outrun all losses, and then there is no steady "
             "answer: "
             "type = \"rates\" tells. Otherwise give -tolerance 1e-3, or refine the mesh"
           : "Give -tolerance 1e-3, or refine the mesh";
+  if (posed.survey.noise == Noise::degenerate && !is_backward(posed.problem.type)) {
+    advice +=
+        ". Where no noise acts across a no-flux wall, what the drift brings piles up there and "
+        "does not bounce; move such a wall to where the density is negligible";
+  }
   if (posed.problem.type == ProblemType::committor) {
     const auto [least, most] = dirichlet_range(posed);
     const double slack = 0.05 * std::max(most - least, 1e-3 * std::abs(most));

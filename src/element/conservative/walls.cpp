@@ -21,24 +21,38 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
     }
     exchanges_ = true;
     exchange_ = weighted_mass([&](int q) { return rates[q]; });
-  } else if (absorbs() && is_silent()) {
+  }
+  noise_ = absorbs_ || side.is_silent ? find_noise() : Across::noisy;
+  if (noise_ != Across::silent) return;
+  const Vector<any> speed = terms.face.in_monomials.lazyProduct(side.flux.col(0));
+  const Vector<any> outward = terms.face.values.view().lazyProduct(speed);
+  if (absorbs_) {
     side.tau = side.penalty;
-    const Vector<any> speed = terms.face.in_monomials.lazyProduct(side.flux.col(0));
-    const Vector<any> outward = terms.face.values.view().lazyProduct(speed);
     exchanges_ = absorbs_ = outward.maxCoeff() > 1e-9 * side.penalty * side.normal_diffusion ||
                             (!is_backward(problem_.type) && data_on(face) != nullptr);
     exchange_ = weighted_mass([&](int q) { return std::max(0.0, -outward[q]); });
   }
+  if (!absorbs_)
+    holding_ = weighted_mass([&](int q) { return std::max(0.0, outward[q]) / side.penalty; });
 }
 
 template <class D>
-bool WallTerms<D>::is_silent() {
-  if (side.is_silent || !terms_->diffusion_varies()) return side.is_silent;
-  const Point& n = mesh_.faces[face_].normal;
+typename WallTerms<D>::Across WallTerms<D>::find_noise() {
+  if (side.is_silent) return Across::silent;
+  if (!terms_->diffusion_varies()) return Across::noisy;
+  const FaceGeometry& geometry = mesh_.faces[face_];
+  const Point& n = geometry.normal;
   const auto a = samples_.unchecked(region_->diffusion);
-  return std::all_of(a.begin(), a.end(), [&](const Tensor& value) {
-    return dot(n, value * n) <= 1e-9 * side.normal_diffusion;
-  });
+  if (!std::all_of(a.begin(), a.end(), [&](const Tensor& value) {
+        return dot(n, value * n) <= 1e-9 * side.normal_diffusion;
+      }))
+    return Across::noisy;
+  const int cell = mesh_.cell_of(face_);
+  const auto inside = [&](double depth) {
+    const Point x = geometry.centroid + depth * (mesh_.cells[cell].centroid - geometry.centroid);
+    return dot(n, region_->diffusion(x, mesh_.data(cell)) * n);
+  };
+  return inside(1e-4) > 0.011 * inside(1e-2) ? Across::fading : Across::silent;
 }
 
 template <class D>
@@ -80,6 +94,9 @@ void WallTerms<D>::add_to(Block& block) {
   test_ = side.measure * side.value;
   block.noalias() -= times(test_.transpose(), side.flux);
   if (terms_->diffusion_varies()) add_projection_error(block);
+  if (noise_ != Across::silent) return;
+  test_ = side.measure * holding_.lazyProduct(side.slope);
+  block.noalias() += times(test_.transpose(), side.value);
 }
 
 template <class D>
@@ -94,6 +111,10 @@ void WallTerms<D>::take_data() {
         negative_data || (absorbs() || is_backward(problem_.type) ? value < 0 : value > 0);
   terms_->face.project([&](int q) { return values[q]; }, data);
   if (!absorbs()) return;
+  if (noise_ == Across::fading) {  // n.a.n g would be 0 whatever g
+    given_stress = side.stress(0, 0) * data;
+    return;
+  }
   const Point& n = mesh_.faces[face_].normal;
   const auto a = samples_(region_->diffusion, "diffusion");
   const auto across = [&](int q) {

@@ -62,10 +62,14 @@ class WallTerms {
   [[nodiscard]] double given_flux() const;
 
  private:
+  // How n.a.n behaves at the wall. If it fades more slowly than the distance does, the process
+  // reaches the wall against any bounded drift, as it does a noisy one (Feller's test).
+  enum class Across { noisy, fading, silent };
+
   // The backward solution has a n . grad v = 0, which the projected q n does not see. Adding
   // <(a u / 2 - q) n, grad sigma> keeps the transpose consistent.
   void add_projection_error(Block& block);
-  [[nodiscard]] bool is_silent();
+  [[nodiscard]] Across find_noise();
   // What multiplies by the function with the values `rate(q)`, in the face's basis.
   template <class Rate>
   [[nodiscard]] Matrix<any, any> weighted_mass(const Rate& rate) const;
@@ -80,9 +84,13 @@ class WallTerms {
   const Boundary* boundary_ = nullptr;
   FaceModes<D> modes_;
   Matrix<D::face, D::cell> test_;
+  Across noise_ = Across::noisy;
   bool absorbs_ = false;
   bool exchanges_ = false;
   Matrix<any, any> exchange_;  // multiplies by the Robin rate, or by the speed of entry
+  // What the drift brings to a silent wall that does not absorb must stop there. For the projection
+  // of a sheet of mass on the wall, <holding u, d_n sigma> cancels the cell's transport.
+  Matrix<any, any> holding_;
 };
 
 }  // namespace spdwg
