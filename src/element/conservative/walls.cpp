@@ -111,9 +111,11 @@ void WallTerms<D>::take_data() {
         negative_data || (absorbs() || is_backward(problem_.type) ? value < 0 : value > 0);
   terms_->face.project([&](int q) { return values[q]; }, data);
   if (!absorbs()) return;
-  if (noise_ == Across::fading) {  // n.a.n g would be 0 whatever g
-    given_stress = side.stress(0, 0) * data;
-    return;
+  if (noise_ == Across::fading && !is_backward(problem_.type) && !data.isZero(1e-9)) {
+    refuse(
+        "{}u cannot be held at a value other than 0 near {}, where the noise fades as a root of "
+        "the distance. Give a flux there, or move the wall to where there is noise",
+        prefix(field->origin), describe(mesh_.faces[face_].centroid, mesh_.dim));
   }
   const Point& n = mesh_.faces[face_].normal;
   const auto a = samples_(region_->diffusion, "diffusion");

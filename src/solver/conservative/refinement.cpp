@@ -1,5 +1,7 @@
 #include "solver/conservative/refinement.hpp"
 
+#include "solver/conservative/slow_modes.hpp"
+
 namespace spdwg {
 
 Refinement::Refinement(const ConservativeSystem& system, Inverse& inverse, bool factored,
@@ -74,6 +76,7 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
   constexpr double rough = 1e-3;
   std::optional<std::tuple<WideVector, double, double>> best;
   bool claimed = true;
+  std::optional<SlowModes> last_resort;
   for (int round = 0, in_vain = 0;; ++round) {
     if (round > 0 || size > 0) system_.exact().residual(b, x.high, x.low, r);
     balance(r);
@@ -89,17 +92,32 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
     const bool is_unpolished = round == 0 && factored_ && given.sum == 0 && left.sum > 0;
     outcome.converged = excess <= 1 && !is_unpolished;
     if (outcome.converged || !std::isfinite(left.sum)) return;
-    if ((!claimed && !best) || outcome.iterations >= limit) return;
+    if (outcome.iterations >= limit) return;
+    const int patience = factored_ ? 8 : 3;
+    if (!best && (!claimed || in_vain >= patience) && factored_ &&
+        system_.posed.assignment.absorbs && !last_resort) {
+      last_resort.emplace(system_, inverse_);
+      x = {std::vector<double>(b.size()), {}};
+      std::tie(claimed, in_vain, least, size) = std::tuple(true, 0, Box::far, 0);
+      continue;
+    }
+    if (!claimed && !best) return;
     // Rounding a large correction can raise the residual even as it lowers the error.
     in_vain = excess < least / 2 ? 0 : in_vain + 1;
     least = std::min(least, excess);
     if (excess == least && round > 0 && std::max(relative_error_, outcome.residual) < rough)
       best = {x, outcome.residual, relative_error_};
-    if (in_vain > (best ? 1 : (factored_ ? 8 : 3))) {
+    if (in_vain > (best ? 1 : patience)) {
       outcome.converged = best.has_value();
       outcome.reason = "rounding stopped its progress";
       if (best) std::tie(x, outcome.residual, relative_error_) = std::move(*best);
       return;
+    }
+    if (last_resort) {
+      last_resort->improve(b, x);
+      ++outcome.iterations;
+      size = integral_of_size(x.high);
+      continue;
     }
     if (round > 0) inverse_.multiply_exactly();
     if (round > 1 && !best && factored_) inverse_.minimise_residual();
