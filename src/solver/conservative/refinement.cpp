@@ -77,6 +77,7 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
   std::optional<std::tuple<WideVector, double, double>> best;
   bool claimed = true;
   std::optional<SlowModes> last_resort;
+  const std::vector<double> start = factored_ ? x.high : std::vector<double>();
   for (int round = 0, in_vain = 0;; ++round) {
     if (round > 0 || size > 0) system_.exact().residual(b, x.high, x.low, r);
     balance(r);
@@ -94,11 +95,11 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
     if (outcome.converged || !std::isfinite(left.sum)) return;
     if (outcome.iterations >= limit) return;
     const int patience = factored_ ? 8 : 3;
-    if (!best && (!claimed || in_vain >= patience) && factored_ &&
-        system_.posed.assignment.absorbs && !last_resort) {
+    if (!best && (!claimed || in_vain >= patience) && factored_ && !last_resort) {
       last_resort.emplace(system_, inverse_);
-      x = {std::vector<double>(b.size()), {}};
-      std::tie(claimed, in_vain, least, size) = std::tuple(true, 0, Box::far, 0);
+      x = {start, {}};
+      std::tie(claimed, in_vain, least, size) =
+          std::tuple(true, 0, Box::far, integral_of_size(start));
       continue;
     }
     if (!claimed && !best) return;

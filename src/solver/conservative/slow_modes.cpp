@@ -18,6 +18,15 @@ void add_times(double factor, const WideVector& x, WideVector& y) {
 
 }  // namespace
 
+SlowModes::SlowModes(const ConservativeSystem& system, Inverse& inverse)
+    : system_(system), inverse_(inverse) {
+  if (system.posed.assignment.absorbs) return;
+  WideVector density{inverse.density(), {}};
+  relax({}, density, 4);
+  density_ = {std::vector<double>(density.high.size()), {}};
+  add_times(1 / system.mass(density.high), density, *density_);
+}
+
 std::vector<double> SlowModes::residual(std::span<const double> b, const WideVector& x) const {
   std::vector<double> r(x.high.size());
   system_.exact().residual(b, x.high, x.low, r);
@@ -29,11 +38,13 @@ double SlowModes::dot(const std::vector<double>& a, const std::vector<double>& b
 }
 
 void SlowModes::relax(std::span<const double> b, WideVector& x, int steps) {
+  const double mass = system_.mass(x.high);
   for (int step = 0; step < steps; ++step) {
     std::vector<double> r = residual(b, x);
     inverse_.precondition(r);
     x.add(r);
   }
+  if (density_) add_times(mass - system_.mass(x.high), *density_, x);
 }
 
 void SlowModes::minimise(std::span<const double> b, WideVector& x) const {
@@ -47,6 +58,7 @@ void SlowModes::improve(std::span<const double> b, WideVector& x) {
   minimise(b, x);
   WideVector fresh{residual(b, x), zeros};
   inverse_.precondition(fresh.high);
+  if (density_) add_times(-system_.mass(fresh.high), *density_, fresh);
   relax({}, fresh, 4);
   const std::vector<double> whole = residual({}, fresh);
   for (int pass = 0; pass < 2; ++pass) minimise({}, fresh);

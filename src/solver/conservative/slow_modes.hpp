@@ -6,14 +6,13 @@ namespace spdwg {
 
 /// Solves with factors where the slowest rates are far below their rounding, by conjugate residuals
 /// on directions that are kept in twice the precision. The factors alone remove every fast part of
-/// a direction, which a Krylov method in doubles puts back each time that it rounds. Something must
-/// absorb. It keeps references to its arguments, and all calls are collective.
+/// a direction, which a Krylov method in doubles puts back each time that it rounds. It keeps
+/// references to its arguments, and all calls are collective.
 class SlowModes {
  public:
-  SlowModes(const ConservativeSystem& system, Inverse& inverse)
-      : system_(system), inverse_(inverse) {}
+  SlowModes(const ConservativeSystem& system, Inverse& inverse);
 
-  /// One round on L x = b.
+  /// One round on L x = b. Where nothing absorbs, x keeps its mass.
   void improve(std::span<const double> b, WideVector& x);
 
  private:
@@ -30,6 +29,7 @@ class SlowModes {
   const ConservativeSystem& system_;
   Inverse& inverse_;
   std::vector<Direction> directions_;
+  std::optional<WideVector> density_;  // where nothing absorbs: slow modes alone, of mass 1
 };
 
 }  // namespace spdwg

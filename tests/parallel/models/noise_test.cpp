@@ -135,13 +135,15 @@ TEST(DegenerateNoise, LeavesOnlyWhereItCan) {
 
 TEST(DegenerateNoise, ReachesAWallWhereItFadesSlowly) {
   const std::string model = interval(40) + region("diffusion = 'sqrt(x)'\nconvention = 'fick'");
-  expect_probe(problem("committor") + model + wall("tag = 'xmax'\nvalue = 1") + probe("0.31"), std::sqrt(0.31), 1e-2);
+  expect_probe(problem("committor") + model + wall("tag = 'xmax'\nvalue = 1") + probe("0.31"),
+               std::sqrt(0.31), 1e-2);
   EXPECT_THAT(refusal_of(model + wall("value = 1")), HasSubstr("where the noise fades"));
 }
 
 TEST(DegenerateNoise, StopsAtAWallThatDoesNotAbsorb) {
-  const Answer answer = with_bars(problem("transient") + "[time]\nend = 10\noutputs = 1\n" + interval(10) +
-                                  region("diffusion = 0\ndrift = [1]\ninitial = 1") + closed + "[output]\nintegrals = {mean = 'x'}");
+  const Answer answer = with_bars(problem("transient") + "[time]\nend = 10\noutputs = 1\n" +
+                                  interval(10) + region("diffusion = 0\ndrift = [1]\ninitial = 1") +
+                                  closed + "[output]\nintegrals = {mean = 'x'}");
   EXPECT_NEAR(answer.integrals.at(0).second, 1, 1e-6);
   EXPECT_THAT(join(answer.warnings), HasSubstr("does not bounce"));
 }

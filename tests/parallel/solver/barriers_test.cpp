@@ -63,6 +63,18 @@ TEST(Wells, GetTheirShares) {
   EXPECT_NEAR(chosen(two_wells(10, "48, 48", 3)).integrals[0].second, 0.40334, 2e-4);
 }
 
+TEST(Wells, GetTheirSharesUpTo50kT) {
+  for (const double barrier : {45.0, 48.0, 49.5, 50.0}) {
+    const Answer answer = chosen(
+        "[problem]\ntype = 'stationary'\n[scheme]\nk = 5\n" + generated("intervals", 1, 128) +
+        fmt::format("lower = [-2]\nupper = [2]\n[[region]]\ndiffusion = 'x > 0 ? 2 : 1'\npotential "
+                    "= '{}*(x^2 - 1)^2 + (x > 0)'\n",
+                    barrier) +
+        "[[boundary]]\ntype = 'reflecting'\n[output]\nintegrals = {right = 'x > 0'}");
+    EXPECT_NEAR(answer.integrals[0].second, 1 / (1 + std::exp(1)), 1e-4) << barrier;
+  }
+}
+
 TEST(SlowMode, IsFoundByEveryPreset) {
   for (const int barrier : {10, 20}) {
     const Answer share = chosen(two_wells(barrier, "64, 24", 3), Preset::lu);
