@@ -53,15 +53,22 @@ void bridge_dips(History& history, std::size_t column) {
   }
 }
 
-void carry_bars(History& history, std::size_t column, int from) {
-  const auto share = [&](std::size_t j) {
-    return std::max(history.rows[from][j].relative_bar(),
-                    0.3 * history.rows[from - 1][j].relative_bar());
-  };
+// Errors of both signs can cancel at the last output, so those before it count too.
+double carried_share(const History& history, std::size_t column, int from) {
+  double share = 0;
+  for (int i = 1; i <= from; ++i)
+    share = std::max(
+        share, history.times[i] / history.times[from] * history.rows[i][column].relative_bar());
+  return share;
+}
+
+void carry_bars(History& history, std::size_t column, int from, double margin) {
+  const double own = margin * carried_share(history, column, from);
+  const double of_mass = column > 0 ? margin * carried_share(history, 0, from) : 0;
   for (int i = from + 1; i < count(history.rows); ++i) {
     Number& number = history.rows[i][column];
-    number.bar += share(column) * (is_tally(number) ? history.rows[from][column] : number).scale;
-    if (number.kind != mass) number.bar += share(0) * std::abs(number.value);
+    number.bar += own * (is_tally(number) ? history.rows[from][column] : number).scale +
+                  of_mass * std::abs(number.value);
   }
 }
 
@@ -90,12 +97,12 @@ Fields fields_of(Snapshot snapshot, const Fields& like) {
   return fields;
 }
 
-void settle_bars(History& history, int carried, double measure) {
+void settle_bars(History& history, double measure, int carried, double margin) {
   for (std::size_t column = 0; history.rows.size() > 1 && column < history.rows[0].size();
        ++column) {
     set_scales(history, column, measure);
     bridge_dips(history, column);
-    if (carried > 0) carry_bars(history, column, carried);
+    if (carried > 0) carry_bars(history, column, carried, margin);
   }
 }
 

@@ -32,8 +32,8 @@ struct Snapshot {
 /// With the spaces and frames of other fields.
 Fields fields_of(Snapshot snapshot, const Fields& like);
 
-/// Judges each number against its whole course, in a domain of this measure. Adds to the bars of
-/// the rows after `carried` what that row's bars may have become, unless it is the start.
-void settle_bars(History& history, int carried, double measure);
+/// Judges each number against its whole course, in a domain of this measure. The rows after
+/// `carried` come from a restart, and get the relative bars of those up to it, times `margin`.
+void settle_bars(History& history, double measure, int carried, double margin);
 
 }  // namespace spdwg

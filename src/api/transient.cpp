@@ -71,7 +71,8 @@ class TransientRun {
       add_output(recorder.fields(), std::move(numbers), true);
     }
     summary_.solver = evolution.report();
-    settle_bars(history_, carried_, posed_.mesh.measure);
+    // A tolerance's bars come from lower degrees, and have a wide margin as they are.
+    settle_bars(history_, posed_.mesh.measure, carried_, posed_.spaces.scheme.tolerance ? 1 : 3);
     summary_.numbers = history_.rows.back();
     if (!evolution.report().converged) return worst;
     if (envelope) result_.envelope = envelope->fields();

@@ -76,7 +76,7 @@ def test_a_run_goes_on_from_a_stored_one(spdwg, first, second, options):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_killed_run_leaves_its_outputs(spdwg, ranks):
-    (spdwg.folder / "long.toml").write_text(brownian(1, 0.5, time="step = 1e-6", outputs=100))
+    (spdwg.folder / "long.toml").write_text(brownian(1, 0.5, time="step = 1e-6", outputs="[1e-4, 0.9]"))
     start = [] if ranks == 1 else ["mpirun", "-n", str(ranks)]
     with subprocess.Popen(start + ["sh", "-c", f"echo $$ >> pids; exec {spdwg.path} long.toml"], cwd=spdwg.folder,
                           stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
@@ -85,13 +85,13 @@ def test_a_killed_run_leaves_its_outputs(spdwg, ranks):
         for pid in (spdwg.folder / "pids").read_text().split():
             with contextlib.suppress(ProcessLookupError):
                 os.kill(int(pid), signal.SIGKILL)
-    assert len(described(spdwg.folder / "long.xdmf")) >= 2
+    assert len(described(spdwg.folder / "long.xdmf")) == 2
     with h5py.File(spdwg.folder / "long.h5") as file:
-        assert 2 <= file["series/finished"][0] < 101 and "fields" not in file
+        assert file["series/finished"][0] == 2 and "fields" not in file
         assert file["series/1/u_mean"][:].mean() == pytest.approx(1, abs=1e-4)
-    (spdwg.folder / "long.toml").write_text(brownian(1, 0.5, outputs=100))
+    (spdwg.folder / "long.toml").write_text(brownian(1, 0.5, outputs=20))
     history = spdwg.summary("long.toml", "-restart", "long.h5", ranks=4 - ranks)["history"]
-    assert history["t"] == pytest.approx(np.arange(1, 101) / 100)
+    assert history["t"] == pytest.approx([1e-4] + list(np.arange(1, 21) / 20))
     assert history["absorbed"]["xmax"] == pytest.approx(passage(history["t"], 1, 0.5)["absorbed", "xmax"], abs=1e-5)
 
 

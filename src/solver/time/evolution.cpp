@@ -66,7 +66,9 @@ double Evolution::driven_size() {
 
 // It divides what is left evenly.
 double Evolution::next_length(double left) const {
-  const auto even = [&](double longest) { return left / std::ceil(left / longest * (1 - 1e-9)); };
+  const auto even = [&](double longest) {
+    return left / std::max(1.0, std::ceil(left / longest - 1e-4));
+  };
   if (stepper_->even_step()) return even(*stepper_->even_step());
   const bool is_too_long = wanted_ < 0.95 * length_;
   double length = even(is_too_long ? 0.8 * wanted_ : wanted_);
@@ -82,7 +84,7 @@ bool Evolution::step_to(double t, const std::array<double, 2>& window,
   while (t - t_ > 1e-13 * t) {
     poll_interrupt(equation_->system().mesh.comm);
     double length = next_length(t - t_);
-    if (std::abs(length - length_) * (t - t_) < 1e-13 * t * length) length = length_;
+    if (std::abs(length - length_) * (t - t_) < 1e-11 * t * length) length = length_;
     if (!stepper_->step(length, window)) return false;
     const double taken = stepper_->time() - t_;
     const bool is_whole = taken > (1 - 1e-3) * length;
