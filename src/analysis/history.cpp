@@ -35,6 +35,7 @@ void set_scales(History& history, std::size_t column, double measure) {
     if (number.kind == probe) trace = 1e-7 * gross / measure;
     if (number.kind == flux) trace = 1e-7 * gross / history.times.back();
     if (is_tally(number)) trace = 1e-7 * most;
+    if (number.kind == integral) trace = 1e-3 * number.natural;  // where it cancels
     number.scale = std::max({number.scale, std::abs(number.value), 0.01 * peak, trace});
   }
 }

@@ -112,6 +112,7 @@ class Adaptation {
   // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
   bool one_round(std::string& obstacle) {
     Journal notes(comm_, Journal::Voice::mute);
+    notes.report_delay_to(journal_);
     const double start = MPI_Wtime();
     // The conservative form guides the refinement, whichever gives the answer.
     Pipeline pipeline(domain_, problem_, scheme(Form::conservative), notes);
@@ -127,10 +128,10 @@ class Adaptation {
 
     const Summary& summary = result->summary.value();
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
-      // On a mesh that is far too coarse for the drift, the matrix can be singular.
+      // On a mesh that is far too coarse for the drift, the matrix can be singular, or a mode grow.
       if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
       is_last_best_ = best_ == result;
-      if (++failures_ > 2 || course_.restart || domain_.cells() > 20000 ||
+      if (++failures_ > (is_steady(problem_.type) ? 2 : 6) || course_.restart || domain_.cells() > 20000 ||
           (!rounds_.empty() && rounds_.back().worst < 0.1))
         obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())

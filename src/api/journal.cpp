@@ -15,6 +15,12 @@ Journal::Journal(MPI_Comm comm, Voice voice) : comm_(comm), voice_(voice) {
   };
 }
 
+void Journal::report_delay_to(const Journal& other) {
+  reporter_.progress = [this, &other](const std::string& text) {
+    if (MPI_Wtime() - start_ > 3) other.reporter().progress(text);
+  };
+}
+
 void Journal::print(const std::string& text) const {
   if (voice_ != Voice::prints || rank_of(comm_) != 0) return;
   std::fputs(text.c_str(), stdout);

@@ -21,6 +21,9 @@ class Journal {
   PhaseSeconds& seconds() { return seconds_; }
   void print(const std::string& text) const;
 
+  /// Once it is a few seconds old, its progress goes to `other`, which must outlive it.
+  void report_delay_to(const Journal& other);
+
   /// Rank 0's, on every rank. Collective.
   [[nodiscard]] std::vector<std::string> warnings() const;
   void forget_warnings() { warnings_.clear(); }

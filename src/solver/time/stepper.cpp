@@ -158,7 +158,7 @@ void Stepper::set_scale() {
   reduce(comm_, sums, MPI_SUM);
   weighted_size_ = std::sqrt(sums[0]);
   largest = reduce(comm_, largest, MPI_MAX);
-  if (largest > 1e140) report_.failure = "the solution grew beyond all numbers";
+  if (largest > 1e140) report_.failure = runaway_notice;
   floor_ = std::max(floor_, 1e-10 * sums[1] / system.mesh.measure);
   const Entries<double> allowed(tolerances_);
   std::fill(allowed.begin(), allowed.end(), 1e300);
