@@ -160,9 +160,10 @@ void Stepper::set_scale() {
   largest = reduce(comm_, largest, MPI_MAX);
   if (largest > 1e140) report_.failure = runaway_notice;
   floor_ = std::max(floor_, 1e-10 * sums[1] / system.mesh.measure);
+  size_ = std::max(largest, floor_);
   const Entries<double> allowed(tolerances_);
   std::fill(allowed.begin(), allowed.end(), 1e300);
-  std::fill_n(allowed.begin(), rows_, std::max(tolerance_ * std::max(largest, floor_), 1e-200));
+  std::fill_n(allowed.begin(), rows_, std::max(tolerance_ * size_, 1e-200));
 }
 
 void Stepper::start(std::span<const double> u, double t, double floor) {
@@ -237,6 +238,11 @@ void Stepper::finish() {
   check(TSViewFromOptions(ts_, nullptr, "-ts_view"));
   if (flag_option("-ts_converged_reason"))
     check(PetscPrintf(comm_, "TS reached t = %g in %d steps\n", time(), report_.steps));
+}
+
+double Stepper::tolerance() const {
+  const double absolute = number_option("-ts_atol", 0, 0, Box::far);
+  return absolute > 0 ? std::min(tolerance_ + absolute / size_, 0.1) : tolerance_;
 }
 
 double Stepper::time() const {

@@ -32,7 +32,8 @@ class Stepper {
   [[nodiscard]] std::optional<double> even_step() const { return even_step_; }
   /// The length that the step control wants next.
   [[nodiscard]] double proposal() const;
-  [[nodiscard]] double tolerance() const { return tolerance_; }
+  /// Relative, with what -ts_atol adds at present.
+  [[nodiscard]] double tolerance() const;
   [[nodiscard]] double setup_seconds() const { return stages_.setup_seconds(); }
 
   /// u, followed by the integrals.
@@ -63,6 +64,7 @@ class Stepper {
   std::array<double, 2> window_{};
   double shift_ = 0;
   double floor_ = 0;
+  double size_ = 0;           // of u, but no less than the floor
   double weighted_size_ = 0;  // the length of M u
   bool exactly_ = false;
   int shortest_steps_ = 0;
