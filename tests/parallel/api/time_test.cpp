@@ -23,10 +23,13 @@ Domain unit_line() {
 
 void expect_fading(const Solution& solution) {
   ASSERT_THAT(solution.times(), testing::ElementsAre(0.1, 0.2));
-  for (int i = 0; i < 3; ++i) EXPECT_NEAR(solution.output(i)({0.5}), std::exp(-decay * 0.1 * i), 1e-4);
+  for (int i = 0; i < 3; ++i)
+    EXPECT_NEAR(solution.output(i)({0.5}), std::exp(-decay * 0.1 * i), 1e-4);
   const double lost = 1 - std::exp(-decay * 0.1);
-  const double error = std::abs(solution.history()[0].absorbed.at("xmin") - lost / std::numbers::pi);
-  const double bar = solution.history_uncertainty().value_or(std::vector<Figures>()).at(0).absorbed.at("xmin");
+  const double error =
+      std::abs(solution.history()[0].absorbed.at("xmin") - lost / std::numbers::pi);
+  const double bar =
+      solution.history_uncertainty().value_or(std::vector<Figures>()).at(0).absorbed.at("xmin");
   EXPECT_LT(error, 1.5 * bar);
   EXPECT_LT(bar, 1e-5);
   EXPECT_EQ(solution.output(1).figures().mass, solution.history()[0].mass);
@@ -62,7 +65,15 @@ TEST(Time, OutputsThatAreNotKeptAreMissed) {
   EXPECT_THAT(refusal([&] { (void)solver.matrix(); }), HasSubstr("only a steady problem"));
   const Scratch scratch;
   solution.save(scratch.path("end.h5"));
-  EXPECT_EQ(Solution::load(MPI_COMM_WORLD, scratch.path("end.h5")).figures().absorbed, solution.figures().absorbed);
+  EXPECT_EQ(Solution::load(MPI_COMM_WORLD, scratch.path("end.h5")).figures().absorbed,
+            solution.figures().absorbed);
+}
+
+void expect_modes(const Solution& loaded) {
+  const double error = std::abs(loaded.figures().rates.at(1) - 4 * decay);
+  EXPECT_LT(error, 1.5 * loaded.uncertainty().value_or(Figures()).rates.at(1).real());
+  EXPECT_NEAR(std::abs(loaded.mode(1)({0.25})), std::numbers::sqrt2, 1e-3);
+  EXPECT_EQ(loaded.mode(1, true).max(), 0);
 }
 
 TEST(Time, ModesAreSavedAndLoaded) {
@@ -70,11 +81,12 @@ TEST(Time, ModesAreSavedAndLoaded) {
   Solver(unit_line(), {.type = ProblemType::rates, .regions = {{}}, .count = 2}, {.k = 5})
       .solve()
       .save(scratch.path("modes.h5"));
-  const Solution loaded = Solution::load(MPI_COMM_WORLD, scratch.path("modes.h5"));
-  const double error = std::abs(loaded.figures().rates.at(1) - 4 * decay);
-  EXPECT_LT(error, 1.5 * loaded.uncertainty().value_or(Figures()).rates.at(1).real());
-  EXPECT_NEAR(std::abs(loaded.mode(1)({0.25})), std::numbers::sqrt2, 1e-3);
-  EXPECT_EQ(loaded.mode(1, true).max(), 0);
+  expect_modes(Solution::load(MPI_COMM_WORLD, scratch.path("modes.h5")));
+}
+
+TEST(Time, FilesOfVersion2Load) {
+  expect_fading(Solution::load(MPI_COMM_WORLD, source_path("tests/data/version-2.h5")));
+  expect_modes(Solution::load(MPI_COMM_WORLD, source_path("tests/data/version-2-rates.h5")));
 }
 
 }  // namespace
