@@ -134,9 +134,11 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   // Where they are small, a copy on each rank costs less than the messages of shared ones.
   const bool is_shared = size_of(system.mesh.comm) > 1;
   const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
-  const bool in_blocks = shift > 0 && way.factors() && !splits && (!is_shared || work < 3e5) &&
-                         posed.spaces.dim < 3 && !find_option("-pc_type") &&
-                         !find_option("-pc_factor_mat_solver_type");
+  // Nor does a chain of cells need pivots, and MUMPS's own start would be most of a small solve.
+  const bool is_chain = posed.spaces.dim == 1 && !is_shared;
+  const bool in_blocks = (shift > 0 || is_chain) && way.factors() && !splits &&
+                         (!is_shared || work < 3e5) && posed.spaces.dim < 3 &&
+                         !find_option("-pc_type") && !find_option("-pc_factor_mat_solver_type");
   if (in_blocks) {
     const std::string start = is_shared ? "-redundant_pc_" : "-pc_";
     if (is_shared) options.set("-pc_type", "redundant");
