@@ -181,8 +181,10 @@ class Solution {
   [[nodiscard]] double min() const;
   [[nodiscard]] double max() const;
   [[nodiscard]] double error_estimate() const;
-  /// The L1 error that the cells' indicators suggest, over the answer's L1 norm.
+  /// An estimate of the answer's L1 error over its L1 norm; the largest, if outputs are kept.
   [[nodiscard]] double shape_error() const;
+  /// The domain, with those cells halved that keep `shape_error` above `wanted`.
+  [[nodiscard]] Domain finer_domain(double wanted) const;
   /// These three are as in the program's summary. A loaded solution has 0, and nothing.
   [[nodiscard]] int iterations() const;
   [[nodiscard]] std::map<std::string, double> errors() const;

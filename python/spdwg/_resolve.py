@@ -11,9 +11,10 @@ from ._model import OtherWall, Table
 from ._result import Result
 from ._solve import OTHER_WALLS, solve_silently, warned
 
-MOST_CELLS = {1: 20_000, 2: 5_000, 3: 500}  # a mesh with more is not halved
+MOST_ROUNDS = 20
+MOST_UNKNOWNS = {1: 100_000, 2: 100_000, 3: 50_000}  # a result with more is not refined for its shape
 FOR_PICTURES = 1e-3
-ROUGH = 0.05  # with an error under this, a higher degree helps more than smaller cells
+ROUGH = 0.05  # with an error under this, a higher degree helps
 HIGHEST_DEGREE = 6
 
 
@@ -22,12 +23,6 @@ def _weights(mesh: Mesh) -> dict[str, str]:
     weights = [f"2 + cos({waves * math.pi / (upper - lower):.6g}*({axis} - ({lower:.12g})) + 1)"
                for axis, (lower, upper) in zip(AXES, mesh.bounds()) for waves in (1, 4)]
     return {WATCHED + weight: weight for weight in weights}
-
-
-def _shape_error(result: Result) -> float:
-    outputs = len(result.history.t) if "history" in result.summary else 0
-    parts = [result, *(result.output(i) for i in range(1, outputs))]
-    return max(result._ranks.call(part._solution.shape_error) for part in parts)
 
 
 def _names(case: Table) -> dict[str, str]:
@@ -46,7 +41,7 @@ def resolve_numbers(case: Table, options: Table) -> Result:
 
 
 def resolve_density(case: Table, options: Table) -> Result:
-    """Solves until some smooth moments are within the tolerance, and then refines everywhere until the shape is too."""
+    """Solves until some smooth moments are within the tolerance, and then refines further until the shape is too."""
     if options["tolerance"] is None:
         return resolve_numbers(case, options)
     return warned(lambda notes: _refine(case, options, notes))
@@ -58,23 +53,24 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
     case = case | {"output": output | {"integrals": _weights(case["mesh"]) | output["integrals"]}}
     wanted = max(float(options["tolerance"]), FOR_PICTURES if asks_for_numbers else 0)
     best: tuple[float, Result] | None = None
-    before = math.inf
-    while True:
+    for _ in range(MOST_ROUNDS):
         notes.clear()
         result = solve_silently(case, notes, _names(case), **options)
-        if (error := _shape_error(result)) <= wanted:
+        ranks, solution, k = result._ranks, result._solution, result.summary["scheme"]["k"]
+        if (error := ranks.call(solution.shape_error)) <= wanted:
             return result
         best = best if best is not None and best[0] < min(error, ROUGH) else (error, result)
         # An error that grows once the shape is roughly right means that the density is singular, as on a wall without noise.
-        has_grown = error > 5 * best[0]
-        k, mesh = result.summary["scheme"]["k"], result.mesh
-        raises_degree = k < HIGHEST_DEGREE and error < min(ROUGH, before / 2)
-        if has_grown or mesh.cells > MOST_CELLS[mesh.dimension] and not raises_degree:
-            error, result = best
-            result.summary["warnings"].append(
-                f"the numbers meet the tolerance, but the density's own L1 error is about {error:.1e} of its mass"
-                + (", and grows on finer cells; does mass pile up at a wall or a point?" if has_grown else ""))
-            notes[:] = result.summary["warnings"]
-            return result
-        case = case | {"mesh": mesh if raises_degree else mesh.refined()}
-        options, before = options | {"k": k + raises_degree, "refine": None}, error
+        if error > 5 * best[0] or result.summary["unknowns"]["primal"] > MOST_UNKNOWNS[result.mesh.dimension]:
+            break
+        # A higher degree gains about a factor of five, and smaller cells see to the rest.
+        raises_degree = k < HIGHEST_DEGREE and error < ROUGH
+        finer = ranks.call(lambda: solution.finer_domain(wanted * (4 if raises_degree else 1)))
+        case, options = case | {"mesh": Mesh._of(finer, ranks)}, options | {"k": k + raises_degree, "refine": None}
+    assert best is not None
+    least, result = best
+    result.summary["warnings"].append(
+        f"the numbers meet the tolerance, but the density's own L1 error is about {least:.1e} of its mass"
+        + (", and grows on finer cells; does mass pile up at a wall or a point?" if error > 2 * least else ""))
+    notes[:] = result.summary["warnings"]
+    return result

@@ -200,7 +200,7 @@ class Adaptation {
   // Returns whether any cell was halved.
   bool refine(const std::vector<Forest::Mark>& marks) {
     const PhaseTimer timer(comm_, Phase::mesh, journal_.seconds());
-    return refiner_.refine(domain_, marks);
+    return refine_marked(domain_, marks);
   }
 
   Problem problem_;
@@ -213,7 +213,6 @@ class Adaptation {
   MPI_Comm comm_;
   int s_;
   double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
-  DomainRefiner refiner_;
   std::vector<Round> rounds_;
   Result best_;
   bool is_last_best_ = true;

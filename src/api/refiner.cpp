@@ -6,7 +6,7 @@
 
 namespace spdwg {
 
-bool DomainRefiner::refine(Domain& domain, const std::vector<Forest::Mark>& marks) {
+bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks) {
   const DistributedMesh& mesh = mesh_of(domain);
   MPI_Comm comm = mesh.comm;
   std::vector<Message> messages(size_of(comm));
@@ -22,11 +22,16 @@ bool DomainRefiner::refine(Domain& domain, const std::vector<Forest::Mark>& mark
     messages[0].put(mark);
   }
   if (!any_rank(comm, any_mark)) return false;
-  if (!std::exchange(has_forest_, true)) {
+  const auto& earlier = Access::state(domain).forest;
+  std::shared_ptr<Forest> forest =
+      earlier && *earlier ? std::make_shared<Forest>(**earlier) : nullptr;
+  if (!earlier) {
     Draft whole = migrate(comm, mesh.local, Adjacency::group(size_of(comm), [&](const auto& emit) {
                             for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(0, cell);
                           }));
-    on_first_rank(comm, [&] { forest_.emplace(build_mesh(std::move(whole)), mesh.periodic); });
+    on_first_rank(comm, [&] {
+      forest = std::make_shared<Forest>(build_mesh(std::move(whole)), mesh.periodic);
+    });
   }
   messages = exchange(comm, std::move(messages));
   Mesh finer;
@@ -38,11 +43,12 @@ bool DomainRefiner::refine(Domain& domain, const std::vector<Forest::Mark>& mark
         all[cell] = message.take<Forest::Mark>();
       }
     }
-    forest_->refine(all);
-    finer = build_mesh(forest_->draft());
+    forest->refine(all);
+    finer = build_mesh(forest->draft());
   });
   auto state = std::make_shared<Domain::State>(comm);
   state->mesh = join_sides(scatter(state->comm, std::move(finer)), mesh.periodic);
+  state->forest = forest;
   domain = Access::handle<Domain>(state);
   return true;
 }

@@ -5,17 +5,9 @@
 
 namespace spdwg {
 
-/// Refines a domain here and there, again and again. Rank 0 keeps the forest, and deals out each
-/// new mesh.
-class DomainRefiner {
- public:
-  /// Replaces `domain`, which after the first call must be the one that the last call left. `marks`
-  /// has an entry for each owned cell. Returns whether any cell was halved. Collective.
-  bool refine(Domain& domain, const std::vector<Forest::Mark>& marks);
-
- private:
-  bool has_forest_ = false;
-  std::optional<Forest> forest_;
-};
+/// Replaces a domain by one that is refined here and there. Rank 0 keeps the forest with it, for
+/// the next time, and deals out the new mesh. `marks` has an entry for each owned cell. Returns
+/// whether any cell was halved. Collective.
+bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks);
 
 }  // namespace spdwg

@@ -1,7 +1,8 @@
 // How far an answer is from resolved, as a whole.
 #include <Eigen/Cholesky>
+#include <numeric>
 
-#include "api/state.hpp"
+#include "api/refiner.hpp"
 
 namespace spdwg {
 namespace {
@@ -19,42 +20,98 @@ Eigen::MatrixXd orthonormaliser(const Monomials& monomials, int n) {
   return gram.llt().matrixU();
 }
 
-// The L1 norms of u's parts in its last two degrees tell that of the next. The error is a few times
+// Each owned cell's L1 error, over the whole answer's L1 norm.
+using Errors = std::vector<double>;
+
+Errors relative(const DistributedMesh& mesh, Errors errors, std::span<const double> means) {
+  double size = 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    size += mesh.local.cells[cell].measure * std::abs(means[cell]);
+  size = reduce(mesh.comm, size, MPI_SUM);
+  for (double& error : errors) error = size > 0 ? error / size : 0;
+  return errors;
+}
+
+double total(MPI_Comm comm, const Errors& errors) {
+  return reduce(comm, std::accumulate(errors.begin(), errors.end(), 0.0), MPI_SUM);
+}
+
+// The norms of u's parts in its last two degrees tell that of the next. The error is about twice
 // that, since u is not the best fit.
-double next_degree(const DistributedMesh& mesh, const Fields& fields) {
-  const Spaces& n = fields.spaces;
-  const Eigen::MatrixXd orthonormal = orthonormaliser(fields.monomials, n.ns);
-  std::array<int, 3> starts{0, 0, n.ns};
-  for (int i = 0; i < 2; ++i) starts[i] = n.s + i > 1 ? polynomial_count(n.dim, n.s + i - 2) : 0;
+Errors from_degrees(const DistributedMesh& mesh, const Spaces& n,
+                    const Eigen::MatrixXd& orthonormal, std::span<const double> u) {
+  const int last = n.s > 0 ? polynomial_count(n.dim, n.s - 1) : 0;
+  const int before = n.s > 1 ? polynomial_count(n.dim, n.s - 2) : 0;
+  Errors errors(mesh.owned_cells);
   std::vector<double> norms(2);
   Eigen::VectorXd parts;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    const double* own = &fields.u[static_cast<std::size_t>(cell) * n.ns];
-    parts.noalias() = orthonormal * Eigen::Map<const Eigen::VectorXd>(own, n.ns);
-    for (int i = 0; i < 2; ++i) {
-      norms[i] += mesh.local.cells[cell].measure *
-                  parts.segment(starts[i], starts[i + 1] - starts[i]).norm();
-    }
+  for (std::size_t cell = 0; cell < errors.size(); ++cell) {
+    const double measure = mesh.local.cells[cell].measure;
+    parts.noalias() = orthonormal * Eigen::Map<const Eigen::VectorXd>(&u[cell * n.ns], n.ns);
+    norms[0] += measure * parts.segment(before, last - before).norm();
+    norms[1] += errors[cell] = measure * parts.tail(n.ns - last).norm();
   }
   reduce(mesh.comm, norms, MPI_SUM);
-  return norms[1] > 0 ? 2 * norms[1] * norms[1] / std::max(norms[0], norms[1]) : 0;
+  for (double& error : errors) error *= norms[1] < norms[0] ? 2 * norms[1] / norms[0] : 2;
+  return errors;
+}
+
+// Visits those of the answer, and of each earlier output after the start. Outputs and modes have no
+// indicators.
+void for_each_errors(const Solution::State& state,
+                     const std::function<void(const Errors&)>& visit) {
+  const DistributedMesh& mesh = mesh_of(state.domain);
+  const Fields& fields = state.fields;
+  const Eigen::MatrixXd orthonormal = orthonormaliser(fields.monomials, fields.spaces.ns);
+  Errors errors(mesh.owned_cells);
+  for (int cell = 0; cell < count(errors) && !fields.indicators.empty(); ++cell)
+    errors[cell] = std::sqrt(mesh.local.cells[cell].measure) * fields.indicators[cell];
+  if (total(mesh.comm, errors) == 0 && !fields.backward)
+    errors = from_degrees(mesh, fields.spaces, orthonormal, fields.u);
+  visit(relative(mesh, errors, fields.means));
+  for (std::size_t i = 1; i + 1 < state.outputs.size(); ++i) {
+    const Snapshot& output = state.outputs[i];
+    visit(relative(mesh, from_degrees(mesh, fields.spaces, orthonormal, output.u), output.means));
+  }
+}
+
+// The greatest power of two such that the errors under it add up to no more than `allowed`.
+double threshold(MPI_Comm comm, const Errors& errors, double allowed) {
+  constexpr int powers = 64;  // on each side of 1
+  std::vector<double> sums(2 * powers + 1);
+  for (const double error : errors) {
+    if (error > 0) sums[std::clamp(std::ilogb(error), -powers, powers) + powers] += error;
+  }
+  reduce(comm, sums, MPI_SUM);
+  std::partial_sum(sums.begin(), sums.end(), sums.begin());
+  const auto first = std::upper_bound(sums.begin(), sums.end(), allowed) - sums.begin();
+  return std::ldexp(1.0, static_cast<int>(first) - powers);
 }
 
 }  // namespace
 
 double Solution::shape_error() const {
+  double largest = 0;
+  for_each_errors(*state_, [&](const Errors& errors) {
+    largest = std::max(largest, total(mesh_of(domain()).comm, errors));
+  });
+  return largest;
+}
+
+Domain Solution::finer_domain(double wanted) const {
   const DistributedMesh& mesh = mesh_of(domain());
-  const Fields& fields = state_->fields;
-  std::vector<double> sums(2);
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    const double measure = mesh.local.cells[cell].measure;
-    if (!fields.indicators.empty()) sums[0] += std::sqrt(measure) * fields.indicators[cell];
-    sums[1] += measure * std::abs(fields.means[cell]);
-  }
-  reduce(mesh.comm, sums, MPI_SUM);
-  // Earlier outputs and modes have no indicators.
-  if (sums[0] == 0 && !fields.backward) sums[0] = next_degree(mesh, fields);
-  return sums[0] > 0 ? sums[0] / sums[1] : 0;
+  std::vector<Forest::Mark> marks(mesh.owned_cells);
+  for_each_errors(*state_, [&](const Errors& errors) {
+    const double sum = total(mesh.comm, errors);
+    if (sum <= wanted) return;
+    const double least = threshold(mesh.comm, errors, std::max(0.4 * wanted, 0.03 * sum));
+    for (std::size_t cell = 0; cell < errors.size(); ++cell) {
+      if (errors[cell] >= least) marks[cell].levels = 1;
+    }
+  });
+  Domain finer = domain();
+  refine_marked(finer, marks);
+  return finer;
 }
 
 }  // namespace spdwg

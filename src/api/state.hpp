@@ -9,6 +9,8 @@
 
 namespace spdwg {
 
+class Forest;
+
 struct Domain::State {
   /// Works on a copy of the communicator, so that our messages never meet the caller's.
   explicit State(MPI_Comm of_caller);
@@ -18,7 +20,8 @@ struct Domain::State {
 
   MPI_Comm comm = MPI_COMM_NULL;
   DistributedMesh mesh;
-  std::optional<MeshSource> source;  ///< if it was read or generated
+  std::optional<MeshSource> source;                     ///< if it was read or generated
+  std::optional<std::shared_ptr<const Forest>> forest;  ///< if it came from one; null after rank 0
   /// Kept by `cut_for`, so that problems with the same inner faces share a Domain, and guesses.
   mutable std::weak_ptr<const State> last_cut;
   mutable std::vector<char> last_cut_faces;

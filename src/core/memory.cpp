@@ -75,7 +75,9 @@ std::vector<Limit> group_limits(const fs::path& root) {
 }  // namespace
 
 double allowed_bytes(MPI_Comm comm, double physical, const fs::path& root) {
-  const std::vector<Limit> own = group_limits(root);
+  static const std::vector<Limit> real =
+      group_limits("/");  // reading them costs a small solve much
+  const std::vector<Limit> own = root == "/" ? real : group_limits(root);
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   const int ranks = size_of(node);
