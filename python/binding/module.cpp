@@ -15,11 +15,11 @@ py::object text_of(std::string_view bytes) {
 
 // Each becomes a Failure(message, kind, best result), from which the package makes its own.
 void bind_errors(py::module_& module) {
-  static PyObject* const failure = PyErr_NewException("spdwg._core.Failure", nullptr, nullptr);
-  module.attr("Failure") = py::handle(failure);
+  static PyObject* const type = PyErr_NewException("spdwg._core.Failure", nullptr, nullptr);
+  module.attr("Failure") = py::handle(type);
   py::register_local_exception_translator([](std::exception_ptr thrown) {  // NOLINT: by value
     const auto raise = [](const Error& error, const char* kind, const py::object& best) {
-      PyErr_SetObject(failure, py::make_tuple(text_of(error.what()), kind, best).ptr());
+      PyErr_SetObject(type, py::make_tuple(text_of(error.what()), kind, best).ptr());
     };
     try {
       std::rethrow_exception(std::move(thrown));
