@@ -9,7 +9,7 @@ install(FILES ${PROJECT_BINARY_DIR}/spdwgConfig.cmake ${PROJECT_BINARY_DIR}/spdw
 install(DIRECTORY include/ TYPE INCLUDE)
 
 install(PROGRAMS python/spdwg-plot TYPE BIN)
-install(FILES python/spdwg_plot.py python/spdwg_python.py python/spdwg_result.py
+install(FILES python/spdwg_canvas.py python/spdwg_plot.py python/spdwg_python.py python/spdwg_result.py
         DESTINATION ${CMAKE_INSTALL_DATADIR}/spdwg/python)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/spdwg
         PATTERN "*.h5" EXCLUDE PATTERN "*.xdmf" EXCLUDE PATTERN "*.msh" EXCLUDE PATTERN "build" EXCLUDE)

@@ -13,9 +13,10 @@ from ._errors import InputError
 if TYPE_CHECKING:
     from ._result import Result
 
+WEDGE, MIRRORED = 8, [0, 2, 1, 3, 5, 4]
 # For each of XDMF's types, VTK's number and meshio's name.
 TYPES = {POLYLINE: (3, "line"), POLYGON: (7, "polygon"), 4: (5, "triangle"), 5: (9, "quad"), 6: (10, "tetra"),
-         7: (14, "pyramid"), 8: (13, "wedge"), 9: (12, "hexahedron"), POLYHEDRON: (42, "polyhedron")}
+         7: (14, "pyramid"), WEDGE: (13, "wedge"), 9: (12, "hexahedron"), POLYHEDRON: (42, "polyhedron")}
 
 
 def _module(name: str) -> Any:
@@ -107,10 +108,15 @@ def to_pyvista(view: View, jumps: bool) -> Any:
     points, cells, values = _vertices(view, jumps)
     starts = view.offsets[:-1]
     kinds = cells[starts]
+    pyvista = _module("pyvista")
+    unit = pyvista.UnstructuredGrid([6, *range(6)], [13], [(x, y, z) for z in (0., 1.) for x, y in ((0, 0), (0, 1), (1, 0))])
+    if unit.compute_cell_sizes().cell_data["Volume"][0] < 0:  # newer versions of VTK turn a wedge as Gmsh does
+        corners = starts[kinds == WEDGE, None] + 1
+        cells[corners + np.arange(6)] = cells[corners + MIRRORED]
     cells[starts] = np.diff(view.offsets) - 1  # VTK has a record's length where XDMF has its type
     cells = np.delete(cells, starts[np.isin(kinds, (POLYLINE, POLYGON))])
     numbers = np.array([TYPES.get(kind, (0, ""))[0] for kind in range(POLYHEDRON + 1)], dtype=np.uint8)
-    grid = _module("pyvista").UnstructuredGrid(cells, numbers[kinds], points)
+    grid = pyvista.UnstructuredGrid(cells, numbers[kinds], points)
     grid.cell_data.update(view.cell_fields)
     grid.point_data["u"] = values
     grid.set_active_scalars("u")
@@ -133,6 +139,6 @@ def to_meshio(view: View, jumps: bool) -> Any:
         members.append(np.flatnonzero((kinds == kind) & (lengths == length)))
         rows = view.topology[starts[members[-1], None] + np.arange(2 if kind in (POLYLINE, POLYGON) else 1, length)]
         name = TYPES[kind][1]
-        blocks.append((name, rows[:, [0, 2, 1, 3, 5, 4]] if name == "wedge" else rows))  # meshio's wedge is Gmsh's
+        blocks.append((name, rows[:, MIRRORED] if kind == WEDGE else rows))  # meshio's wedge is Gmsh's
     cell_data = {name: [field[cells] for cells in members] for name, field in view.cell_fields.items()}
     return _module("meshio").Mesh(points, blocks, point_data={"u": values}, cell_data=cell_data)

@@ -43,6 +43,9 @@ error = raised(lambda: spdwg.solve(case(source=on_the_right)))
 assert type(error) is Mine and str(error) == "1 and 2", error
 assert "different cases" in str(raised(lambda: spdwg.solve(case(exact=spdwg.rank()))))
 assert "different values" in str(raised(lambda: spdwg.solve(case(exact=lambda x, y: x + spdwg.rank()), estimate=False)))
+spread = spdwg.Process((-5, 5), drift=lambda x: -x, noise=1).evolve(1, [0.02, 1])
+assert spread.mesh.cells > 32 and np.isclose(spread.at(0.02).integrate("x"), np.exp(-0.02), rtol=1e-4)
+assert len(spread.plot().lines) == 2
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
     spdwg.solve(case(exact=1), misspelt=1)

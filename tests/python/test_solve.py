@@ -1,5 +1,7 @@
 """spdwg.solve: cases, options, callables, errors and warnings."""
 
+import ctypes
+import gc
 import json
 import math
 import os
@@ -112,7 +114,12 @@ def test_a_mesh_of_meshios_brings_its_tags_and_arrays():
     assert result.flux["right"] == approx(0.5)
 
 
-def test_ctrl_c_stops_a_run_and_the_next_one_works(case):
+@pytest.mark.parametrize("problem, options", [
+    ("exit-time", {"ksp_type": "richardson", "pc_type": "none", "ksp_richardson_scale": 1e-12, "ksp_max_it": 10**9}),
+    ("transient", {})])
+def test_ctrl_c_stops_a_run_and_the_next_one_works(case, problem, options):
+    endless = case(problem) if problem == "exit-time" else case(problem, initial=1) | {"time": {"end": 1, "step": 1e-8}}
+
     # An alarm stands for the key. It waits until the library itself is running.
     def handler(number, frame):
         if frame.f_code.co_name != "run":
@@ -124,8 +131,7 @@ def test_ctrl_c_stops_a_run_and_the_next_one_works(case):
     signal.setitimer(signal.ITIMER_REAL, 0.2)
     try:
         with pytest.raises(KeyboardInterrupt):
-            spdwg.solve(case("exit-time"), cells=64, form="conservative", ksp_type="richardson", pc_type="none",
-                        ksp_richardson_scale=1e-12, ksp_max_it=10**9)
+            spdwg.solve(endless, cells=16, form="conservative", **options)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
@@ -136,6 +142,27 @@ def test_threads_take_turns(case):
     with ThreadPoolExecutor(3) as pool:
         values = pool.map(lambda c: spdwg.solve(case(exact=lambda x, y: c * x))([0.5, 0.5]), range(1, 7))
     assert list(values) == approx(np.arange(1, 7) / 2)
+
+
+def test_a_sweep_leaks_nothing():
+    class Heap(ctypes.Structure):
+        _fields_ = [(name, ctypes.c_size_t) for name in ("a", "b", "c", "d", "mapped", "f", "g", "used", "i", "j")]
+
+    mallinfo = getattr(ctypes.CDLL(None), "mallinfo2", None) or pytest.skip("it needs glibc")
+    mallinfo.restype = Heap
+
+    def sweep(count):
+        for _ in range(count):
+            walk = spdwg.Process((0, 1), drift=lambda x: x, D=1, absorbing=True)
+            walk.exit_time(0.5)
+            walk.evolve(lambda x: np.sin(np.pi * x), [0.01], tolerance=None, estimate=False).at(0.01)(0.5)
+            with pytest.raises(spdwg.InputError):
+                walk.exit_time(2)
+        gc.collect()
+        return mallinfo().used + mallinfo().mapped + 16 * sys.getallocatedblocks()
+
+    before = sweep(20)
+    assert sweep(50) - before < 50 * 400
 
 
 def test_a_callable_is_not_kept(case):
