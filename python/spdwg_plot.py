@@ -96,7 +96,7 @@ def draw_history(figure: Figure, t: Reals, history: Columns, bars: Columns) -> N
     all_axes = dict(zip(panels, figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]))
     for (kind, name), values in shown.items():
         axes = all_axes[PANELS[kind]]
-        label = {"mass": "left", "killed": "killed", "absorbed": f"absorbed by {name}"}.get(kind, name)
+        label = {"mass": "remaining", "killed": "killed", "absorbed": f"absorbed by {name}"}.get(kind, name)
         (line,) = axes.plot(t, values, ".-" if len(t) <= 30 else "-", label=label)
         if (kind, name) in bars:
             bar = bars[kind, name]

@@ -64,7 +64,7 @@ def test_curves_and_histories_have_the_values(spdwg, plot):
     spdwg_plot.draw_history(figure, result.times[1:], result.history, result.bars)
     curves = {line.get_label(): line.get_ydata() for axes in figure.axes for line in axes.lines}
     left = 2 / np.pi * np.exp(-result.times[1:])
-    assert curves == {"left": approx(left, 1e-4), "ends": approx(left, 1e-4),
+    assert curves == {"remaining": approx(left, 1e-4), "ends": approx(left, 1e-4),
                       "absorbed by ends": approx(2 / np.pi - left, 1e-4)}
     plot("decay.h5", "--history", "-o", "first.png")
     plot("summary.json", "-o", "second.png")
@@ -96,7 +96,7 @@ def test_an_unfinished_run_shows_its_last_whole_output(spdwg, plot):
 def test_each_mode_has_a_panel(spdwg, plot):
     result = Result(solve(spdwg, 2, "rates"))
     first, second = (axes for axes in spdwg_plot.plot_modes(result).axes if axes.images)
-    row = first.images[0].get_array()[0]
+    row = np.asarray(first.images[0].get_array()[0])
     assert row / row.max() == approx(np.sin(np.pi * (np.arange(len(row)) + 0.5) / len(row)), abs=1e-3)
     assert first.get_title() == "rate 1" and float(second.get_title().split()[1]) == approx(2, 1e-3)
     assert plot("decay.h5", "--mode", "1") == "wrote decay.png\n"
