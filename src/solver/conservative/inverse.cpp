@@ -154,7 +154,8 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_divtol", "1e300");
   options.set("-ksp_max_it", "1000");
-  options.set("-ksp_gmres_restart", std::to_string(in_blocks ? 50 : long_restart(posed)));
+  options.set("-ksp_gmres_restart",
+              std::to_string(in_blocks && is_chain ? 50 : long_restart(posed)));
   options.set("-ksp_gmres_cgs_refinement_type",
               is_singular(posed) ? "refine_always" : "refine_never");
   Method method;
