@@ -80,6 +80,7 @@ Json describe(const Summary& run) {
                   {"measure", run.measure},
                   {"boundary_measure", run.boundary_measure},
                   {"h", run.h}};
+  for (const int axis : run.periodic) json["mesh"]["periodic"].push_back(std::string(1, "xyz"[axis]));
   json["scheme"] = {{"form", name_of(n.scheme.form)},
                     {"k", n.k},
                     {"s", n.s},
@@ -149,6 +150,7 @@ Summary::Summary(const Discretisation& posed)
       measure(posed.mesh.measure),
       boundary_measure(posed.mesh.boundary_measure),
       h(posed.mesh.h),
+      periodic(posed.mesh.periodic),
       primal(posed.primal_unknowns()),
       dual(posed.dual_unknowns()),
       condensed(posed.condensed_unknowns()),

@@ -38,6 +38,7 @@ struct Summary : Findings {
   double measure;
   double boundary_measure;
   double h;
+  std::vector<int> periodic;
   GlobalIndex primal;
   GlobalIndex dual;
   GlobalIndex condensed;
