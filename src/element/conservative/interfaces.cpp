@@ -245,11 +245,9 @@ void Interfaces::adjust(const std::array<int, 2>& faces, const std::array<int, 2
     if ((rise.mean() < 0) != (i == 0)) continue;
     const Vector<any> g = (i == 0 ? rise : Vector<any>(-rise)).array().max(-200).exp();
     side.stress = product(mass(g), side.stress);
-    // The Link has a limit as g falls, which it reaches by cancelling terms of size 1 / g.
-    const Vector<any> bounded = g.cwiseMax(1e-8);
-    side.slope = product(mass(bounded.cwiseInverse()), side.slope);
-    side.tau /= bounded.minCoeff();
-    side.normal_diffusion *= bounded.mean();
+    side.slope = product(mass(g.cwiseInverse()), side.slope);
+    side.tau /= g.minCoeff();
+    side.stress_factor = g.mean();
   }
 }
 

@@ -48,6 +48,7 @@ struct Side {
   double penalty = 0;           ///< about 1.25 k^2 |F| / |T|
   double tau = 0;               ///< that, and the upwinding |mu.n| / (n.a.n / 2)
   double normal_diffusion = 0;  ///< about n.a.n / 2
+  double stress_factor = 1;  ///< the mean of what Interfaces has multiplied the stress by
   bool is_silent = false;       ///< no noise acts across the face
   std::optional<Point> anchor;  ///< see HiddenSteps
 };
@@ -56,14 +57,15 @@ struct Side {
 ///
 ///   x + trial[0] u_0 + trial[1] u_1 = 0,      and cell i's equations gain test[i]' x.
 ///
-/// So eliminating x adds -test[i]' trial[j] to block (i, j). Its two halves are multiples of rho_b
-/// and of rho_n - theta rho_b, and have the units of a flux.
+/// So eliminating x adds -test[i]' trial[j] to block (i, j). Its two halves have the units of a
+/// flux: they are the jumps of J.n, and of `penalty` times the stress. Call the stress's jump w.
 template <class D>
 struct Link {
   std::array<Matrix<D::link, D::cell>, 2> trial;
   std::array<Matrix<D::link, D::cell>, 2> test;
-  double value_scale = 0;  ///< rho_b over the first half
-  double slope_scale = 0;  ///< rho_n - theta rho_b over the second, with n out of cell 0
+  double penalty = 0;
+  double value_scale = 0;  ///< rho_b over the first half plus theta w
+  double slope_scale = 0;  ///< rho_n - theta rho_b over w, with n out of cell 0
   double theta = 0;
 
   void set(const Side<D>& a, const Side<D>& b);

@@ -76,8 +76,9 @@ struct Recovery {
       unknowns = -link.trial[0].lazyProduct(of(a)) - link.trial[1].lazyProduct(of(b));
       for (const EdgeTerms::Coupling& term : system.edges().of_face(face))
         unknowns.head(modes) -= term.matrix.lazyProduct(of(term.cell));
+      unknowns.tail(modes) /= link.penalty;
       auto rho = block_of(fields.rho_faces, face, n.nf);
-      rho.head(modes) = link.value_scale * unknowns.head(modes);
+      rho.head(modes) = link.value_scale * (unknowns.head(modes) + link.theta * unknowns.tail(modes));
       rho.segment(n.nb, modes) =
           link.slope_scale * unknowns.tail(modes) + link.theta * rho.head(modes);
     }
@@ -89,8 +90,10 @@ struct Recovery {
         jumps[1] = 0.5 * (sides[0]->slope.lazyProduct(of(a)) + sides[1]->slope.lazyProduct(of(b)));
       } else {
         const double scale = 0.5 / (sides[i]->measure * sides[i]->normal_diffusion);
-        jumps[0] = scale / (sides[0]->tau + sides[1]->tau) * unknowns.tail(modes);
+        jumps[0] = scale / sides[i]->stress_factor * unknowns.tail(modes);
         jumps[1] = scale * unknowns.head(modes);
+        if (sides[0]->stress_factor == sides[1]->stress_factor)
+          jumps[1] += scale * link.theta * unknowns.tail(modes);
         add_dual_norms(cell, face);
       }
       add_to_indicator(cell, *sides[i]);
