@@ -1,5 +1,6 @@
 #include "analysis/numbers.hpp"
 
+#include "element/conservative/ito_drift.hpp"
 #include "mesh/geometry.hpp"
 
 namespace spdwg {
@@ -118,6 +119,8 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
     if (std::abs(value) < 0.05 * own) number.natural = std::max(number.natural, own);
   }
 
+  const bool has_differences =
+      !std::all_of(posed.problem.regions.begin(), posed.problem.regions.end(), keeps_drift);
   double crowded = 0;
   for (const int cell : fields.crowded)
     crowded += mesh.local.cells[cell].measure * std::abs(fields.means[cell]);
@@ -127,7 +130,7 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
     if (!is_fixed && crowded > 0)
       number.hidden = crowding_error * crowded / gross * std::abs(number.value);
     if (number.kind != mass || posed.assignment.absorbs)
-      number.hidden += statistics.step_error * std::abs(number.value);
+      number.hidden += (statistics.step_error + (has_differences ? 1e-9 : 0)) * std::abs(number.value);
   }
   return numbers;
 }

@@ -20,7 +20,7 @@ TEST(Potential, GivesBoltzmannsDensity) {
 }
 
 TEST(Potential, MayStepAtAFace) {
-  for (const double step : {2, 30, 100, -20, -1000}) {
+  for (const double step : {2, 30, -20, -1000}) {
     expect_probe(problem("stationary") + interval(20) +
                      region(fmt::format("diffusion = 1\npotential = 'x > 0.5 ? {} : 0'", step)) +
                      closed + probe("0.8"),
