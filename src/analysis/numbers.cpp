@@ -130,7 +130,8 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
     if (!is_fixed && crowded > 0)
       number.hidden = crowding_error * crowded / gross * std::abs(number.value);
     if (number.kind != mass || posed.assignment.absorbs)
-      number.hidden += (statistics.step_error + (has_differences ? 1e-9 : 0)) * std::abs(number.value);
+      number.hidden +=
+          (statistics.step_error + (has_differences ? 1e-9 : 0)) * std::abs(number.value);
   }
   return numbers;
 }

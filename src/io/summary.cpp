@@ -80,7 +80,8 @@ Json describe(const Summary& run) {
                   {"measure", run.measure},
                   {"boundary_measure", run.boundary_measure},
                   {"h", run.h}};
-  for (const int axis : run.periodic) json["mesh"]["periodic"].push_back(std::string(1, "xyz"[axis]));
+  for (const int axis : run.periodic)
+    json["mesh"]["periodic"].push_back(std::string(1, "xyz"[axis]));
   json["scheme"] = {{"form", name_of(n.scheme.form)},
                     {"k", n.k},
                     {"s", n.s},

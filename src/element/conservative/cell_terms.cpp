@@ -229,19 +229,22 @@ void Link<D>::set(const Side<D>& a, const Side<D>& b) {
   value_scale = 1 / (a.measure * values);
   slope_scale = 1 / (a.measure * slopes);
   // No term cancels another, however far apart the two taus are.
-  const std::array shares{(a.value_weight + a.tau * tie) / values, (b.value_weight + b.tau * tie) / values};
+  const std::array shares{(a.value_weight + a.tau * tie) / values,
+                          (b.value_weight + b.tau * tie) / values};
   penalty = (a.tau * a.slope_weight * shares[1] + b.tau * b.slope_weight * shares[0]) / slopes;
   for (int i = 0; i < 2; ++i) {
     const Side<D>& side = i == 0 ? a : b;
     const double sign = i == 0 ? 1 : -1;
-    const double slope_share =
-        (side.slope_weight / slopes * (a.value_weight + b.value_weight) + tie * (i == 0 ? b : a).tau) / values;
+    const double slope_share = (side.slope_weight / slopes * (a.value_weight + b.value_weight) +
+                                tie * (i == 0 ? b : a).tau) /
+                               values;
     trial[i].resize(2 * n, a.value.cols());
     test[i].resize(2 * n, a.value.cols());
     trial[i].template topRows<D::face>(n) = a.measure * (side.flux + side.shear);
     trial[i].template bottomRows<D::face>(n) = sign * a.measure * penalty * side.stress;
     test[i].template topRows<D::face>(n) = shares[i] * side.value - tie / values * side.slope;
-    test[i].template bottomRows<D::face>(n) = sign * (slope_share / penalty * side.slope - side.value);
+    test[i].template bottomRows<D::face>(n) =
+        sign * (slope_share / penalty * side.slope - side.value);
   }
 }
 

@@ -48,7 +48,7 @@ struct Side {
   double penalty = 0;           ///< about 1.25 k^2 |F| / |T|
   double tau = 0;               ///< that, and the upwinding |mu.n| / (n.a.n / 2)
   double normal_diffusion = 0;  ///< about n.a.n / 2
-  double stress_factor = 1;  ///< the mean of what Interfaces has multiplied the stress by
+  double stress_factor = 1;     ///< the mean of what Interfaces has multiplied the stress by
   bool is_silent = false;       ///< no noise acts across the face
   std::optional<Point> anchor;  ///< see HiddenSteps
 };

@@ -74,7 +74,8 @@ class Couplings {
   void link(int face, const Link<AnyDegree>& link,
             const std::array<const Side<AnyDegree>*, 2>& sides) {
     // Transposed, the faces' equations would lack the units of the cells'.
-    const double scale = sides[0]->measure * sides[0]->tau * sides[0]->normal_diffusion * sides[0]->stress_factor;
+    const double scale =
+        sides[0]->measure * sides[0]->tau * sides[0]->normal_diffusion * sides[0]->stress_factor;
     const auto cells = mesh_.face_cells(face);
     std::array<Dense, 2> trials;
     std::array<Dense, 2> tests;

@@ -78,7 +78,8 @@ struct Recovery {
         unknowns.head(modes) -= term.matrix.lazyProduct(of(term.cell));
       unknowns.tail(modes) /= link.penalty;
       auto rho = block_of(fields.rho_faces, face, n.nf);
-      rho.head(modes) = link.value_scale * (unknowns.head(modes) + link.theta * unknowns.tail(modes));
+      rho.head(modes) =
+          link.value_scale * (unknowns.head(modes) + link.theta * unknowns.tail(modes));
       rho.segment(n.nb, modes) =
           link.slope_scale * unknowns.tail(modes) + link.theta * rho.head(modes);
     }

@@ -37,11 +37,14 @@ TEST(Potential, MayStepAtAFace) {
 }
 
 TEST(Potential, KeepsItsAccuracyBeyondAHighStep) {
-  const std::string halves = generated("triangles", 2, 4) + region("where = 'x < 0.5'\ndiffusion = 2\npotential = 'y'") +
+  const std::string halves = generated("triangles", 2, 4) +
+                             region("where = 'x < 0.5'\ndiffusion = 2\npotential = 'y'") +
                              region("diffusion = 2\npotential = '40 + x + y'");
-  expect_probe(problem("stationary", 4) + halves + closed + probe("0.81, 0.3"), -2 * std::exp(-41.11) / std::expm1(-1), 1e-4);
-  expect_probe(problem("exit-time", 4) + halves + wall("tag = 'xmax'") + closed + probe("0.81, 0.3"),
-               (std::exp(41) - std::exp(40.81)) / 2, 1e-4);
+  expect_probe(problem("stationary", 4) + halves + closed + probe("0.81, 0.3"),
+               -2 * std::exp(-41.11) / std::expm1(-1), 1e-4);
+  expect_probe(
+      problem("exit-time", 4) + halves + wall("tag = 'xmax'") + closed + probe("0.81, 0.3"),
+      (std::exp(41) - std::exp(40.81)) / 2, 1e-4);
 }
 
 TEST(Potential, MayStepInsideACell) {
