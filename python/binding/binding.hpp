@@ -20,7 +20,8 @@ MPI_Comm communicator(int handle);
 void bind_runtime(py::module_& module);
 
 /// A Field<double>, Field<Point> or Field<Tensor> for 1, 3 or 9 components, which calls
-/// `function(points, cell data, t)` and gets the values, point after point.
+/// `function(points, cell data, t)` and gets a dict of the components that are not zero, each an
+/// array over the points.
 Case::Callables::mapped_type make_field(py::object function, int components, bool uses_time);
 
 /// Runs Python code for the library, which holds no lock on the interpreter. A Python exception

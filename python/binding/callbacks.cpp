@@ -12,6 +12,28 @@ constexpr const char* failure_mark = "an exception in Python ended the run";
 PyObject* failure = nullptr;
 std::vector<std::string> warnings;
 
+double& component(double& value, int) {
+  return value;
+}
+double& component(Point& value, int i) {
+  return value[i];
+}
+double& component(Tensor& value, int i) {
+  return value[i / 3][i % 3];
+}
+
+template <class T>
+void fill(const py::dict& columns, std::span<T> values) {
+  std::fill(values.begin(), values.end(), T{});
+  for (const auto& [key, buffer] : columns) {
+    const int i = key.template cast<int>();
+    const std::vector<double> column = from_buffer<double>(buffer);
+    if (column.size() != values.size()) throw Error("a callable gave too few or many values");
+    for (std::size_t point = 0; point < values.size(); ++point)
+      component(values[point], i) = column[point];
+  }
+}
+
 template <class T>
 Field<T> batched(py::object function, bool uses_time) {
   const std::shared_ptr<py::object> shared(new py::object(std::move(function)), [](auto* last) {
@@ -21,10 +43,7 @@ Field<T> batched(py::object function, bool uses_time) {
   return Field<T>::batched(
       [shared](const Batch& batch, std::span<T> values) {
         call_back([&] {
-          const std::vector<T> found =
-              from_buffer<T>((*shared)(to_buffer(batch.points), to_buffer(batch.data), batch.t));
-          if (found.size() != values.size()) throw Error("a callable gave too few or many values");
-          std::copy(found.begin(), found.end(), values.begin());
+          fill((*shared)(to_buffer(batch.points), to_buffer(batch.data), batch.t), values);
         });
       },
       uses_time);

@@ -87,7 +87,7 @@ class Coefficient:
                 self.by_name[p.name] = given[p.name]
         self.by_position += range(len(names), dimension if takes_any else 0)
 
-    def __call__(self, points: bytearray, data: bytearray, t: float) -> Reals:
+    def __call__(self, points: bytearray, data: bytearray, t: float) -> dict[int, Reals]:
         wanted = len(points) // 24
         self.last_call = points[:24], data[:8 * self.array_count], t
         xyz = np.frombuffer(points).reshape(wanted, 3)
@@ -107,16 +107,18 @@ class Coefficient:
             if hasattr(error, "add_note") and re.search("truth value of an array|arrays can be converted", str(error)):
                 error.add_note(f"{self.place} gets whole arrays: use NumPy's functions, and numpy.where for a choice")
             raise
-        values = self._arrange(self._stack(value, n))[:wanted]
-        return np.ascontiguousarray(values if self.factor == 1 else self.factor * values)
+        values = self._stack(value, n)[..., :wanted]
+        return self._arrange(np.ascontiguousarray(values if self.factor == 1 else self.factor * values))
 
     def _stack(self, value: object, n: int) -> Reals:
         """As one array, whose last axis goes over the points."""
+        if type(value) is np.ndarray and value.shape == (n,) and value.dtype == float:
+            return value
         if isinstance(value, (list, tuple)) and 0 < len(value) < n:
             entries = [self._stack(entry, n) for entry in value]
             if len({entry.shape for entry in entries}) > 1:
                 raise InputError(f"{self.place} returned rows of different lengths")
-            return np.stack(entries)
+            return np.array(entries)
         array = np.ma.filled(value.astype(float), np.nan) if isinstance(value, np.ma.MaskedArray) else np.asarray(value)
         if array.dtype.kind not in "biuf":
             kind = f"an array of {array.dtype}" if array.ndim else type(value).__name__
@@ -130,22 +132,19 @@ class Coefficient:
             raise InputError(f"{self.place} returned an array of shape {array.shape} for {n} points")
         return np.broadcast_to(array[..., None], (*array.shape, n))
 
-    def _arrange(self, values: Reals) -> Reals:
-        """As the library's numbers, vectors or 3 x 3 matrices, one after the other."""
-        shape, n, d = values.shape[:-1], values.shape[-1], self.dimension
-        if self.components == 1 and shape in ((), (1,)):
-            return values.reshape(n)
-        whole = np.zeros((n, self.components))
-        if self.components == 3 and (shape == (d,) or shape == () and d == 1):
-            whole[:, :d] = values.reshape(d, n).T
-        elif self.components == 9 and shape in ((), (d,)):
-            whole[:, :4 * d:4] = values.reshape(-1, n).T
-        elif self.components == 9 and len(shape) == 2 and shape[0] == d and (
+    def _arrange(self, values: Reals) -> dict[int, Reals]:
+        """By their places in the library's number, vector or 3 x 3 matrix."""
+        shape, d = values.shape[:-1], self.dimension
+        if shape in ((), (1,)) and (self.components == 1 or d == 1):
+            return {0: values.reshape(-1)}
+        if self.components == 3 and shape == (d,):
+            return dict(enumerate(values))
+        if self.components == 9 and shape in ((), (d,)):
+            return {4 * i: values[i] if shape else values for i in range(d)}
+        if self.components == 9 and len(shape) == 2 and shape[0] == d and (
                 shape[1] == d or self.key == "noise" and shape[1] <= 3):
-            whole.reshape(n, 3, 3)[:, :d, :shape[1]] = np.moveaxis(values, -1, 0)
-        else:
-            needs = {"drift": f"a list of {d} entries", "diffusion": f"one value, {d} entries or {d} rows of {d}",
-                     "noise": f"one value, {d} entries or {d} rows of up to 3"}.get(self.key, "one value")
-            found = " x ".join(map(str, shape)) + " entries" if shape else "one value"
-            raise InputError(f"{self.place} returned {found} for each point, but must return {needs}")
-        return whole
+            return {3 * i + j: values[i, j] for i, j in np.ndindex(shape)}
+        needs = {"drift": f"a list of {d} entries", "diffusion": f"one value, {d} entries or {d} rows of {d}",
+                 "noise": f"one value, {d} entries or {d} rows of up to 3"}.get(self.key, "one value")
+        found = " x ".join(map(str, shape)) + " entries" if shape else "one value"
+        raise InputError(f"{self.place} returned {found} for each point, but must return {needs}")

@@ -125,10 +125,11 @@ class CaseText:
         for i, coefficient in enumerate(self.coefficients):
             calls = [calls[i] for calls in called if calls[i] is not None][:4]
             try:
-                values.append(np.array([coefficient(*call) for call in calls]))
+                values.append(np.array([list(coefficient(*call).values()) for call in calls]))
             except Exception:  # a rank may know its function on its own cells only
                 values.append(np.array(np.nan))
         gathered = [pickle.loads(packed) for packed in ranks.gather(pickle.dumps(values))]
         for coefficient, (first, *others) in zip(self.coefficients, zip(*gathered)):
-            if any((np.abs(other - first) > 1e-9 * np.abs(first).max(initial=1e-300)).any() for other in others):
+            slack = 1e-9 * np.abs(first).max(initial=1e-300)
+            if any(other.shape == first.shape and (np.abs(other - first) > slack).any() for other in others):
                 raise InputError(f"{coefficient.place} gives different values on different ranks, but {SWEEP_ADVICE}")

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <array>
 #include <cstdlib>
 
 namespace spdwg {
@@ -19,17 +20,18 @@ OneThread::OneThread() {
   for (const char* variable : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"}) {
     if (std::getenv(variable) != nullptr) return;
   }
-  const auto limit = [&](const char* getter, const char* setter) {
-    auto* get = loaded<int()>(getter);
-    auto* set = loaded<void(int)>(setter);
-    if (get == nullptr || set == nullptr) return;
-    restorers_.emplace_back([set, before = get()] { set(before); });
-    set(1);
-  };
   // OpenMP's number is read first and restored last, since some builds of OpenBLAS set it too.
-  limit("omp_get_max_threads", "omp_set_num_threads");
-  limit("openblas_get_num_threads", "openblas_set_num_threads");
-  if (auto* exchange = loaded<int(int)>("MKL_Set_Num_Threads_Local"))
+  static const std::array controls{
+      std::pair(loaded<int()>("omp_get_max_threads"), loaded<void(int)>("omp_set_num_threads")),
+      std::pair(loaded<int()>("openblas_get_num_threads"),
+                loaded<void(int)>("openblas_set_num_threads"))};
+  for (const auto& control : controls) {
+    if (control.first == nullptr || control.second == nullptr) continue;
+    restorers_.emplace_back([set = control.second, before = control.first()] { set(before); });
+    control.second(1);
+  }
+  static auto* const for_mkl = loaded<int(int)>("MKL_Set_Num_Threads_Local");
+  if (auto* exchange = for_mkl)
     restorers_.emplace_back([exchange, before = exchange(1)] { exchange(before); });
 }
 
