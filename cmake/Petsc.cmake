@@ -42,8 +42,20 @@ if(SPDWG_PETSC_LIBRARIES MATCHES "petsc[^/;]*\\.a(;|$)")
   list(APPEND SPDWG_PETSC_LIBRARIES MPI::MPI_CXX)  # which must come after it
 endif()
 
+# The headers of a PETSc that was configured --with-cxx=0 use two macros that they do not define.
+find_file(spdwg_petsc_header petscconf.h PATHS ${SPDWG_PETSC_INCLUDE_DIRS} NO_DEFAULT_PATH NO_CACHE)
+set(spdwg_petsc_knows_cxx ON)
+if(spdwg_petsc_header)  # pkg-config leaves out the compiler's own folders
+  file(STRINGS "${spdwg_petsc_header}" spdwg_petsc_knows_cxx REGEX "define PETSC_FUNCTION_NAME_CXX")
+endif()
+set(SPDWG_PETSC_DEFINITIONS)
+if(NOT spdwg_petsc_knows_cxx)
+  set(SPDWG_PETSC_DEFINITIONS PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict)
+endif()
+
 add_library(PkgConfig::SPDWG_PETSC INTERFACE IMPORTED GLOBAL)
 set_target_properties(PkgConfig::SPDWG_PETSC PROPERTIES
   INTERFACE_INCLUDE_DIRECTORIES "${SPDWG_PETSC_INCLUDE_DIRS}"
+  INTERFACE_COMPILE_DEFINITIONS "${SPDWG_PETSC_DEFINITIONS}"
   INTERFACE_COMPILE_OPTIONS "${SPDWG_PETSC_CFLAGS_OTHER}"
   INTERFACE_LINK_LIBRARIES "${SPDWG_PETSC_LIBRARIES}")

@@ -2,6 +2,7 @@
 
 #include "core/interrupt.hpp"
 #include "core/point.hpp"
+#include "solver/gram_schmidt.hpp"
 
 namespace spdwg {
 namespace {
@@ -138,8 +139,7 @@ double Krylov::residual_norm(Vec b, Vec x) const {
 
 void Krylov::lengthen_restart() {
   check(KSPGMRESSetRestart(ksp_, std::exchange(longer_restart_, 0)));
-  if (!find_option("-ksp_gmres_cgs_refinement_type"))
-    check(KSPGMRESSetCGSRefinementType(ksp_, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  if (!repeat_is_chosen()) set_repeat(ksp_, Repeat::if_needed);
 }
 
 // One KSPSolve within what `iterations` leaves of the limit. It adds its own to them.

@@ -5,6 +5,7 @@
 #include "core/default_options.hpp"
 #include "core/phases.hpp"
 #include "preconditioner/cells/cell_cycle.hpp"
+#include "solver/gram_schmidt.hpp"
 #include "solver/presets.hpp"
 
 namespace spdwg {
@@ -156,8 +157,7 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   options.set("-ksp_max_it", "1000");
   options.set("-ksp_gmres_restart",
               std::to_string(in_blocks && is_chain ? 50 : long_restart(posed)));
-  options.set("-ksp_gmres_cgs_refinement_type",
-              is_singular(posed) ? "refine_always" : "refine_never");
+  default_repeat(options, is_singular(posed) ? Repeat::always : Repeat::never);
   Method method;
   method.cycle = [&] {
     CellModel model = model_of(system);
@@ -254,7 +254,7 @@ void Inverse::minimise_residual() {
   check(KSPSetType(ksp(), KSPFGMRES));
   check(KSPSetPCSide(ksp(), PC_RIGHT));
   check(KSPSetNormType(ksp(), KSP_NORM_UNPRECONDITIONED));
-  check(KSPGMRESSetCGSRefinementType(ksp(), KSP_GMRES_CGS_REFINE_ALWAYS));
+  set_repeat(ksp(), Repeat::always);
 }
 
 void Inverse::precondition(std::span<double> r) {

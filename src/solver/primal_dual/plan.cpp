@@ -2,6 +2,7 @@
 
 #include "core/phases.hpp"
 #include "mesh/inspect.hpp"
+#include "solver/gram_schmidt.hpp"
 
 namespace spdwg {
 namespace {
@@ -69,7 +70,7 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
   options.set("-ksp_max_it", "1000");
   const bool brief = starts_with_short_restart();
   options.set("-ksp_gmres_restart", std::to_string(brief ? short_restart : long_restart(posed)));
-  options.set("-ksp_gmres_cgs_refinement_type", brief ? "refine_never" : "refine_ifneeded");
+  default_repeat(options, brief ? Repeat::never : Repeat::if_needed);
   // A large factorisation of the paper's system needs little spare workspace, and cannot afford
   // much.
   if (preset == Preset::lu && posed.condensed_unknowns() > 200000)

@@ -8,7 +8,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using Measures = std::map<std::string, double>;
-using testing::Not;
 
 // A build may lack the optional libraries, and must then name the one that a file needs.
 bool can_read(const std::string& name) {
