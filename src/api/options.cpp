@@ -1,6 +1,7 @@
 #include "api/options.hpp"
 
 #include <charconv>
+#include <sstream>
 
 #include "core/petsc.hpp"
 #include "element/spaces.hpp"
@@ -206,7 +207,7 @@ void apply_options(const Options& options, Scheme& scheme, bool names_papers_cho
   at_place("in the options", [&] { validate(scheme); });
 }
 
-PetscOverrides::PetscOverrides(const Options& options) {
+PetscOverrides::PetscOverrides(const Options& options) : all_before_(' ' + all_options() + ' ') {
   for (const auto& [key, value] : options) {
     const std::string name = fmt::format("-{}", key);
     if (key.empty() || std::isalpha(static_cast<unsigned char>(key[0])) == 0)
@@ -219,6 +220,12 @@ PetscOverrides::PetscOverrides(const Options& options) {
 }
 
 PetscOverrides::~PetscOverrides() {
+  // PETSc gives a deprecated option its new name, which must not outlive the run either.
+  std::istringstream words(all_options());
+  for (std::string word; words >> word;) {
+    if (word[0] == '-' && all_before_.find(' ' + word + ' ') == std::string::npos)
+      (void)PetscOptionsClearValue(nullptr, word.c_str());
+  }
   for (const auto& [name, value] : before_) {
     (void)PetscOptionsClearValue(nullptr, name.c_str());
     if (value)

@@ -54,6 +54,7 @@ class PetscOverrides {
 
  private:
   std::map<std::string, std::optional<std::string>> before_;
+  std::string all_before_;
 };
 
 /// Warns of each option in PETSc's database that nothing has used; or only of those `among` these.

@@ -4,6 +4,14 @@
 #include "solver/presets.hpp"
 
 namespace spdwg {
+namespace {
+
+// From 3.25 on, PETSc renames -ts_dt in its database as it reads it.
+const char* step_option() {
+  return find_option("-ts_time_step") ? "-ts_time_step" : "-ts_dt";
+}
+
+}  // namespace
 
 Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Reporter& reporter,
                  SolveReport& report)
@@ -31,7 +39,7 @@ Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Repo
   }
   if (time.step) options.set("-ts_adapt_type", TSADAPTNONE);
   options.set("-ts_adapt_wnormtype", "infinity");
-  options.set("-ts_max_reject", "100");
+  check(TSSetMaxStepRejections(ts_, 100));
   connect(type == TSRK || type == TSEULER || type == TSSSP);
   check(TSSetMaxTime(ts_, end_));
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
@@ -46,7 +54,8 @@ Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Repo
   check(TSGetAdapt(ts_, &control));
   check(TSAdaptGetType(control, &kind));
   if (std::string_view(kind) == TSADAPTNONE)
-    even_step_ = number_option("-ts_dt", time.step.value_or(end_ / 1000), 1e-9 * end_, Box::far);
+    even_step_ =
+        number_option(step_option(), time.step.value_or(end_ / 1000), 1e-9 * end_, Box::far);
   report_.method = type;
   if (type == TSARKIMEX) report_.method += " " + find_option("-ts_arkimex_type").value_or("");
 }
@@ -178,7 +187,7 @@ void Stepper::start(std::span<const double> u, double t, double floor) {
   check(VecPointwiseDivide(rate, rate, tolerances_));
   const double speed = tolerance_ * norm_of(rate, NORM_INFINITY);
   const double guess = std::min(end_, std::pow(tolerance_, 0.25) / speed);
-  check(TSSetTimeStep(ts_, number_option("-ts_dt", guess, 0, Box::far)));
+  check(TSSetTimeStep(ts_, number_option(step_option(), guess, 0, Box::far)));
 }
 
 void Stepper::monitor() {
