@@ -131,8 +131,8 @@ class Adaptation {
       // On a mesh that is far too coarse for the drift, the matrix can be singular, or a mode grow.
       if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
       is_last_best_ = best_ == result;
-      if (++failures_ > (is_steady(problem_.type) ? 2 : 6) || course_.restart || domain_.cells() > 20000 ||
-          (!rounds_.empty() && rounds_.back().worst < 0.1))
+      if (++failures_ > (is_steady(problem_.type) ? 2 : 6) || course_.restart ||
+          domain_.cells() > 20000 || (!rounds_.empty() && rounds_.back().worst < 0.1))
         obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())
         refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));

@@ -4,7 +4,8 @@
 
 namespace spdwg {
 
-/// A matrix whose columns are this rank's parts of long vectors, or a small one that all ranks have.
+/// A matrix whose columns are this rank's parts of long vectors, or a small one that all ranks
+/// have.
 using Columns = Matrix<any, any>;
 
 /// a' b, summed over the ranks. Collective.
