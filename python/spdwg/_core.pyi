@@ -1,5 +1,7 @@
 """The extension module of python/binding. A communicator is its Fortran handle, and an array is a buffer."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any
 

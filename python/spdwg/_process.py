@@ -20,6 +20,7 @@ from ._resolve import resolve_density, resolve_numbers
 from ._result import Result
 
 Start = ArrayLike | Value | Result
+MOST_UNKNOWNS = 1e6  # so that a question with no good answer does not fill the memory
 
 
 class Process:
@@ -39,7 +40,7 @@ class Process:
     `periodic` names axes, as "xy" does. Formulas may use `constants`.
 
     Every answer is refined until its error bars are under `tolerance`, relative to its numbers. Each question also
-    takes the keywords of `solve`, such as `tolerance=1e-6`.
+    takes the keywords of `solve`, such as `tolerance=1e-6`. It gives up at `max_unknowns`, by default a million.
     """
 
     def __init__(self, domain: Any, *, drift: Value | None = None, potential: Value | None = None,
@@ -127,7 +128,7 @@ class Process:
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
     def _options(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
+        return {"tolerance": self.tolerance, "form": "conservative", "max_unknowns": MOST_UNKNOWNS} | dict(given)
 
     def _points(self, given: ArrayLike, name: str) -> Reals:
         d = self.mesh.dimension

@@ -6,6 +6,7 @@ import math
 from spdwg_result import WATCHED
 
 from ._callables import AXES
+from ._errors import ToleranceError
 from ._mesh import Mesh
 from ._model import OtherWall, Table
 from ._result import Result
@@ -55,7 +56,12 @@ def _refine(case: Table, options: Table, notes: list[str]) -> Result:
     best: tuple[float, Result] | None = None
     for _ in range(MOST_ROUNDS):
         notes.clear()
-        result = solve_silently(case, notes, _names(case), **options)
+        try:
+            result = solve_silently(case, notes, _names(case), **options)
+        except ToleranceError:
+            if best is None:
+                raise
+            break
         ranks, solution, k = result._ranks, result._solution, result.summary["scheme"]["k"]
         if (error := ranks.call(solution.shape_error)) <= wanted:
             return result

@@ -72,7 +72,7 @@ def _as_keywords(message: str) -> str:
     """Turns "-tolerance 1e-3" into "tolerance=1e-3"."""
     message = re.sub(r"(?<!\S)-(tolerance|estimate|form|solver|k) (\d(?:[\d.e-]*\d)?|true|false|conservative|direct|lu)\b",
                      lambda match: f"{match[1]}={LITERALS.get(match[2], match[2])}", message)
-    return re.sub(r"(?<=option )-(?=[a-z])", "", message)
+    return re.sub(r"(?<=option )-(?=[a-z])|-(?=max_unknowns)", "", message)
 
 
 def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list[str], names: Mapping[str, str] | None, /, *,
@@ -121,7 +121,8 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
         if text:
             text.require_same_functions(ranks)
         found = json.loads(summary)
-        notes[:] = [note for note in dict.fromkeys([*notes, *map(reword, found["warnings"])]) if not note.startswith(UNASKED)]
+        distinct = dict.fromkeys([*notes, *map(reword, found["warnings"])])
+        notes[:] = [note for note in distinct if not note.startswith(UNASKED)]
         return Result(solution, ranks, found | {"warnings": notes.copy()})
 
     if words.get("quiet") != "":

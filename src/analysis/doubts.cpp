@@ -12,12 +12,13 @@ std::string tidy_exponent(std::string text) {
 
 void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
                         const Numbers& numbers, const Reporter& reporter) {
-  std::string advice =
-      is_steady(posed.problem.type) && has_killing(posed.problem)
-          ? "If killing is negative, growth may outrun all losses, and then there is no steady "
-            "answer: "
-            "type = \"rates\" tells. Otherwise give -tolerance 1e-3, or refine the mesh"
-          : "Give -tolerance 1e-3, or refine the mesh";
+  std::string advice = posed.spaces.scheme.tolerance ? "Tighten the tolerance, or refine the mesh"
+                                                     : "Give -tolerance 1e-3, or refine the mesh";
+  if (is_steady(posed.problem.type) && has_killing(posed.problem)) {
+    advice +=
+        ". But if killing is negative, growth may outrun all losses, and then there is no steady "
+        "answer: type = \"rates\" tells";
+  }
   if (posed.survey.noise == Noise::degenerate && !is_backward(posed.problem.type)) {
     advice +=
         ". Where no noise acts across a no-flux wall, what the drift brings piles up there and "

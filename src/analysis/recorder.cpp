@@ -86,7 +86,8 @@ void Envelope::add(double length) {
   for (int cell = 0; cell < system.mesh.owned_cells; ++cell)
     gross += system.mesh.local.cells[cell].measure * block_of(u, cell, system.size).norm();
   gross = reduce(system.mesh.comm, gross, MPI_SUM);
-  const double weight = gross > 0 ? length / (evolution_.time() + first_output_) / gross : 0;
+  const double t = evolution_.time();
+  const double weight = gross > 0 ? length * t / std::pow(t + first_output_, 2) / gross : 0;
   for (std::size_t i = 0; i < u.size(); ++i) {
     sum_[i] += weight * u[i];
     sizes_[i] += weight * std::abs(u[i]);

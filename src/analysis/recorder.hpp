@@ -36,8 +36,9 @@ class Recorder {
   Numbers earlier_;
 };
 
-/// Where a density has needed its cells' higher modes, over a whole run. Early times count for as
-/// much as late ones on a logarithmic scale, and a density that has fallen for as much as before.
+/// Where a density has needed its cells' higher modes, over a whole run. From the first output on,
+/// times count alike on a logarithmic scale, and a density that has fallen as much as before.
+/// Earlier ones count little, since the roughness of a point mass has gone by then.
 class Envelope {
  public:
   /// Keeps a reference to `evolution`.

@@ -76,7 +76,7 @@ class Adaptation {
   // Why there should be no further round, if there is a reason.
   [[nodiscard]] std::string find_obstacle() const {
     if (unknowns(domain_, s_) > most_unknowns_)
-      return fmt::format("it would take over {:g} unknowns", most_unknowns_);
+      return fmt::format("it would take over {:g} unknowns (-max_unknowns)", most_unknowns_);
     const DistributedMesh& mesh = mesh_of(domain_);
     const double block = 8 * std::pow(polynomial_count(mesh.local.dim, s_), 2);
     const auto blocks = static_cast<double>(2 * mesh.faces.total + 3 * mesh.total_cells);
@@ -138,6 +138,7 @@ class Adaptation {
         refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));
       return false;
     }
+    steps_ = summary.solver.value().steps;
     const Number worst = worst_of(result);
     const double error = std::min(worst.relative_bar(), 1e300);
     rounds_.push_back({summary.cells, s_ + 1, summary.condensed, error,
@@ -186,7 +187,8 @@ class Adaptation {
     if (stalls && !is_steady(problem_.type)) uses_dual_ = !uses_dual_;
     // The bars do not tell the steps' error from the mesh's. A stall near the goal may be theirs.
     double& of_steps = problem_.time.tolerance;
-    if (stalls && error < 1e4 * of_steps) of_steps = std::max(of_steps / 10, 1e-13);
+    if (stalls && error < 100 * std::max(steps_, 100) * of_steps)
+      of_steps = std::max(of_steps / 10, 1e-13);
     const auto dual =
         uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights)
                    : std::nullopt;
@@ -217,6 +219,7 @@ class Adaptation {
   Result best_;
   bool is_last_best_ = true;
   bool uses_dual_ = true;
+  int steps_ = 0;  // of the last round
   int failures_ = 0;
   int noisy_ = 0;
 };

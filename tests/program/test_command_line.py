@@ -1,6 +1,7 @@
 """Options, messages and exit statuses."""
 
 import json
+import re
 
 import pytest
 from pytest import approx
@@ -132,7 +133,8 @@ def test_bad_input_gets_one_message_and_status_2(spdwg, options, cause):
 def test_a_fault_that_one_rank_meets_ends_all(spdwg):
     case = spdwg.folder / "jump.toml"
     case.write_text(case.read_text().replace('diffusion = "right"', 'diffusion = "x + y + z > 2.8 ? -1 : 1"'))
-    assert "jump.toml:12: diffusion is not positive definite at (0.97" in spdwg.error("jump.toml", ranks=3)
+    place = re.search(r"jump.toml:12: diffusion is not positive definite at \((.*?)\)", spdwg.error("jump.toml", ranks=3))
+    assert sum(map(float, place[1].split(","))) > 2.8
 
 
 def test_no_convergence_gives_status_3_with_reason_and_advice(spdwg):

@@ -77,9 +77,14 @@ def test_a_number_is_an_end_of_the_interval():
 
 
 def test_mass_that_piles_up_at_a_wall_is_reported():
-    particle = spdwg.Process([(-4, 4), (-5, 5)], D=[0, 1], drift=lambda x, v: [v, -v - x])
-    with pytest.warns(spdwg.SpdwgWarning, match="grows on finer cells"):
-        assert particle.stationary()([0, 0]) == approx(1 / (2 * np.pi), rel=1e-2)
+    def particle(wall):
+        return spdwg.Process([(-wall, wall), (-5, 5)], D=[0, 1], drift=lambda x, v: [v, -v - x])
+
+    assert particle(4).stationary()([0, 0]) == approx(1 / (2 * np.pi), rel=1e-3)
+    with pytest.warns(spdwg.SpdwgWarning, match="piles up there"), pytest.warns(spdwg.SpdwgWarning, match="own L1 error"):
+        particle(2).stationary(max_unknowns=1e5)
+    with pytest.raises(spdwg.ToleranceError, match="max_unknowns"):
+        particle(2).stationary(max_unknowns=1e4)
 
 
 def test_killing_and_a_reactive_wall():

@@ -101,6 +101,12 @@ def test_response_times_in_the_order_asked_for(drift, start):
     assert found.survival() + found.distribution() == approx(1, abs=1e-10)
 
 
+def test_a_pulse_arrives_at_a_peclet_number_of_1e4():
+    t = np.linspace(0.96, 1.04, 5)
+    found = spdwg.Process((-0.3, 1), drift=1, D=1e-4, absorbing="xmax").passage_time(0, t)
+    assert found.density() == approx(np.exp(-(1 - t)**2 / (4e-4 * t)) / np.sqrt(4e-4 * np.pi * t**3), rel=1e-3)
+
+
 def test_the_times_go_on_until_nearly_all_have_ended():
     found = spdwg.Process((-1, 1), drift=1, noise=1, absorbing=True).passage_time(0.2)
     assert found.walls == ["xmin", "xmax"] and 1e-6 < found.survival()[-1] < 1e-3

@@ -10,11 +10,11 @@
 namespace spdwg::test {
 namespace {
 
-constexpr double torsion = 0.0351443;  // of the unit square
+constexpr double torsion = 0.0351443;  // the integral of u, for -laplace u = 1 on the unit square
 
 Solver torsion_solver(const std::string& prefix, const Scheme& scheme = {}) {
   const Case input =
-      Case::parse(generated("triangles", 2, 8) + "[[region]]\ndiffusion = 1\nsource = 1");
+      Case::parse(generated("triangles", 2, 12) + "[[region]]\ndiffusion = 2\nsource = 1");
   const Domain domain = input.domain(MPI_COMM_WORLD);
   return {domain, input.problem(domain), scheme, Preset::iterative, prefix};
 }

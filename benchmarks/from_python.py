@@ -150,6 +150,7 @@ def decision(study: Study) -> None:
                        "PyDDM": peer["seconds"]}
                 for name, has_bars in (("spdwg", False), ("with bars", True)):
                     row[name] = min((seconds for seconds, found, tolerance in runs
-                                     if error(found) <= row["error"] and (tolerance is not None) == has_bars), default=np.nan)
+                                     if error(found) <= row["error"] and (tolerance is not None) == has_bars),
+                                    default=np.nan)
                 study.add(**row)
     study.plot("run", "PyDDM", "spdwg", "with bars")
