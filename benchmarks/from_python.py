@@ -106,9 +106,10 @@ def spreading(study: Study) -> None:
                 found.append((*fastest(study, lambda: error(cells or 0))[0], f"k = {k}, {cells}^2, {share * target:.0e}"))
         return min(found)
 
-    ways = {"fipy": [(170, 20)], "fplanck": [(300,)], "ngsolve": [(8, 50, 8), (9, 44, 7), (10, 36, 8), (12, 44, 6)]}
+    ways: dict[str, list[tuple[int, ...]]] = {
+        "fipy": [(170, 20)], "fplanck": [(300,)], "ngsolve": [(8, 50, 8), (9, 44, 7), (10, 36, 8), (12, 44, 6)]}
     for name, settings in ways.items():
-        runs = [in_peer(study, "spreading_peers.py", name, *words) | {"way": words} for words in settings]
+        runs = [dict(in_peer(study, "spreading_peers.py", name, *words), way=words) for words in settings]
         peer = min((run for run in runs if name != "ngsolve" or run["error"] <= 1e-5), key=lambda run: run["seconds"])
         seconds, error, way = ours(1e-5 if name == "ngsolve" else peer["error"])
         study.add(peer=f"{name} {peer['version']}", way=peer["way"], error=peer["error"], seconds=peer["seconds"],
@@ -140,7 +141,7 @@ def decision(study: Study) -> None:
         def error(densities: Any) -> float:
             return float(np.abs(densities - truth).max() / truth.max())
 
-        settings = [{"tolerance": 10.0**-digits} for digits in (2, 3, 4, 5)]
+        settings: list[dict[str, Any]] = [{"tolerance": 10.0**-digits} for digits in (2, 3, 4, 5)]
         settings += [{"tolerance": None, "estimate": False, "k": 4, "ts_rtol": 10.0**-digits} for digits in (2, 3, 4, 5, 6)]
         runs = [(*fastest(study, lambda: ours(model, **options))[0], options["tolerance"]) for options in settings]
         for method in ("implicit", "cn"):

@@ -42,7 +42,7 @@ def is_clean(group: Group) -> bool:
         joined.write("".join(f"{line}\n" for _, _, line in lines))
         joined.flush()
         done = subprocess.run([PROGRAM, "--quiet", f"--config-file={ROOT}/.clang-tidy", joined.name, "--", *flags,
-                               f"-iquote{files[0].parent}", "-Wno-unknown-warning-option"],
+                               f"-iquote{files[0].parent}", "-Wno-unknown-warning-option", "-Wno-error"],
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode != 0:
         print(re.sub(re.escape(joined.name) + r":(\d+)", lambda at: "{}:{}".format(*lines[int(at[1]) - 1]), done.stdout),
