@@ -128,7 +128,8 @@ class Process:
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
     def _options(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        return {"tolerance": self.tolerance, "form": "conservative", "max_unknowns": MOST_UNKNOWNS} | dict(given)
+        options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
+        return options if options["tolerance"] is None else {"max_unknowns": MOST_UNKNOWNS} | options
 
     def _points(self, given: ArrayLike, name: str) -> Reals:
         d = self.mesh.dimension

@@ -81,9 +81,10 @@ def test_mass_that_piles_up_at_a_wall_is_reported():
         return spdwg.Process([(-wall, wall), (-5, 5)], D=[0, 1], drift=lambda x, v: [v, -v - x])
 
     assert particle(4).stationary()([0, 0]) == approx(1 / (2 * np.pi), rel=1e-3)
-    with pytest.warns(spdwg.SpdwgWarning, match="piles up there"), pytest.warns(spdwg.SpdwgWarning, match="own L1 error"):
+    with pytest.warns(spdwg.SpdwgWarning) as notes:
         particle(2).stationary(max_unknowns=1e5)
-    with pytest.raises(spdwg.ToleranceError, match="max_unknowns"):
+    assert "piles up there" in str(notes[0].message) and "own L1 error" in str(notes[1].message)
+    with pytest.warns(spdwg.SpdwgWarning), pytest.raises(spdwg.ToleranceError, match="max_unknowns"):
         particle(2).stationary(max_unknowns=1e4)
 
 
