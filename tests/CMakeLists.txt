@@ -4,7 +4,9 @@ set(SPDWG_MESHES "${PROJECT_SOURCE_DIR}/../shared/meshes" CACHE PATH
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_hwloc_base_binding_policy=none
-  OMPI_MCA_mpi_yield_when_idle=1 SPDWG_MESHES=${SPDWG_MESHES} SPDWG=$<TARGET_FILE:spdwg_program>)
+  OMPI_MCA_mpi_yield_when_idle=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE=1
+  MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=50
+  SPDWG_MESHES=${SPDWG_MESHES} SPDWG=$<TARGET_FILE:spdwg_program>)
 
 function(spdwg_add_test name)
   add_test(NAME ${name} COMMAND ${ARGN})

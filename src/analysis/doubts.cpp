@@ -76,10 +76,10 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
         "refine the mesh around it");
   }
   if (statistics.step_error > posed.spaces.scheme.tolerance.value_or(1e-3)) {
-    reporter.warning(
-        fmt::format("the potential, or the diffusion under Fick or Stratonovich, steps by {}. Fit "
-                    "the mesh to the step, or give -tolerance 1e-3",
-                    statistics.step_place));
+    reporter.warning(fmt::format(
+        "the potential, or the diffusion under Fick or Stratonovich, has a step or a kink of {}. "
+        "Put a face there{}",
+        statistics.step_place, posed.spaces.scheme.tolerance ? "" : ", or give -tolerance 1e-3"));
   }
   constexpr double resolved_peclet = 2;
   if (!has_bars && statistics.peclet > resolved_peclet) {

@@ -137,9 +137,10 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
 }
 
 void add_rates(Numbers& numbers, const std::vector<std::complex<double>>& rates,
-               const std::vector<double>& noise) {
+               const std::vector<double>& noise, double step_error) {
   for (std::size_t i = 0; i < rates.size(); ++i) {
     numbers.push_back({Number::Kind::rate, std::to_string(i), rates[i].real(), 0, noise[i]});
+    numbers.back().hidden = step_error * std::abs(rates[i].real());
     numbers.push_back({Number::Kind::frequency, std::to_string(i), rates[i].imag(),
                        std::abs(rates[i]), rates[i].imag() != 0 ? noise[i] : 0});
   }

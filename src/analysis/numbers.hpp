@@ -44,9 +44,9 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
                         const Statistics& statistics, double solver_error,
                         const std::vector<Integral>& integrals);
 
-/// A rate and a frequency for each eigenvalue.
+/// A rate and a frequency for each eigenvalue. `step_error` is that of Statistics.
 void add_rates(Numbers& numbers, const std::vector<std::complex<double>>& rates,
-               const std::vector<double>& noise);
+               const std::vector<double>& noise, double step_error);
 std::vector<std::complex<double>> rates_in(const Numbers& numbers,
                                            double Number::*part = &Number::value);
 

@@ -189,6 +189,10 @@ class Adaptation {
     double& of_steps = problem_.time.tolerance;
     if (stalls && error < 100 * std::max(steps_, 100) * of_steps)
       of_steps = std::max(of_steps / 10, 1e-13);
+    // A run of many solves pays more for cells than for a degree, which may be all that it needs.
+    if (!is_steady(problem_.type) && mesh_of(domain_).local.dim == 3 && error < 10 * tolerance_ &&
+        s_ + 1 < highest_degree && !stalls)
+      return {std::vector<Forest::Mark>(mesh_of(domain_).owned_cells), true};
     const auto dual =
         uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights)
                    : std::nullopt;

@@ -24,10 +24,10 @@ std::optional<Comparison> compare_rates(const Discretisation& posed, const Probe
                          [&](auto a, auto b) { return std::abs(a - rate) < std::abs(b - rate); });
     matched.emplace_back(modes.rates[matched.size()].real(), nearest->imag());
   }
-  Comparison found{posed.spaces.s + 1, measure_numbers(posed, probes, modes.real[0],
-                                                       analyse(posed, modes.real[0], modes.balance),
+  const Statistics statistics = analyse(posed, modes.real[0], modes.balance);
+  Comparison found{posed.spaces.s + 1, measure_numbers(posed, probes, modes.real[0], statistics,
                                                        solver_error(modes.report))};
-  add_rates(found.numbers, matched, modes.noise);
+  add_rates(found.numbers, matched, modes.noise, statistics.step_error);
   return found;
 }
 

@@ -113,7 +113,7 @@ void Pipeline::find_rates(Solution::State& result) {
   if (!modes.report.converged) return;
   result.fields = modes.real[0];
   analyse_result(result, modes.balance);
-  add_rates(summary.numbers, modes.rates, modes.noise);
+  add_rates(summary.numbers, modes.rates, modes.noise, result.statistics.step_error);
   estimate(result);
   if (const auto tolerance = posed_.spaces.scheme.tolerance)
     result.envelope = envelope_of(modes, summary.numbers, *tolerance);

@@ -59,7 +59,7 @@ Numbers numbers_in(const Json& json) {
     if (!json.contains(key_of(kind))) continue;
     for (const auto& item : json[key_of(kind)].items()) {
       if (kind == rate) {
-        add_rates(numbers, {{value_of(item.value().at(0)), value_of(item.value().at(1))}}, {0});
+        add_rates(numbers, {{value_of(item.value().at(0)), value_of(item.value().at(1))}}, {0}, 0);
       } else {
         numbers.push_back({kind, item.key(), value_of(item.value())});
       }

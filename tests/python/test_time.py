@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 
 import spdwg
 import spdwg_result
@@ -133,6 +134,13 @@ def test_response_times_are_pyddms(model, drift):
     theirs = json.loads((DATA / "pyddm.json").read_text())
     found = spdwg.Process((-1, 1), drift=drift, noise=1, absorbing=True).passage_time(0.2, theirs["t"])
     assert np.array([found.density("xmax"), found.density("xmin")]) == approx(np.array(theirs[model]), abs=3e-4)
+
+
+def test_a_rate_with_a_kink_inside_a_cell():
+    """For V = 10 |x| on (-3, 3), the first odd mode has the rate 25 + q^2, where tan(3 q) = -q / 5."""
+    q = brentq(lambda q: np.tan(3 * q) + q / 5, 0.6, 1.5)
+    found = spdwg.Process((-3, 1.1, 3), potential="10*abs(x)", D=1).rates(2)
+    assert found.rates[1] == approx(25 + q**2, rel=1e-3)
 
 
 def test_rates_and_modes():
