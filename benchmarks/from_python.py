@@ -7,6 +7,7 @@ import resource
 import shutil
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -89,31 +90,37 @@ def spreading(study: Study) -> None:
     """The processor time for spreading.toml in FiPy, fplanck and NGSolve, and in spdwg at the same L2 errors.
 
     --peers names a Python that has those three. Each has one thread, and its time runs from making the mesh to having
-    measured the error. NGSolve's is the fastest of several ways to 1e-5.
+    measured the error. NGSolve's is the fastest of several ways to 1e-5. The peers' steps are even and chosen by hand, so
+    spdwg has two rows: with adaptive steps, and with the best even ones.
     """
     study.parse("1", peers=sys.executable)
     spdwg = package(study)
 
-    def ours(target: float) -> tuple[float, float, str]:
+    def ours(target: float, steps: list[dict[str, Any]]) -> tuple[float, float, str]:
         found = []
-        for k, share in itertools.product((5, 6), (1, 10, 100)):
+        for k, options in itertools.product((5, 6), steps):
             def error(cells: int) -> float:
-                return float(spdwg.solve(HERE / "spreading.toml", k=k, cells=cells, estimate=False,
-                                         constants={"step_tolerance": share * target}).summary["errors"]["u"])
+                result = spdwg.solve(HERE / "spreading.toml", k=k, cells=cells, estimate=False, **options)
+                return float(result.summary["errors"]["u"])
 
             least = int(10 * (error(10) / target)**(1 / k))
             if cells := next((n for n in range(max(least - 2, 4), least + 4) if error(n) <= target), None):
-                found.append((*fastest(study, lambda: error(cells or 0))[0], f"k = {k}, {cells}^2, {share * target:.0e}"))
+                found.append((*fastest(study, lambda: error(cells or 0))[0], f"k = {k}, {cells}^2, {options}"))
         return min(found)
 
-    ways: dict[str, list[tuple[int, ...]]] = {
-        "fipy": [(170, 20)], "fplanck": [(300,)], "ngsolve": [(8, 50, 8), (9, 44, 7), (10, 36, 8), (12, 44, 6)]}
-    for name, settings in ways.items():
+    warnings.filterwarnings("ignore", "the mesh is too coarse for the drift")  # the true error is known
+    ways: list[tuple[str, list[tuple[int, ...]]]] = [
+        ("fipy", [(170, 20, 0)]), ("fipy", [(170, 20, 1)]), ("fplanck", [(300,)]),
+        ("ngsolve", [(8, 50, 8), (9, 44, 7), (10, 36, 8), (12, 44, 6)])]
+    for name, settings in ways:
         runs = [dict(in_peer(study, "spreading_peers.py", name, *words), way=words) for words in settings]
         peer = min((run for run in runs if name != "ngsolve" or run["error"] <= 1e-5), key=lambda run: run["seconds"])
-        seconds, error, way = ours(1e-5 if name == "ngsolve" else peer["error"])
-        study.add(peer=f"{name} {peer['version']}", way=peer["way"], error=peer["error"], seconds=peer["seconds"],
-                  our_way=way, our_error=error, our_seconds=seconds, speedup=peer["seconds"] / seconds)
+        target = 1e-5 if name == "ngsolve" else peer["error"]
+        adaptive = ours(target, [{"ts_rtol": share * target} for share in (1, 10)])
+        even = ours(target, [{"ts_rtol": target, "ts_adapt_type": "none", "ts_dt": 0.5 / n} for n in (2, 3, 4, 5, 6)])
+        for seconds, error, way in (adaptive, even):
+            study.add(peer=f"{name} {peer['version']}", way=peer["way"], error=peer["error"], seconds=peer["seconds"],
+                      our_way=way, our_error=error, our_seconds=seconds, speedup=peer["seconds"] / seconds)
     study.plot("peer", "speedup")
 
 

@@ -1,4 +1,4 @@
-"""A spreading Gaussian in another package:  spreading_peers.py fipy|fplanck|ngsolve CELLS [STEPS [ORDER]]
+"""A spreading Gaussian in another package:  spreading_peers.py fipy|fplanck|ngsolve CELLS [STEPS ORDER|ITERATES]
 
 dX = -X dt + dW on (-5, 5)^2, from a Gaussian at (1, 0.5) with covariance I/4. It prints the L2 error at t = 0.5, and the
 time from making the mesh to having that error. FiPy and fplanck are judged at the centres of their cells only.
@@ -27,7 +27,7 @@ def grid_error(values: Any, x: Any, y: Any, cells: int) -> float:
     return float(np.linalg.norm(values - gaussian(x, y, END)) * 10 / cells)
 
 
-def with_fipy(cells: int, steps: int) -> float:
+def with_fipy(cells: int, steps: int, iterates: int) -> float:
     """Central differences, and Crank-Nicolson as a half step of backward Euler that is then doubled."""
     import fipy
     mesh = fipy.Grid2D(nx=cells, ny=cells, dx=10 / cells, dy=10 / cells) + [[-5], [-5]]
@@ -35,7 +35,7 @@ def with_fipy(cells: int, steps: int) -> float:
     u = fipy.CellVariable(mesh, value=gaussian(x, y, 0))
     drift = fipy.FaceVariable(mesh, value=-mesh.faceCenters.value, rank=1)
     equation = fipy.TransientTerm() + fipy.CentralDifferenceConvectionTerm(drift) == fipy.DiffusionTerm(0.5)
-    solver = fipy.LinearBicgstabSolver(tolerance=1e-8)
+    solver = fipy.LinearBicgstabSolver(tolerance=1e-8) if iterates else None
     for _ in range(steps):
         before = u.value.copy()
         equation.solve(u, dt=END / steps / 2, solver=solver)

@@ -6,13 +6,18 @@ namespace spdwg {
 namespace {
 
 // A factorisation serves hundreds of solves here, so it pays on far larger meshes.
-std::vector<Way> ways_in_time(const Discretisation& posed, Preset preset) {
+bool favours_factors(const Discretisation& posed, Preset preset) {
   const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
-  if (preset == Preset::automatic && !chooses_preconditioner() &&
-      (posed.spaces.dim == 3 ? posed.primal_unknowns() < 3000 : work < 1e7) &&
-      conservative_bytes(posed, Preset::direct) < 0.2 * machine_bytes(posed.mesh.comm))
-    return {Way{Preset::direct}};
-  return make_ways(posed, preset);
+  return preset == Preset::automatic && !chooses_preconditioner() &&
+         (posed.spaces.dim == 3 ? posed.primal_unknowns() < 3000 : work < 1e7) &&
+         conservative_bytes(posed, Preset::direct) < 0.2 * machine_bytes(posed.mesh.comm);
+}
+
+// While steps are short, the cycle is nearly exact, and large blocks make factors dear.
+bool is_worth_a_trial(const Discretisation& posed) {
+  return posed.spaces.dim == 2 && posed.spaces.ns >= 10 && posed.primal_unknowns() > 1000 &&
+         posed.survey.noise != Noise::degenerate &&
+         all_options().find("-ksp_") == std::string::npos;
 }
 
 }  // namespace
@@ -22,8 +27,15 @@ StageSolver::StageSolver(const Equation& equation, Preset preset, const Reporter
     : equation_(equation),
       comm_(equation.system().mesh.comm),
       reporter_(reporter),
-      report_(report),
-      ways_(ways_in_time(equation.system().posed, preset)) {
+      report_(report) {
+  const Discretisation& posed = equation.system().posed;
+  if (favours_factors(posed, preset)) {
+    is_on_trial_ = is_worth_a_trial(posed);
+    if (is_on_trial_) ways_.push_back({Preset::coupled});
+    ways_.push_back({Preset::direct});
+  } else {
+    ways_ = make_ways(posed, preset);
+  }
   if (find_option("-ksp_rtol")) given_tolerance_ = number_option("-ksp_rtol", 0, 0, 1);
   report_.preset = preset_names()[static_cast<int>(ways_[0].preset)];
 }
@@ -39,7 +51,15 @@ void StageSolver::set_up(double shift) {
   setup_seconds_ += MPI_Wtime() - start;
 }
 
+void StageSolver::end_trial() {
+  is_on_trial_ = false;
+  ways_.erase(ways_.begin());
+  inverse_.reset();
+  known_.clear();
+}
+
 void StageSolver::prepare(double shift) {
+  if (is_on_trial_ && overdraft_ > 10) end_trial();
   const bool changed = std::exchange(version_, equation_.version()) != equation_.version() ||
                        std::abs(shift - shift_) > 1e-12 * shift;
   if (changed) {
@@ -105,7 +125,9 @@ bool StageSolver::solve(double shift, std::span<double> b, std::span<double> x, 
   change_.resize(b.size());
   Outcome outcome;
   while (!inverse_->solve(b, change_, target / left, outcome)) {
-    if (inverse_->is_fresh()) {
+    if (is_on_trial_) {
+      end_trial();
+    } else if (inverse_->is_fresh()) {
       report_.failure = describe_failure(ways_[0].describe(), outcome);
       if (ways_.size() == 1) return false;
       ways_.erase(ways_.begin());
@@ -121,6 +143,8 @@ bool StageSolver::solve(double shift, std::span<double> b, std::span<double> x, 
     if (!inverse_->is_fresh()) wasted_ += 2 * outcome.iterations - 1;
     return true;
   }
+  constexpr int worth_of_factors = 3;  // in iterations a solve
+  overdraft_ = std::max(0, overdraft_ + outcome.iterations - worth_of_factors);
   const double digits = std::max(1.0, -std::log10(std::max(outcome.residual, 1e-16)));
   if (fresh_rate_ == 0 || inverse_->is_fresh()) fresh_rate_ = outcome.iterations / digits;
   wasted_ += std::max(0.0, outcome.iterations - 1 - fresh_rate_ * digits);

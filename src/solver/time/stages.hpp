@@ -33,6 +33,7 @@ class StageSolver {
     std::vector<double> product;
   };
 
+  void end_trial();
   void prepare(double shift);
   void set_up(double shift);
   void project(std::span<double> b, std::span<double> x) const;
@@ -42,7 +43,9 @@ class StageSolver {
   MPI_Comm comm_;
   const Reporter& reporter_;
   SolveReport& report_;
-  std::vector<Way> ways_;  // the first is in use
+  std::vector<Way> ways_;     // the first is in use
+  bool is_on_trial_ = false;  // the cycle is in use only for as long as factors would cost more
+  int overdraft_ = 0;         // the iterations by which it has lately cost more
   std::optional<double> given_tolerance_;
   std::unique_ptr<ShiftedInverse> inverse_;
   double shift_ = 0;
