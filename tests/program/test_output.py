@@ -85,7 +85,7 @@ def test_a_damaged_mesh_is_refused(spdwg, name, value):
 def test_a_write_that_fails_leaves_the_earlier_result(spdwg):
     spdwg.run("jump.toml")
     before = (spdwg.folder / "jump.h5").read_bytes()
-    done = spdwg.command("sh", "-c", 'ulimit -f 40; exec "$0" jump.toml -k 3', spdwg.path, status=1)
+    done = spdwg.command("sh", "-c", 'ulimit -f 40; UCX_TLS=self exec "$0" jump.toml -k 3', spdwg.path, status=1)
     assert "cannot write jump.h5" in done.stderr
     assert (spdwg.folder / "jump.h5").read_bytes() == before
     assert spdwg.files() == ["jump.h5", "jump.toml", "jump.xdmf"]

@@ -101,6 +101,25 @@ def test_a_drift_that_depends_on_time(spdwg, options, method, within):
     assert any("not to be trusted" in warning for warning in summary["warnings"]) == (method == "beuler")
 
 
+@pytest.mark.parametrize("method", "arkimex rosw bdf beuler cn theta alpha eimex rk ssp euler".split())
+def test_each_method_is_right_from_its_first_step(spdwg, method):
+    summary = solve(spdwg, transient(0.1, 2) + interval(0, 1, 8, k=4) + """
+[[region]]
+diffusion = 2
+drift = ["sin(30*t)"]
+exact = "exp(-pi^2*t)*sin(pi*x)"
+source = "sin(30*t)*pi*exp(-pi^2*t)*cos(pi*x)"
+""", "-ts_type", method)
+    within = 1e-3 if method in ("bdf", "beuler", "euler") else 1e-5
+    assert summary["history"]["mass"] == pytest.approx(2 / np.pi * np.exp(-np.pi**2 * times(summary)), rel=within)
+
+
+@pytest.mark.parametrize("method", ["glee", "alpha2", "mimex", "dirk"])
+def test_other_methods_are_refused(spdwg, method):
+    (spdwg.folder / "case.toml").write_text(DRIVEN)
+    assert f"-ts_type {method} cannot step this equation" in spdwg.error("case.toml", "-ts_type", method, ranks=2)
+
+
 def test_a_short_pulse_is_not_stepped_over(spdwg):
     summary = solve(spdwg, transient(10, 5) + interval(0, 1, 4, k=2) + REFLECTING + """
 [[region]]

@@ -11,6 +11,15 @@ const char* step_option() {
   return find_option("-ts_time_step") ? "-ts_time_step" : "-ts_dt";
 }
 
+// PETSc's other methods need more of an equation than a rate and a shifted solve. Given only those,
+// some crash or return zero.
+void require_method(const std::string& type) {
+  const std::vector<std::string> known{TSARKIMEX, TSROSW,  TSBDF, TSBEULER, TSCN,   TSTHETA,
+                                       TSALPHA,   TSEIMEX, TSRK,  TSSSP,    TSEULER};
+  if (std::find(known.begin(), known.end(), type) == known.end())
+    refuse("-ts_type {} cannot step this equation. These can: {}", type, join(known, ", "));
+}
+
 }  // namespace
 
 Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Reporter& reporter,
@@ -33,7 +42,13 @@ Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Repo
 
   DefaultOptions options;
   const std::string type = options.set("-ts_type", TSARKIMEX);
+  require_method(type);
   if (type == TSARKIMEX) {
+    // Without an explicit part, a current PETSc finds the first slope from a scaled Jacobian, which
+    // our solver does not read. It also takes any rate above 1e16 for an algebraic constraint.
+    check(TSSetRHSFunction(
+        ts_, nullptr, [](TS, PetscReal, Vec, Vec rate, void*) { return VecZeroEntries(rate); },
+        nullptr));
     options.set("-ts_arkimex_type", TSARKIMEX4);
     options.set("-ts_arkimex_fully_implicit", "true");
   }
