@@ -85,7 +85,8 @@ def test_a_damaged_mesh_is_refused(spdwg, name, value):
 def test_a_write_that_fails_leaves_the_earlier_result(spdwg):
     spdwg.run("jump.toml")
     before = (spdwg.folder / "jump.h5").read_bytes()
-    done = spdwg.command("sh", "-c", 'ulimit -f 40; UCX_TLS=self exec "$0" jump.toml -k 3', spdwg.path, status=1)
+    small_mpich = "UCX_TLS=self MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS=1 MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_CELL_SIZE=1024"
+    done = spdwg.command("sh", "-c", f'ulimit -f 40; {small_mpich} exec "$0" jump.toml -k 3', spdwg.path, status=1)
     assert "cannot write jump.h5" in done.stderr
     assert (spdwg.folder / "jump.h5").read_bytes() == before
     assert spdwg.files() == ["jump.h5", "jump.toml", "jump.xdmf"]
