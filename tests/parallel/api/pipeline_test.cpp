@@ -51,7 +51,9 @@ TEST(Pipeline, TakesOptionsForOneRunAndLeavesTheDatabaseAsItWas) {
 TEST(Batches, HoldManyCellsOfOneRegionAndGiveThePointwiseAnswer) {
   const Domain domain = Domain::generate(MPI_COMM_WORLD, "triangles", {40, 40});
   Problem problem = jump_problem();
-  const double pointwise = Solver(domain, problem).solve().mass();
+  // Not the direct preset: a parallel factorisation rounds differently from run to run.
+  const auto mass = [&] { return Solver(domain, problem, {}, Preset::coupled).solve().mass(); };
+  const double pointwise = mass();
   int calls = 0;
   problem.regions[1].source =
       Field<double>::batched([&](const Batch& batch, std::span<double> values) {
@@ -59,7 +61,7 @@ TEST(Batches, HoldManyCellsOfOneRegionAndGiveThePointwiseAnswer) {
         for (std::size_t i = 0; i < values.size(); ++i)
           values[i] = batch.points[i].x < 0.5 ? std::nan("") : 1 + batch.points[i].y;
       });
-  EXPECT_NEAR(Solver(domain, problem).solve().mass(), pointwise, 1e-12);
+  EXPECT_NEAR(mass(), pointwise, 1e-12);
   EXPECT_LT(calls, domain.cells() / 20);
 }
 
