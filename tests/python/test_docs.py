@@ -1,4 +1,5 @@
-"""The manual's Python examples. Those of a page run one after the other, and `# prints:` says what a line shows."""
+"""The Python examples of the manual, and of the releases' manuals. Those of a page run one after the other, and
+`# prints:` says what a line shows."""
 
 import importlib.util
 import re
@@ -9,7 +10,10 @@ import pytest
 import spdwg
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```python" in page.read_text()]
+PAGES = {}  # by their examples, so that what a release has in common with today runs once
+for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("tests/releases/*/manual/*.md"))]:
+    if examples := re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+        PAGES.setdefault(tuple(examples), page)
 NOT_IN_DEBIAN = ("fipy", "fplanck", "pyddm", "pyvista")  # scripts/check-python runs the examples that need these
 
 
@@ -23,11 +27,11 @@ def agrees(shown, promised):
         for value, (text, bar) in zip(found, wanted))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_print_what_they_say(page, capsys):
-    Path("examples").symlink_to(ROOT / "examples")
+@pytest.mark.parametrize("examples, page", PAGES.items(), ids=[str(page.relative_to(ROOT)) for page in PAGES.values()])
+def test_the_examples_run_and_print_what_they_say(examples, page, capsys):
+    Path("examples").symlink_to((page.parents[1] if page.parent.name == "manual" else ROOT) / "examples")
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+    for code in examples:
         if any(name in code and importlib.util.find_spec(name) is None for name in NOT_IN_DEBIAN):
             continue
         exec(compile(code, page.name, "exec"), names)
