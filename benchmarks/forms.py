@@ -1,8 +1,7 @@
-"""The two forms against each other, and the program against an earlier release."""
+"""The two forms against each other."""
 
 import math
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from solvers import PUBLIC
@@ -77,16 +76,3 @@ def threshold(study: Study) -> None:
                     study.add(run=f"{kind}, {form}", strength=summary["scheme"]["drift_strength"],
                               error=abs(summary["solution"]["mass"] / truth - 1))
     study.plot("strength", "error", by="run", log=True)
-
-
-def release(study: Study) -> None:
-    """The time and memory of the paper's form, over those of another build of the program, --before."""
-    arguments = study.parse(cells="32", before="spdwg")
-    programs = {"before": replace(study.program, path=arguments.before), "now": study.program}
-    runs = [(name, program.run(SMOOTH, "-cells", arguments.cells[0]))
-            for _ in range(arguments.repeat) for name, program in programs.items()]
-    best = {name: min((summary for which, summary in runs if which == name), key=seconds) for name in programs}
-    for name, summary in best.items():
-        study.add(run=name, **figures(summary), time=seconds(summary) / seconds(best["before"]),
-                  memory=summary["peak_bytes"]["sum"] / best["before"]["peak_bytes"]["sum"])
-    study.plot("run", "seconds", "GB")

@@ -6,8 +6,8 @@ import json
 import resource
 import shutil
 import sys
-import time
 import warnings
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -25,14 +25,12 @@ def package(study: Study) -> Any:
     return importlib.import_module("spdwg")
 
 
-def fastest(study: Study, *works: Callable[[], Any]) -> list[tuple[float, Any]]:
+def fastest(study: Study, works: dict[str, Callable[[], Any]]) -> list[tuple[float, Any]]:
     """The least processor time of each, and its answer. Repeats take turns."""
     found: list[list[tuple[float, Any]]] = [[] for _ in works]
     for _ in range(study.arguments.repeat):
-        for work, runs in zip(works, found):
-            start = time.process_time()
-            answer = work()
-            runs.append((time.process_time() - start, answer))
+        for (label, work), runs in zip(works.items(), found):
+            runs.append(study.timed(label, work))
     return [min(runs, key=lambda run: run[0]) for runs in found]
 
 
@@ -48,7 +46,8 @@ def callables(study: Study) -> None:
             case = {"mesh": {"generate": "triangles", "cells": [250, 200]}, "region": region}
             return float(spdwg.solve(case, form=form).mass)
 
-        (first, mass), (second, same) = fastest(study, lambda: run(formulas), lambda: run(functions))
+        (first, mass), (second, same) = fastest(study, {f"{form}, formulas": lambda: run(formulas),
+                                                        f"{form}, callables": lambda: run(functions)})
         study.add(form=form, formulas=first, callables=second, ratio=second / first, difference=abs(same / mass - 1))
     study.plot("form", "ratio")
 
@@ -71,11 +70,9 @@ def small(study: Study) -> None:
         barriers = np.linspace(1, 10, 1000)
         for barrier in barriers[::10]:
             solve(barrier)
-        before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
-        for barrier in barriers:
-            solve(barrier)
-        study.add(run=name, milliseconds=time.process_time() - start,
-                  kB=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        spent, _ = study.timed(name, lambda: deque(map(solve, barriers), maxlen=0))  # no result is kept
+        study.add(run=name, milliseconds=spent, kB=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
     study.plot("run", "milliseconds")
 
 
@@ -105,7 +102,8 @@ def spreading(study: Study) -> None:
 
             least = int(10 * (error(10) / target)**(1 / k))
             if cells := next((n for n in range(max(least - 2, 4), least + 4) if error(n) <= target), None):
-                found.append((*fastest(study, lambda: error(cells or 0))[0], f"k = {k}, {cells}^2, {options}"))
+                way = f"k = {k}, {cells}^2, {options}"
+                found.append((*fastest(study, {way: lambda: error(cells or 0)})[0], way))
         return min(found)
 
     warnings.filterwarnings("ignore", "the mesh is too coarse for the drift")  # the true error is known
@@ -150,7 +148,8 @@ def decision(study: Study) -> None:
 
         settings: list[dict[str, Any]] = [{"tolerance": 10.0**-digits} for digits in (2, 3, 4, 5)]
         settings += [{"tolerance": None, "estimate": False, "k": 4, "ts_rtol": 10.0**-digits} for digits in (2, 3, 4, 5, 6)]
-        runs = [(*fastest(study, lambda: ours(model, **options))[0], options["tolerance"]) for options in settings]
+        runs = [(*fastest(study, {f"{model}, {options}": lambda: ours(model, **options)})[0], options["tolerance"])
+                for options in settings]
         for method in ("implicit", "cn"):
             for dx, dt in ((0.005, 0.005), (0.02, 0.002), (0.005, 0.0005), (0.002, 0.0001)):
                 peer = theirs(model, method, dx, dt)

@@ -3,7 +3,8 @@
 import argparse
 import csv
 import subprocess
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,12 @@ class Study:
                 found.append(self.program.on(ranks).run("-ksp_rtol", "1e-8", *options, *self.options, may_stall=True))
                 if len(found) == self.arguments.repeat:
                     yield min(found, key=seconds)
+
+    def timed(self, label: str, work: Callable[[], Any]) -> tuple[float, Any]:
+        """The processor time of work in this process, and its answer. `release` compares what has the same label."""
+        start = time.process_time()
+        answer = work()
+        return time.process_time() - start, answer
 
     def tetrahedra(self, size: float, folder: str) -> Path:
         path = Path(folder) / f"cube-{size}.msh"
