@@ -29,6 +29,9 @@ struct Snapshot {
   std::vector<double> means;
 };
 
+/// The real and the imaginary part of each mode.
+using ModeParts = std::vector<std::array<Snapshot, 2>>;
+
 /// With the spaces and frames of other fields.
 Fields fields_of(Snapshot snapshot, const Fields& like);
 

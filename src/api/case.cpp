@@ -1,5 +1,5 @@
-#include "api/journal.hpp"
-#include "api/options.hpp"
+#include "api/command/journal.hpp"
+#include "api/command/options.hpp"
 #include "api/state.hpp"
 #include "io/case/case_file.hpp"
 #include "io/text_file.hpp"

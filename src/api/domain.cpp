@@ -1,14 +1,42 @@
 #include "api/arrays.hpp"
-#include "api/journal.hpp"
+#include "api/command/journal.hpp"
 #include "api/state.hpp"
 #include "io/load_mesh.hpp"
 #include "mesh/inspect.hpp"
 #include "partition/partitioner.hpp"
-#include "partition/periodic.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
 namespace {
+
+// The recipe of the mesh that this one is the refinement of, if there is one.
+std::optional<MeshSource> coarser(MeshSource source) {
+  if (source.refine > 0) {
+    --source.refine;
+    return source;
+  }
+  const GlobalIndex factor =
+      source.generator == Generator::l_shape || source.generator == Generator::crack ? 4 : 2;
+  if (!source.file.empty() || source.generator == Generator::voronoi) return std::nullopt;
+  for (GlobalIndex& cells : source.cells) {
+    if (cells % factor != 0) return std::nullopt;
+    cells /= 2;
+  }
+  return source;
+}
+
+SharedMesh load_shared(const SharedComm& comm, const MeshSource& source, const Reporter& reporter,
+                       PhaseSeconds& seconds) {
+  const QuietPetscErrors quiet;
+  auto held = std::make_shared<HeldMesh>(comm, load_mesh(*comm, source, reporter, seconds));
+  if (const auto recipe = coarser(source)) {
+    held->coarser = [comm, recipe] {
+      PhaseSeconds uncounted{};
+      return load_shared(comm, *recipe, {}, uncounted);
+    };
+  }
+  return held;
+}
 
 Domain load(MPI_Comm comm, const MeshSource& source) {
   require_session(comm);
@@ -20,20 +48,19 @@ Domain load(MPI_Comm comm, const MeshSource& source) {
 
 Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,
                    PhaseSeconds& seconds) {
-  auto state = std::make_shared<Domain::State>(comm);
-  const QuietPetscErrors quiet;
-  state->mesh = load_mesh(state->comm, source, reporter, seconds);
-  state->source = source;
-  return Access::handle<Domain>(state);
+  return domain_of(load_shared(private_copy(comm), source, reporter, seconds));
 }
 
-Domain::State::State(MPI_Comm of_caller) {
-  require_session(of_caller);
-  MPI_Comm_dup(of_caller, &comm);
-}
-
-Domain::State::~State() {
-  if (PetscInitializeCalled == PETSC_TRUE) MPI_Comm_free(&comm);
+Domain build_domain(MPI_Comm comm, const std::function<Mesh(std::vector<std::string>&)>& build) {
+  require_session(comm);
+  const SharedComm own = private_copy(comm);
+  Mesh whole;
+  on_first_rank(*own, [&] {
+    std::vector<std::string> warnings;
+    whole = build(warnings);
+    for (const std::string& warning : warnings) report_warning(warning);
+  });
+  return domain_of(std::make_shared<HeldMesh>(own, scatter(*own, std::move(whole))));
 }
 
 Domain Domain::read(MPI_Comm comm, const std::filesystem::path& file) {
@@ -51,47 +78,35 @@ Domain Domain::generate(MPI_Comm comm, const std::string& generator, const std::
 }
 
 Domain Domain::from_arrays(MPI_Comm comm, const MeshArrays& arrays) {
-  auto state = std::make_shared<State>(comm);
-  Mesh whole;
-  on_first_rank(state->comm, [&] {
-    std::vector<std::string> warnings;
-    whole = build_checked(to_draft(arrays), warnings);
-    for (const std::string& warning : warnings) report_warning(warning);
+  return build_domain(comm, [&](std::vector<std::string>& warnings) {
+    return build_checked(to_draft(arrays), warnings);
   });
-  state->mesh = scatter(state->comm, std::move(whole));
-  return Domain(state);
 }
 
 Domain Domain::refined() const {
-  auto state = std::make_shared<State>(state_->comm);
-  require_capacity(state->comm, static_cast<double>(cells()) * std::pow(2, dimension()), "");
+  const HeldMesh& held = *state_->shared;
+  require_capacity(held.mesh.comm, static_cast<double>(cells()) * std::pow(2, dimension()), "");
   GlobalIndex left_whole = 0;
-  state->mesh = refine(state_->mesh, left_whole);
-  state->mesh.comm = state->comm;
-  if (left_whole > 0 && rank_of(state->comm) == 0) report_warning(left_whole_notice);
-  return Domain(state);
+  SharedMesh finer = std::make_shared<HeldMesh>(held.comm, refine(held.mesh, left_whole));
+  if (left_whole > 0 && rank_of(held.mesh.comm) == 0) report_warning(left_whole_notice);
+  return domain_of(std::move(finer));
 }
 
 Domain Domain::periodic(const std::vector<int>& axes) const {
-  auto state = std::make_shared<State>(state_->comm);
-  state->mesh = join_sides(state_->mesh, axes);
-  state->mesh.comm = state->comm;
-  state->source = state_->source;
-  if (state->source) state->source->periodic = state->mesh.periodic;
-  return Domain(state);
+  return domain_of(with_sides_joined(*state_->shared, axes));
 }
 
 int Domain::dimension() const {
-  return state_->mesh.local.dim;
+  return mesh_of(*this).local.dim;
 }
 GlobalIndex Domain::cells() const {
-  return state_->mesh.total_cells;
+  return mesh_of(*this).total_cells;
 }
 double Domain::measure() const {
-  return state_->mesh.measure;
+  return mesh_of(*this).measure;
 }
 const std::vector<std::string>& Domain::arrays() const {
-  return state_->mesh.local.legend.arrays;
+  return mesh_of(*this).local.legend.arrays;
 }
 
 }  // namespace spdwg

@@ -32,7 +32,7 @@ std::vector<int> by_id(const Mesh& whole) {
 }  // namespace
 
 std::pair<Point, Point> Domain::bounds() const {
-  const Box box = bounding_box(state_->mesh);
+  const Box box = bounding_box(mesh_of(*this));
   return {box.lower, box.upper};
 }
 
@@ -77,8 +77,9 @@ Solution Solution::gathered() const {
       for (int cell = 0; cell < mesh.owned_cells; ++cell) emit(rank, cell);
     }
   });
-  auto whole = std::make_shared<Domain::State>(MPI_COMM_SELF);
-  whole->mesh = connect(whole->comm, migrate(mesh.comm, mesh.local, to_all));
+  const SharedComm alone = private_copy(MPI_COMM_SELF);
+  const SharedMesh whole =
+      std::make_shared<HeldMesh>(alone, connect(*alone, migrate(mesh.comm, mesh.local, to_all)));
   const Mesh& all = whole->mesh.local;
 
   Message own;
@@ -103,9 +104,8 @@ Solution Solution::gathered() const {
       });
     }
   }
-  return Solution(
-      std::make_shared<State>(State{Access::handle<Domain>(whole), std::move(fields),
-                                    state_->problem, std::move(regions), state_->statistics}));
+  return solution_of(
+      {whole, std::move(fields), state_->problem, std::move(regions), state_->statistics});
 }
 
 Polynomials Solution::polynomials() const {

@@ -1,6 +1,7 @@
 #include "analysis/probes.hpp"
 #include "api/state.hpp"
 #include "io/result/result_writer.hpp"
+#include "study/adapt/shape.hpp"
 
 namespace spdwg {
 
@@ -42,38 +43,41 @@ Fields output_of(const Solution::State& state, int index) {
 std::shared_ptr<Solution::State> with_fields(const Solution::State& whole, Fields fields) {
   const Statistics statistics = describe_fields(mesh_of(whole.domain), fields);
   return std::make_shared<Solution::State>(
-      Solution::State{whole.domain, std::move(fields), whole.problem, whole.regions, statistics});
+      Result{whole.shared, std::move(fields), whole.problem, whole.regions, statistics});
 }
 
 }  // namespace
 
-ResultContent Solution::State::content() const {
-  return {.fields = &fields,
-          .regions = regions,
-          .problem = problem,
-          .is_adapted = fields.spaces.scheme.tolerance && problem == ProblemType::transient,
-          .findings = &findings(),
-          .modes = &modes};
+Solution::State::State(Result found) : Result(std::move(found)), domain(domain_of(shared)) {}
+
+ResultContent content_of(const Result& result, const Findings& findings) {
+  return {.fields = &result.fields,
+          .regions = result.regions,
+          .problem = result.problem,
+          .is_adapted =
+              result.fields.spaces.scheme.tolerance && result.problem == ProblemType::transient,
+          .findings = &findings,
+          .modes = &result.modes};
 }
 
 Solution Solution::load(MPI_Comm comm, const std::filesystem::path& file) {
   const Domain domain = Domain::read(comm, file);
   StoredResult stored = read_result(file, mesh_of(domain));
   const Statistics statistics = describe_fields(mesh_of(domain), stored.fields);
-  return Solution(std::make_shared<State>(
-      State{.domain = domain,
-            .fields = std::move(stored.fields),
-            .problem = stored.problem,
-            .regions = std::move(stored.regions),
-            .statistics = statistics,
-            .file = std::filesystem::absolute(file),
-            .stored = std::move(stored.findings),
-            .stored_summary = stored.summary.empty() ? "{}" : stored.summary,
-            .modes = std::move(stored.modes)}));
+  const auto state = std::make_shared<State>(Result{.shared = shared_mesh(domain),
+                                                    .fields = std::move(stored.fields),
+                                                    .problem = stored.problem,
+                                                    .regions = std::move(stored.regions),
+                                                    .statistics = statistics,
+                                                    .modes = std::move(stored.modes)});
+  state->file = std::filesystem::absolute(file);
+  state->stored = std::move(stored.findings);
+  if (!stored.summary.empty()) state->stored_summary = stored.summary;
+  return Solution(state);
 }
 
 void Solution::save(const std::filesystem::path& file, bool vertex_values) const {
-  ResultContent content = state_->content();
+  ResultContent content = content_of(*state_, state_->findings());
   content.options = all_options();
   content.vertex_values = vertex_values;
   content.summary = summary();
@@ -109,6 +113,12 @@ double Solution::max() const {
 }
 double Solution::error_estimate() const {
   return state_->statistics.error_estimate;
+}
+double Solution::shape_error() const {
+  return spdwg::shape_error(*state_);
+}
+Domain Solution::finer_domain(double wanted) const {
+  return domain_of(finer_for_shape(*state_, wanted));
 }
 int Solution::iterations() const {
   return state_->summary ? state_->summary->solver.value().iterations : 0;

@@ -1,6 +1,8 @@
-#include "api/adapt.hpp"
+#include "api/command/journal.hpp"
+#include "api/state.hpp"
 #include "core/prefixed_options.hpp"
 #include "io/result/result_file.hpp"
+#include "study/adapt/adapt.hpp"
 
 namespace spdwg {
 namespace {
@@ -18,7 +20,7 @@ struct Solver::State {
   State(const Domain& domain, Problem problem, const Scheme& scheme, Preset chosen,
         std::string of_options)
       : journal(mesh_of(domain).comm),
-        pipeline(domain, std::move(problem), scheme, journal),
+        pipeline(shared_mesh(domain), std::move(problem), scheme, journal),
         preset(chosen),
         prefix(std::move(of_options)) {
     if (!scheme.tolerance) pipeline.set_up(preset);
@@ -41,13 +43,13 @@ struct Solver::State {
     if (guess != nullptr && pipeline.posed().spaces.scheme.tolerance &&
         pipeline.posed().problem.type == ProblemType::transient)
       refuse("a tolerance chooses its own meshes, so the start must be the problem's `initial`");
-    const auto result = pipeline.posed().spaces.scheme.tolerance ? adapt(pipeline, preset, journal)
-                                                                 : pipeline.solve({.guess = guess});
-    const SolveReport& report = result->summary->solver.value();
-    if (!report.converged) throw ConvergenceError(report.failure);
-    const std::string& unmet = result->summary->unmet;
-    if (!unmet.empty()) throw ToleranceError(unmet, Access::handle<Solution>(result));
-    return Access::handle<Solution>(result);
+    Solution solution =
+        solution_of(pipeline.posed().spaces.scheme.tolerance ? adapt(pipeline, preset, journal)
+                                                             : pipeline.solve({.guess = guess}));
+    const Summary& summary = Access::state(solution).summary.value();
+    if (!summary.solver.value().converged) throw ConvergenceError(summary.solver->failure);
+    if (!summary.unmet.empty()) throw ToleranceError(summary.unmet, solution);
+    return solution;
   }
 
   Journal journal;

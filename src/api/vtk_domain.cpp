@@ -6,7 +6,6 @@
 #include "io/formats/vtk_grid.hpp"
 #include "mesh/inspect.hpp"
 #include "mesh/mend/mend.hpp"
-#include "partition/partitioner.hpp"
 
 namespace spdwg {
 namespace {
@@ -67,15 +66,11 @@ Mesh build(const VtkArrays& arrays, std::vector<std::string>& warnings) {
 }  // namespace
 
 Domain Domain::from_vtk(MPI_Comm comm, const VtkArrays& arrays) {
-  auto state = std::make_shared<State>(comm);
-  Mesh whole;
-  on_first_rank(state->comm, [&] {
-    std::vector<std::string> warnings;
-    whole = at_place("the mesh", [&] { return build(arrays, warnings); });
-    for (const std::string& warning : warnings) report_warning("the mesh: " + warning);
+  return build_domain(comm, [&](std::vector<std::string>& warnings) {
+    Mesh whole = at_place("the mesh", [&] { return build(arrays, warnings); });
+    for (std::string& warning : warnings) warning.insert(0, "the mesh: ");
+    return whole;
   });
-  state->mesh = scatter(state->comm, std::move(whole));
-  return Domain(state);
 }
 
 }  // namespace spdwg

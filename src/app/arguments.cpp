@@ -1,6 +1,6 @@
 #include "app/arguments.hpp"
 
-#include "api/options.hpp"
+#include "api/command/options.hpp"
 
 namespace spdwg {
 namespace {

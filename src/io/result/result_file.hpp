@@ -7,9 +7,6 @@
 
 namespace spdwg {
 
-/// The real and the imaginary part of each mode.
-using ModeParts = std::vector<std::array<Snapshot, 2>>;
-
 struct ResultContent {
   const Fields* fields = nullptr;  ///< without them, the file holds just the mesh
   std::vector<int> regions = {};

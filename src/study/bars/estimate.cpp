@@ -1,8 +1,8 @@
-#include "api/estimate.hpp"
+#include "study/bars/estimate.hpp"
 
-#include "api/checks.hpp"
 #include "core/default_options.hpp"
 #include "solver/rates/rates.hpp"
+#include "study/bars/checks.hpp"
 
 namespace spdwg {
 namespace {
@@ -55,13 +55,13 @@ double solver_error(const SolveReport& report) {
   return std::max(report.relative_error, report.residual);
 }
 
-bool estimate_errors(const Domain& domain, const Discretisation& posed, const Probes& probes,
+bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, const Probes& probes,
                      const Fields& answer, Numbers& numbers, const Reporter& reporter) {
   const HiddenOptions hidden;
   Plan plan = make_plan(posed);
   std::vector<Comparison> others;
   if (plan.check == Check::coarser) {
-    const auto other = on_coarser_mesh(domain, posed);
+    const auto other = on_coarser_mesh(shared, posed);
     std::optional<Fields> unused;
     auto coarse =
         other ? compare(other->posed, other->probes, numbers, nullptr, unused) : std::nullopt;

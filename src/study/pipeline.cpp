@@ -1,13 +1,13 @@
-#include "api/pipeline.hpp"
+#include "study/pipeline.hpp"
 
 #include "analysis/doubts.hpp"
 #include "analysis/errors.hpp"
-#include "api/checks.hpp"
-#include "api/estimate.hpp"
 #include "element/samples.hpp"
 #include "problem/model.hpp"
 #include "solver/rates/rates.hpp"
 #include "solver/time/evolution.hpp"
+#include "study/bars/checks.hpp"
+#include "study/bars/estimate.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -33,10 +33,10 @@ Fields envelope_of(const Modes& modes, const Numbers& numbers, double tolerance)
 
 }  // namespace
 
-Pipeline::Pipeline(Domain domain, Problem problem, const Scheme& scheme, Journal& journal)
-    : domain_(cut_for(problem, std::move(domain), journal.reporter())),
-      journal_(journal),
-      posed_(mesh_of(domain_), with_time_options(std::move(problem)), scheme, journal.reporter()),
+Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger)
+    : shared_(cut_for(problem, std::move(shared), ledger.reporter())),
+      ledger_(ledger),
+      posed_(shared_->mesh, with_time_options(std::move(problem)), scheme, ledger.reporter()),
       probes_(at_place(posed_.problem.output.origin,
                        [&] { return Probes(posed_.mesh, posed_.problem.output.probes); })) {}
 
@@ -55,7 +55,7 @@ void Pipeline::set_up(Preset preset) {
     }
   });
   if (is_steady(posed_.problem.type))
-    solver_ = SteadySolver::create(posed_, preset, journal_.reporter(), journal_.seconds());
+    solver_ = SteadySolver::create(posed_, preset, ledger_.reporter(), ledger_.seconds());
   preset_ = preset;
 }
 
@@ -70,9 +70,9 @@ void Pipeline::change_data(Problem problem) {
   stale_ = solver_ != nullptr;
 }
 
-void Pipeline::analyse_result(Solution::State& result, const Balance& balance) {
+void Pipeline::analyse_result(Result& result, const Balance& balance) {
   Summary& summary = result.summary.value();
-  const PhaseTimer timer(posed_.mesh.comm, Phase::output, journal_.seconds());
+  const PhaseTimer timer(posed_.mesh.comm, Phase::output, ledger_.seconds());
   result.statistics = analyse(posed_, result.fields, balance);
   result.statistics.errors = measure_errors(posed_, result.fields, balance);
   summary.statistics = result.statistics;
@@ -80,23 +80,23 @@ void Pipeline::analyse_result(Solution::State& result, const Balance& balance) {
                                     solver_error(summary.solver.value()));
 }
 
-void Pipeline::estimate(Solution::State& result) {
+void Pipeline::estimate(Result& result) {
   if (!wants_bars(posed_)) return;
   Summary& summary = result.summary.value();
   PhaseSeconds spent{};
   {
     const PhaseTimer timer(posed_.mesh.comm, Phase::estimate, spent);
-    summary.has_bars = estimate_errors(domain_, posed_, probes_, result.fields, summary.numbers,
-                                       journal_.reporter());
+    summary.has_bars = estimate_errors(shared_, posed_, probes_, result.fields, summary.numbers,
+                                       ledger_.reporter());
   }
   constexpr int phase = static_cast<int>(Phase::estimate);
-  if (summary.has_bars) journal_.seconds()[phase] += spent[phase];
+  if (summary.has_bars) ledger_.seconds()[phase] += spent[phase];
 }
 
-void Pipeline::solve_steady(Solution::State& result, const Request& request) {
+void Pipeline::solve_steady(Result& result, const Request& request) {
   if (std::exchange(stale_, false)) solver_->reload();
   Balance balance;
-  journal_.reporter().progress("solving");
+  ledger_.reporter().progress("solving");
   const SolveReport& report = result.summary.value().solver.emplace(
       solver_->solve(result.fields, balance, request.guess, request.is_last));
   if (request.is_last) solver_.reset();
@@ -105,10 +105,10 @@ void Pipeline::solve_steady(Solution::State& result, const Request& request) {
   estimate(result);
 }
 
-void Pipeline::find_rates(Solution::State& result) {
+void Pipeline::find_rates(Result& result) {
   Summary& summary = result.summary.value();
-  Modes modes = find_modes(posed_, preset_.value(), posed_.problem.count, journal_.reporter(),
-                           journal_.seconds());
+  Modes modes = find_modes(posed_, preset_.value(), posed_.problem.count, ledger_.reporter(),
+                           ledger_.seconds());
   summary.solver = modes.report;
   if (!modes.report.converged) return;
   result.fields = modes.real[0];
@@ -122,25 +122,24 @@ void Pipeline::find_rates(Solution::State& result) {
     result.modes.push_back({take(modes.real[i]), take(modes.imaginary[i])});
 }
 
-std::shared_ptr<Solution::State> Pipeline::solve(const Request& request) {
-  auto result = std::make_shared<Solution::State>(Solution::State{
-      domain_, Fields(posed_.spaces), posed_.problem.type, posed_.assignment.regions});
-  Summary& summary = result->summary.emplace(posed_);
+Result Pipeline::solve(const Request& request) {
+  Result result{shared_, Fields(posed_.spaces), posed_.problem.type, posed_.assignment.regions};
+  Summary& summary = result.summary.emplace(posed_);
   std::optional<Statistics> worst;
   if (posed_.problem.type == ProblemType::transient) {
     worst =
-        evolve(posed_, probes_, preset_.value(), request.guess, request.course, journal_, *result);
+        evolve(posed_, probes_, preset_.value(), request.guess, request.course, ledger_, result);
   } else if (posed_.problem.type == ProblemType::rates) {
-    find_rates(*result);
+    find_rates(result);
   } else {
-    solve_steady(*result, request);
+    solve_steady(result, request);
   }
   if (request.warns && summary.solver.value().converged) {
-    warn_of_doubts(posed_, worst.value_or(result->statistics), summary.judged(), summary.has_bars,
-                   journal_.reporter());
+    warn_of_doubts(posed_, worst.value_or(result.statistics), summary.judged(), summary.has_bars,
+                   ledger_.reporter());
   }
-  summary.cost = journal_.cost();
-  result->warnings = journal_.warnings();
+  summary.cost = ledger_.cost();
+  result.warnings = ledger_.warnings();
   return result;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "api/journal.hpp"
-#include "api/options.hpp"
+#include "api/command/journal.hpp"
+#include "api/command/options.hpp"
 #include "api/state.hpp"
 #include "io/result/result_writer.hpp"
 
@@ -19,7 +19,7 @@ class RunFiles {
 
   [[nodiscard]] bool has_result() const { return result_.has_value(); }
   /// As Course::on_output.
-  void add_output(const Solution::State& state, bool is_new);
+  void add_output(const Result& result, bool is_new);
   /// Tells the state of the file, if its outputs are there.
   void write_result(Solution::State& state);
   void write_mesh(const DistributedMesh& mesh);
@@ -31,7 +31,7 @@ class RunFiles {
  private:
   template <class Work>
   void attempt(const Work& work);
-  [[nodiscard]] ResultContent content_of(const Solution::State& state) const;
+  [[nodiscard]] ResultContent annotated(const Result& result) const;
   void write_text(const std::optional<std::string>& path, const std::string& text);
   void announce() const;
 
@@ -41,7 +41,7 @@ class RunFiles {
   std::optional<std::string> history_;
   ResultContent notes_;
   Journal& journal_;
-  std::optional<Domain> domain_;  // the writer's
+  SharedMesh shared_;  // the writer's
   std::optional<ResultWriter> writer_;
   std::exception_ptr failure_;
 };

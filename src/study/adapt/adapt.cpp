@@ -1,17 +1,17 @@
-#include "api/adapt.hpp"
+#include "study/adapt/adapt.hpp"
 
 #include "analysis/marking.hpp"
-#include "api/estimate.hpp"
-#include "api/refiner.hpp"
 #include "solver/presets.hpp"
+#include "study/adapt/refiner.hpp"
+#include "study/bars/estimate.hpp"
 
 namespace spdwg {
 namespace {
 
-using Result = std::shared_ptr<Solution::State>;
+using SharedResult = std::shared_ptr<Result>;
 
-Number worst_of(const Result& result) {
-  const Numbers numbers = result->findings().judged();
+Number worst_of(const SharedResult& result) {
+  const Numbers numbers = result->summary.value().judged();
   return *std::max_element(numbers.begin(), numbers.end(), [](const Number& a, const Number& b) {
     return a.relative_bar() < b.relative_bar();
   });
@@ -19,21 +19,21 @@ Number worst_of(const Result& result) {
 
 class Adaptation {
  public:
-  Adaptation(const Pipeline& first, Preset preset, Journal& journal, const Course& course)
+  Adaptation(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course)
       : problem_(first.posed().problem),
         scheme_(first.posed().spaces.scheme),
         tolerance_(scheme_.tolerance.value()),
         preset_(preset),
-        journal_(journal),
+        ledger_(ledger),
         course_(course),
-        domain_(first.domain()),
+        shared_(first.shared()),
         comm_(first.posed().mesh.comm),
         s_(std::max(first.posed().spaces.s, 2)) {
     // Three degrees tell how fast the numbers converge.
-    if (unknowns(domain_, 3) <= 1e5) s_ = std::max(s_, 3);
+    if (unknowns(shared_, 3) <= 1e5) s_ = std::max(s_, 3);
     if (course.restart) s_ = std::max(first.posed().spaces.s, 2);
     if (std::exchange(problem_.time.step, std::nullopt))
-      journal.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
+      ledger.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
     problem_.time.tolerance =
         std::clamp(1e-3 * tolerance_, 1e-13, std::max(problem_.time.tolerance, 1e-13));
   }
@@ -53,15 +53,16 @@ class Adaptation {
           "{} within {:.1e}",
           tolerance_, obstacle, worst.title(), worst.relative_bar());
     }
-    for (const std::string& warning : best_->warnings) journal_.reporter().warning(warning);
-    best_->warnings = journal_.warnings();
-    summary.cost = journal_.cost();
-    return best_;
+    for (const std::string& warning : best_->warnings) ledger_.reporter().warning(warning);
+    best_->warnings = ledger_.warnings();
+    summary.cost = ledger_.cost();
+    return std::move(*best_);
   }
 
  private:
-  static double unknowns(const Domain& domain, int s) {
-    return static_cast<double>(domain.cells()) * polynomial_count(domain.dimension(), s);
+  static double unknowns(const SharedMesh& shared, int s) {
+    return static_cast<double>(shared->mesh.total_cells) *
+           polynomial_count(shared->mesh.local.dim, s);
   }
 
   [[nodiscard]] Scheme scheme(Form form) const {
@@ -75,13 +76,13 @@ class Adaptation {
 
   // Why there should be no further round, if there is a reason.
   [[nodiscard]] std::string find_obstacle() const {
-    if (unknowns(domain_, s_) > most_unknowns_)
+    if (unknowns(shared_, s_) > most_unknowns_)
       return fmt::format("it would take over {:g} unknowns (-max_unknowns)", most_unknowns_);
-    const DistributedMesh& mesh = mesh_of(domain_);
+    const DistributedMesh& mesh = shared_->mesh;
     const double block = 8 * std::pow(polynomial_count(mesh.local.dim, s_), 2);
     const auto blocks = static_cast<double>(2 * mesh.faces.total + 3 * mesh.total_cells);
     const double bytes = (scheme_.form == Form::conservative ? 2 : 12) * block * blocks +
-                         1500 * unknowns(domain_, s_);
+                         1500 * unknowns(shared_, s_);
     if (bytes > 0.7 * machine_bytes(comm_)) return "a finer mesh would not fit in memory";
     constexpr int patience = 6;
     if (count(rounds_) > patience) {
@@ -96,35 +97,35 @@ class Adaptation {
     return "";
   }
 
-  Result solve(Pipeline& pipeline) const {
+  SharedResult solve(Pipeline& pipeline) const {
     pipeline.set_up(preset_);
-    return pipeline.solve({.is_last = true, .course = course_});
+    return std::make_shared<Result>(pipeline.solve({.is_last = true, .course = course_}));
   }
 
   // So that the outputs in the file are its own.
   void repeat_best() {
-    Journal notes(comm_, Journal::Voice::mute);
+    Ledger notes(comm_);
     s_ = best_->fields.spaces.s;
-    Pipeline pipeline(best_->domain, problem_, scheme(Form::conservative), notes);
+    Pipeline pipeline(best_->shared, problem_, scheme(Form::conservative), notes);
     best_ = solve(pipeline);
   }
 
   // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
   bool one_round(std::string& obstacle) {
-    Journal notes(comm_, Journal::Voice::mute);
-    notes.report_delay_to(journal_);
+    Ledger notes(comm_);
+    notes.report_delay_to(ledger_);
     const double start = MPI_Wtime();
     // The conservative form guides the refinement, whichever gives the answer.
-    Pipeline pipeline(domain_, problem_, scheme(Form::conservative), notes);
-    const Result guide = solve(pipeline);
-    Result result = guide;
+    Pipeline pipeline(shared_, problem_, scheme(Form::conservative), notes);
+    const SharedResult guide = solve(pipeline);
+    SharedResult result = guide;
     if (scheme_.form != Form::conservative) {
       notes.forget_warnings();
-      Pipeline papers(domain_, problem_, scheme(scheme_.form), notes);
+      Pipeline papers(shared_, problem_, scheme(scheme_.form), notes);
       result = solve(papers);
     }
     for (int phase = 0; phase < count(phase_names); ++phase)
-      journal_.seconds()[phase] += notes.seconds()[phase];
+      ledger_.seconds()[phase] += notes.seconds()[phase];
 
     const Summary& summary = result->summary.value();
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
@@ -132,10 +133,10 @@ class Adaptation {
       if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
       is_last_best_ = best_ == result;
       if (++failures_ > (is_steady(problem_.type) ? 2 : 6) || course_.restart ||
-          domain_.cells() > 20000 || (!rounds_.empty() && rounds_.back().worst < 0.1))
+          shared_->mesh.total_cells > 20000 || (!rounds_.empty() && rounds_.back().worst < 0.1))
         obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())
-        refine(std::vector<Forest::Mark>(mesh_of(domain_).owned_cells, {1, {}, {}}));
+        refine(std::vector<Forest::Mark>(shared_->mesh.owned_cells, {1, {}, {}}));
       return false;
     }
     steps_ = summary.solver.value().steps;
@@ -143,7 +144,7 @@ class Adaptation {
     const double error = std::min(worst.relative_bar(), 1e300);
     rounds_.push_back({summary.cells, s_ + 1, summary.condensed, error,
                        reduce(comm_, MPI_Wtime() - start, MPI_MAX)});
-    journal_.reporter().progress(fmt::format(
+    ledger_.reporter().progress(fmt::format(
         "round {}: {} cells, k = {}, {} unknowns; the largest bar is {:.1e}, on {}", rounds_.size(),
         summary.cells, s_ + 1, summary.condensed, error, worst.title()));
     if (rounds_.size() == 1 || error <= tolerance_ || error > 0.1 ||
@@ -173,7 +174,7 @@ class Adaptation {
   }
 
   Marks mark(const Pipeline& pipeline, const Fields& answer, const Numbers& numbers, double error) {
-    const PhaseTimer timer(comm_, Phase::estimate, journal_.seconds());
+    const PhaseTimer timer(comm_, Phase::estimate, ledger_.seconds());
     // Unequal weights keep two numbers' duals from cancelling.
     std::vector<double> weights;
     for (const Number& number : numbers) {
@@ -190,9 +191,9 @@ class Adaptation {
     if (stalls && error < 100 * std::max(steps_, 100) * of_steps)
       of_steps = std::max(of_steps / 10, 1e-13);
     // A run of many solves pays more for cells than for a degree, which may be all that it needs.
-    if (!is_steady(problem_.type) && mesh_of(domain_).local.dim == 3 && error < 10 * tolerance_ &&
+    if (!is_steady(problem_.type) && shared_->mesh.local.dim == 3 && error < 10 * tolerance_ &&
         s_ + 1 < highest_degree && !stalls)
-      return {std::vector<Forest::Mark>(mesh_of(domain_).owned_cells), true};
+      return {std::vector<Forest::Mark>(shared_->mesh.owned_cells), true};
     const auto dual =
         uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights)
                    : std::nullopt;
@@ -205,22 +206,22 @@ class Adaptation {
 
   // Returns whether any cell was halved.
   bool refine(const std::vector<Forest::Mark>& marks) {
-    const PhaseTimer timer(comm_, Phase::mesh, journal_.seconds());
-    return refine_marked(domain_, marks);
+    const PhaseTimer timer(comm_, Phase::mesh, ledger_.seconds());
+    return refine_marked(shared_, marks);
   }
 
   Problem problem_;
   Scheme scheme_;
   double tolerance_;
   Preset preset_;
-  Journal& journal_;
+  Ledger& ledger_;
   const Course& course_;
-  Domain domain_;
+  SharedMesh shared_;
   MPI_Comm comm_;
   int s_;
   double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
   std::vector<Round> rounds_;
-  Result best_;
+  SharedResult best_;
   bool is_last_best_ = true;
   bool uses_dual_ = true;
   int steps_ = 0;  // of the last round
@@ -230,8 +231,8 @@ class Adaptation {
 
 }  // namespace
 
-Result adapt(const Pipeline& first, Preset preset, Journal& journal, const Course& course) {
-  return Adaptation(first, preset, journal, course).run();
+Result adapt(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course) {
+  return Adaptation(first, preset, ledger, course).run();
 }
 
 }  // namespace spdwg

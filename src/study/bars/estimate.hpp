@@ -3,13 +3,14 @@
 #pragma once
 
 #include "analysis/numbers.hpp"
-#include "api/state.hpp"
+#include "solver/steady.hpp"
+#include "study/shared_mesh.hpp"
 
 namespace spdwg {
 
 /// Sets the numbers' bars, if the problem asks for them and they can be afforded. Returns whether
 /// it did.
-bool estimate_errors(const Domain& domain, const Discretisation& posed, const Probes& probes,
+bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, const Probes& probes,
                      const Fields& answer, Numbers& numbers, const Reporter& reporter);
 
 /// Solves the transposed problem for the sum of the numbers, each with a weight. In time and for

@@ -1,4 +1,4 @@
-#include "api/refiner.hpp"
+#include "study/adapt/refiner.hpp"
 
 #include "partition/migrate.hpp"
 #include "partition/partitioner.hpp"
@@ -6,8 +6,8 @@
 
 namespace spdwg {
 
-bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks) {
-  const DistributedMesh& mesh = mesh_of(domain);
+bool refine_marked(SharedMesh& shared, const std::vector<Forest::Mark>& marks) {
+  const DistributedMesh& mesh = shared->mesh;
   MPI_Comm comm = mesh.comm;
   std::vector<Message> messages(size_of(comm));
   bool any_mark = false;
@@ -22,7 +22,7 @@ bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks) {
     messages[0].put(mark);
   }
   if (!any_rank(comm, any_mark)) return false;
-  const auto& earlier = Access::state(domain).forest;
+  const auto& earlier = shared->forest;
   std::shared_ptr<Forest> forest =
       earlier && *earlier ? std::make_shared<Forest>(**earlier) : nullptr;
   if (!earlier) {
@@ -46,10 +46,10 @@ bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks) {
     forest->refine(all);
     finer = build_mesh(forest->draft());
   });
-  auto state = std::make_shared<Domain::State>(comm);
-  state->mesh = join_sides(scatter(state->comm, std::move(finer)), mesh.periodic);
-  state->forest = forest;
-  domain = Access::handle<Domain>(state);
+  auto held = std::make_shared<HeldMesh>(
+      shared->comm, join_sides(scatter(comm, std::move(finer)), mesh.periodic));
+  held->forest = forest;
+  shared = std::move(held);
   return true;
 }
 

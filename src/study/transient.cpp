@@ -1,8 +1,8 @@
-#include "api/transient.hpp"
+#include "study/transient.hpp"
 
 #include "analysis/errors.hpp"
-#include "api/companions.hpp"
 #include "problem/timing.hpp"
+#include "study/bars/companions.hpp"
 
 namespace spdwg {
 namespace {
@@ -16,11 +16,11 @@ double negativity(const Statistics& found) {
 class TransientRun {
  public:
   TransientRun(const Discretisation& posed, const Probes& probes, const Course& course,
-               Journal& journal, Solution::State& result)
+               Ledger& ledger, Result& result)
       : posed_(posed),
         probes_(probes),
         course_(course),
-        journal_(journal),
+        ledger_(ledger),
         result_(result),
         summary_(result.summary.value()),
         history_(summary_.history),
@@ -28,18 +28,16 @@ class TransientRun {
         signals_(posed) {}
 
   Statistics run(Preset preset, const Fields* start) {
-    if (course_.restart)
-      start = &stored_.emplace(read_result(*course_.restart, posed_.mesh)).fields;
+    if (course_.restart) start = &stored_.emplace(course_.restart(posed_.mesh)).fields;
     plan_times();
     const double t = history_.times[carried_];
-    Evolution evolution(posed_, signals_, start, t, preset, journal_.reporter(),
-                        journal_.seconds());
+    Evolution evolution(posed_, signals_, start, t, preset, ledger_.reporter(), ledger_.seconds());
     Recorder recorder(posed_, probes_, evolution);
     Numbers first = recorder.record();
     if (start == nullptr) check_start(evolution);
     std::optional<Companions> companions;
     estimating([&] {
-      companions.emplace(result_.domain, posed_, probes_, signals_, start, t,
+      companions.emplace(result_.shared, posed_, probes_, signals_, start, t,
                          evolution.report().step_tolerance);
     });
     summary_.has_bars = companions->give_bars();
@@ -57,7 +55,7 @@ class TransientRun {
       if (envelope) envelope->add(length);
     };
     Statistics worst = recorder.statistics();
-    journal_.reporter().progress(
+    ledger_.reporter().progress(
         fmt::format("stepping from t = {:g} to {:g}", t, history_.times.back()));
     for (int i = carried_ + 1; i < count(history_.times); ++i) {
       if (!evolution.advance_to(history_.times[i], after_step)) break;
@@ -85,7 +83,7 @@ class TransientRun {
  private:
   template <class Work>
   void timed(Phase phase, const Work& work) {
-    const PhaseTimer timer(comm_, phase, journal_.seconds());
+    const PhaseTimer timer(comm_, phase, ledger_.seconds());
     work();
   }
 
@@ -110,7 +108,7 @@ class TransientRun {
     }
   }
 
-  [[nodiscard]] std::string restart_name() const { return course_.restart.value_or("").string(); }
+  [[nodiscard]] std::string restart_name() const { return stored_.value().name; }
 
   void check_start(const Evolution& evolution) const {
     const auto u = evolution.state();
@@ -124,7 +122,7 @@ class TransientRun {
           prefix(posed_.problem.origin));
     }
     if (is_unseen) {
-      journal_.reporter().warning(
+      ledger_.reporter().warning(
           "`initial` is zero at every point that was tried. If it is very narrow, make it a "
           "[[point]], or refine the mesh around it");
     }
@@ -132,7 +130,7 @@ class TransientRun {
 
   // The stored outputs become this run's first, in its own degree.
   void take_up_outputs(const ConservativeSystem& system, const Numbers& columns) {
-    const StoredResult& stored = stored_.value();
+    const EarlierRun& stored = stored_.value();
     const History& earlier = stored.findings.history;
     const auto titles = [](const Numbers& numbers) {
       std::vector<std::string> all;
@@ -146,14 +144,12 @@ class TransientRun {
           restart_name(), titles(earlier.rows[0]), titles(columns));
     }
     if (summary_.has_bars && !stored.findings.has_bars) {
-      journal_.reporter().warning(
+      ledger_.reporter().warning(
           fmt::format("{} has no error bars, so these leave out the error up to t = {:g}",
                       restart_name(), earlier.times.back()));
     }
     for (int i = 0; i <= carried_; ++i) {
-      Fields fields =
-          fields_of(read_output(restart_name(), posed_.mesh, stored.fields.spaces, earlier, i),
-                    stored.fields);
+      Fields fields = fields_of(stored.output(i), stored.fields);
       if (fields.spaces.k != posed_.spaces.k || fields.spaces.s != posed_.spaces.s) {
         const std::vector<double> x = from_fields(system, fields);
         to_fields(system, x, fields = Fields(posed_.spaces));
@@ -193,22 +189,21 @@ class TransientRun {
   const Discretisation& posed_;
   const Probes& probes_;
   const Course& course_;
-  Journal& journal_;
-  Solution::State& result_;
+  Ledger& ledger_;
+  Result& result_;
   Summary& summary_;
   History& history_;
   MPI_Comm comm_;
   Signals signals_;
-  std::optional<StoredResult> stored_;
+  std::optional<EarlierRun> stored_;
   int carried_ = 0;  // the last row that is the stored run's
 };
 
 }  // namespace
 
 Statistics evolve(const Discretisation& posed, const Probes& probes, Preset preset,
-                  const Fields* start, const Course& course, Journal& journal,
-                  Solution::State& result) {
-  return TransientRun(posed, probes, course, journal, result).run(preset, start);
+                  const Fields* start, const Course& course, Ledger& ledger, Result& result) {
+  return TransientRun(posed, probes, course, ledger, result).run(preset, start);
 }
 
 }  // namespace spdwg

@@ -1,4 +1,4 @@
-#include "api/companions.hpp"
+#include "study/bars/companions.hpp"
 
 #include "core/default_options.hpp"
 
@@ -28,7 +28,7 @@ struct Companions::Companion {
   Recorder recorder;
 };
 
-Companions::Companions(const Domain& domain, const Discretisation& posed, const Probes& probes,
+Companions::Companions(const SharedMesh& shared, const Discretisation& posed, const Probes& probes,
                        const Signals& signals, const Fields* start, double t, double step_tolerance)
     : k_(posed.spaces.s + 1), check_(Check::richer) {
   if (!wants_bars(posed)) return;
@@ -42,14 +42,14 @@ Companions::Companions(const Domain& domain, const Discretisation& posed, const 
     give_bars_ = true;
   };
   if (check_ == Check::coarser) {
-    if (auto coarse = start == nullptr ? on_coarser_mesh(domain, posed) : std::nullopt) {
+    if (auto coarse = start == nullptr ? on_coarser_mesh(shared, posed) : std::nullopt) {
       add(std::move(*coarse));
       return;
     }
     check_ = Check::poorer;
   }
   for (const int degree : plan.degrees)
-    add({std::nullopt, Discretisation(posed, posed.spaces.richer(degree)), probes});
+    add({nullptr, Discretisation(posed, posed.spaces.richer(degree)), probes});
 }
 
 Companions::~Companions() = default;

@@ -1,8 +1,9 @@
-// How far an answer is from resolved, as a whole.
+#include "study/adapt/shape.hpp"
+
 #include <Eigen/Cholesky>
 #include <numeric>
 
-#include "api/refiner.hpp"
+#include "study/adapt/refiner.hpp"
 
 namespace spdwg {
 namespace {
@@ -58,10 +59,9 @@ Errors from_degrees(const DistributedMesh& mesh, const Spaces& n,
 
 // Visits those of the answer, and of each earlier output after the start. Outputs and modes have no
 // indicators.
-void for_each_errors(const Solution::State& state,
-                     const std::function<void(const Errors&)>& visit) {
-  const DistributedMesh& mesh = mesh_of(state.domain);
-  const Fields& fields = state.fields;
+void for_each_errors(const Result& result, const std::function<void(const Errors&)>& visit) {
+  const DistributedMesh& mesh = result.mesh();
+  const Fields& fields = result.fields;
   const Eigen::MatrixXd orthonormal = orthonormaliser(fields.monomials, fields.spaces.ns);
   Errors errors(mesh.owned_cells);
   for (int cell = 0; cell < count(errors) && !fields.indicators.empty(); ++cell)
@@ -69,8 +69,8 @@ void for_each_errors(const Solution::State& state,
   if (total(mesh.comm, errors) == 0 && !fields.backward)
     errors = from_degrees(mesh, fields.spaces, orthonormal, fields.u);
   visit(relative(mesh, errors, fields.means));
-  for (std::size_t i = 1; i + 1 < state.outputs.size(); ++i) {
-    const Snapshot& output = state.outputs[i];
+  for (std::size_t i = 1; i + 1 < result.outputs.size(); ++i) {
+    const Snapshot& output = result.outputs[i];
     visit(relative(mesh, from_degrees(mesh, fields.spaces, orthonormal, output.u), output.means));
   }
 }
@@ -90,18 +90,18 @@ double threshold(MPI_Comm comm, const Errors& errors, double allowed) {
 
 }  // namespace
 
-double Solution::shape_error() const {
+double shape_error(const Result& result) {
   double largest = 0;
-  for_each_errors(*state_, [&](const Errors& errors) {
-    largest = std::max(largest, total(mesh_of(domain()).comm, errors));
+  for_each_errors(result, [&](const Errors& errors) {
+    largest = std::max(largest, total(result.mesh().comm, errors));
   });
   return largest;
 }
 
-Domain Solution::finer_domain(double wanted) const {
-  const DistributedMesh& mesh = mesh_of(domain());
+SharedMesh finer_for_shape(const Result& result, double wanted) {
+  const DistributedMesh& mesh = result.mesh();
   std::vector<Forest::Mark> marks(mesh.owned_cells);
-  for_each_errors(*state_, [&](const Errors& errors) {
+  for_each_errors(result, [&](const Errors& errors) {
     const double sum = total(mesh.comm, errors);
     if (sum <= wanted) return;
     const double least = threshold(mesh.comm, errors, std::max(0.4 * wanted, 0.03 * sum));
@@ -109,7 +109,7 @@ Domain Solution::finer_domain(double wanted) const {
       if (errors[cell] >= least) marks[cell].levels = 1;
     }
   });
-  Domain finer = domain();
+  SharedMesh finer = result.shared;
   refine_marked(finer, marks);
   return finer;
 }

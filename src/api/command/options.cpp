@@ -1,4 +1,4 @@
-#include "api/options.hpp"
+#include "api/command/options.hpp"
 
 #include <charconv>
 #include <sstream>

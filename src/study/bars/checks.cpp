@@ -1,26 +1,11 @@
-#include "api/checks.hpp"
+#include "study/bars/checks.hpp"
+
+#include "solver/steady.hpp"
 
 namespace spdwg {
 namespace {
 
 constexpr GlobalIndex always_up_to = 200000;
-
-// The recipe of the mesh that this one is the refinement of, if there is one.
-std::optional<MeshSource> coarser(std::optional<MeshSource> source) {
-  if (!source) return source;
-  if (source->refine > 0) {
-    --source->refine;
-    return source;
-  }
-  const GlobalIndex factor =
-      source->generator == Generator::l_shape || source->generator == Generator::crack ? 4 : 2;
-  if (!source->file.empty() || source->generator == Generator::voronoi) return std::nullopt;
-  for (GlobalIndex& cells : source->cells) {
-    if (cells % factor != 0) return std::nullopt;
-    cells /= 2;
-  }
-  return source;
-}
 
 }  // namespace
 
@@ -45,17 +30,15 @@ Plan make_plan(const Discretisation& posed) {
   return {Check::coarser, n.s > 1 ? std::vector{-1} : std::vector<int>()};
 }
 
-std::optional<Counterpart> on_coarser_mesh(const Domain& domain, const Discretisation& posed) {
-  const auto source = coarser(Access::state(domain).source);
-  if (!source) return std::nullopt;
+std::optional<Counterpart> on_coarser_mesh(const SharedMesh& shared, const Discretisation& posed) {
+  if (!shared->coarser) return std::nullopt;
   bool fits = true;
   const Reporter watcher{.warning = [&](const std::string&) { fits = false; }};
-  PhaseSeconds seconds{};
-  const Domain coarse = load_domain(posed.mesh.comm, *source, {}, seconds);
-  Discretisation same(mesh_of(coarse), posed.problem, posed.spaces.scheme, watcher);
+  const SharedMesh coarse = shared->coarser();
+  Discretisation same(coarse->mesh, posed.problem, posed.spaces.scheme, watcher);
   if (any_rank(posed.mesh.comm, !fits) || find_walls(same).size() != find_walls(posed).size())
     return std::nullopt;
-  return Counterpart{coarse, std::move(same), Probes(mesh_of(coarse), posed.problem.output.probes)};
+  return Counterpart{coarse, std::move(same), Probes(coarse->mesh, posed.problem.output.probes)};
 }
 
 void doubt_all(Numbers& numbers) {

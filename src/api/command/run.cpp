@@ -1,15 +1,22 @@
 // A whole run of a case: its meshes, its screen and its files.
-#include "api/adapt.hpp"
-#include "api/run_files.hpp"
+#include "api/command/run_files.hpp"
 #include "io/case/case_file.hpp"
 #include "io/names.hpp"
 #include "io/screen.hpp"
+#include "study/adapt/adapt.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
 namespace {
 
 namespace fs = std::filesystem;
+
+EarlierRun read_earlier_run(const fs::path& file, const DistributedMesh& mesh) {
+  StoredResult stored = read_result(file, mesh);
+  auto output = [file, &mesh, spaces = stored.fields.spaces, history = stored.findings.history](
+                    int index) { return read_output(file, mesh, spaces, history, index); };
+  return {file.string(), std::move(stored.fields), std::move(stored.findings), std::move(output)};
+}
 
 class Run {
  public:
@@ -106,7 +113,7 @@ class Run {
                name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
-    Pipeline pipeline(domain, std::move(problem), scheme_, journal_);
+    Pipeline pipeline(shared_mesh(domain), std::move(problem), scheme_, journal_);
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
@@ -127,16 +134,20 @@ class Run {
     const std::optional<Fields> guess =
         options_.guess ? std::optional(read_result(*options_.guess, posed.mesh).fields)
                        : std::nullopt;
-    Course course{.restart = options_.restart};
+    Course course;
+    if (options_.restart)
+      course.restart = [&](const DistributedMesh& mesh) {
+        return read_earlier_run(*options_.restart, mesh);
+      };
     if (finest && files_->has_result() && posed.problem.type == ProblemType::transient) {
-      course.on_output = [&](const Solution::State& state, bool is_new) {
-        files_->add_output(state, is_new);
+      course.on_output = [&](const Result& so_far, bool is_new) {
+        files_->add_output(so_far, is_new);
       };
     }
     if (!scheme_.tolerance) pipeline.set_up(options_.preset);
-    const auto result = scheme_.tolerance
-                            ? adapt(pipeline, options_.preset, journal_, course)
-                            : pipeline.solve({guess ? &*guess : nullptr, true, finest, course});
+    const auto result = std::make_shared<Solution::State>(
+        scheme_.tolerance ? adapt(pipeline, options_.preset, journal_, course)
+                          : pipeline.solve({guess ? &*guess : nullptr, true, finest, course}));
     const Summary& summary = levels_.back() = *result->summary;
     if (!summary.solver->converged)
       failure_ = std::make_exception_ptr(ConvergenceError(summary.solver->failure));

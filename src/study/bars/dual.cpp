@@ -1,7 +1,7 @@
-#include "api/estimate.hpp"
 #include "core/default_options.hpp"
 #include "problem/timing.hpp"
 #include "solver/conservative/refinement.hpp"
+#include "study/bars/estimate.hpp"
 
 namespace spdwg {
 namespace {

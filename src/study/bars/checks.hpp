@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/numbers.hpp"
-#include "api/state.hpp"
+#include "study/shared_mesh.hpp"
 
 namespace spdwg {
 
@@ -17,13 +17,13 @@ Plan make_plan(const Discretisation& posed);
 
 /// The same problem in other spaces, or on another mesh.
 struct Counterpart {
-  std::optional<Domain> domain;  ///< if it has its own
+  SharedMesh shared;  ///< if it has its own
   Discretisation posed;
   Probes probes;
 };
 
 /// None if there is no mesh of twice the width, or if the regions and walls do not fit it.
-std::optional<Counterpart> on_coarser_mesh(const Domain& domain, const Discretisation& posed);
+std::optional<Counterpart> on_coarser_mesh(const SharedMesh& shared, const Discretisation& posed);
 
 /// With nothing to compare with, no digit is vouched for.
 void doubt_all(Numbers& numbers);

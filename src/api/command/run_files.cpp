@@ -1,4 +1,4 @@
-#include "api/run_files.hpp"
+#include "api/command/run_files.hpp"
 
 namespace spdwg {
 
@@ -53,8 +53,8 @@ void RunFiles::attempt(const Work& work) {
   }
 }
 
-ResultContent RunFiles::content_of(const Solution::State& state) const {
-  ResultContent content = state.content();
+ResultContent RunFiles::annotated(const Result& result) const {
+  ResultContent content = content_of(result, result.summary.value());
   content.case_text = notes_.case_text;
   content.options = notes_.options;
   content.vertex_values = notes_.vertex_values;
@@ -62,15 +62,16 @@ ResultContent RunFiles::content_of(const Solution::State& state) const {
   return content;
 }
 
-void RunFiles::add_output(const Solution::State& state, bool is_new) {
-  if (state.findings().history.rows.size() == 1) {
+void RunFiles::add_output(const Result& result, bool is_new) {
+  const Findings& findings = result.summary.value();
+  if (findings.history.rows.size() == 1) {
     writer_.reset();
-    domain_ = state.domain;
-    writer_.emplace(result_.value(), mesh_of(state.domain), content_of(state));
+    shared_ = result.shared;
+    writer_.emplace(result_.value(), shared_->mesh, annotated(result));
   }
   attempt([&] {
     if (!writer_) return;
-    writer_->add_output(state.fields, state.findings());
+    writer_->add_output(result.fields, findings);
     if (is_new) writer_->publish();
   });
 }
@@ -79,7 +80,7 @@ void RunFiles::write_result(Solution::State& state) {
   if (!result_ || failure_) return;
   const PhaseTimer timer(comm_, Phase::output, journal_.seconds());
   attempt([&] {
-    ResultContent content = content_of(state);
+    ResultContent content = annotated(state);
     if (!is_steady(state.problem))
       content.summary = to_json({state.summary.value()}, false, state.warnings);
     if (writer_) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/recorder.hpp"
-#include "api/checks.hpp"
+#include "study/bars/checks.hpp"
 
 namespace spdwg {
 
@@ -11,7 +11,7 @@ class Companions {
  public:
   /// They start as the main run does, whose steps have this tolerance, or 0 if they are even. Keeps
   /// references to the mesh and to `signals`.
-  Companions(const Domain& domain, const Discretisation& posed, const Probes& probes,
+  Companions(const SharedMesh& shared, const Discretisation& posed, const Probes& probes,
              const Signals& signals, const Fields* start, double t, double step_tolerance);
   ~Companions();
   Companions(const Companions&) = delete;

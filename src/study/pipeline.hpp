@@ -1,18 +1,18 @@
 #pragma once
 
 #include "analysis/probes.hpp"
-#include "api/transient.hpp"
 #include "solver/steady.hpp"
+#include "study/transient.hpp"
 
 namespace spdwg {
 
 /// The one path from a problem to a result: pose, set up, solve, analyse. All calls are collective.
 class Pipeline {
  public:
-  /// Poses the problem, and refuses one that is ill posed. Keeps a reference to `journal`.
-  Pipeline(Domain domain, Problem problem, const Scheme& scheme, Journal& journal);
+  /// Poses the problem, and refuses one that is ill posed. Keeps a reference to `ledger`.
+  Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger);
 
-  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] const SharedMesh& shared() const { return shared_; }
   [[nodiscard]] const Discretisation& posed() const { return posed_; }
   [[nodiscard]] const Probes& probes() const { return probes_; }
 
@@ -32,16 +32,16 @@ class Pipeline {
     Course course = {};
   };
   /// If the summary says that the solver did not converge, there are no fields.
-  std::shared_ptr<Solution::State> solve(const Request& request);
+  Result solve(const Request& request);
 
  private:
-  void solve_steady(Solution::State& result, const Request& request);
-  void find_rates(Solution::State& result);
-  void analyse_result(Solution::State& result, const Balance& balance);
-  void estimate(Solution::State& result);
+  void solve_steady(Result& result, const Request& request);
+  void find_rates(Result& result);
+  void analyse_result(Result& result, const Balance& balance);
+  void estimate(Result& result);
 
-  Domain domain_;
-  Journal& journal_;
+  SharedMesh shared_;
+  Ledger& ledger_;
   Discretisation posed_;
   Probes probes_;
   std::optional<Preset> preset_;

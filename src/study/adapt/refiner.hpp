@@ -1,13 +1,13 @@
 #pragma once
 
-#include "api/state.hpp"
 #include "mesh/forest.hpp"
+#include "study/shared_mesh.hpp"
 
 namespace spdwg {
 
-/// Replaces a domain by one that is refined here and there. Rank 0 keeps the forest with it, for
+/// Replaces a mesh by one that is refined here and there. Rank 0 keeps the forest with it, for
 /// the next time, and deals out the new mesh. `marks` has an entry for each owned cell. Returns
 /// whether any cell was halved. Collective.
-bool refine_marked(Domain& domain, const std::vector<Forest::Mark>& marks);
+bool refine_marked(SharedMesh& shared, const std::vector<Forest::Mark>& marks);
 
 }  // namespace spdwg
