@@ -9,8 +9,9 @@ install(FILES ${PROJECT_BINARY_DIR}/spdwgConfig.cmake ${PROJECT_BINARY_DIR}/spdw
 install(DIRECTORY include/ TYPE INCLUDE)
 
 install(PROGRAMS python/spdwg-plot TYPE BIN)
-install(FILES python/spdwg_canvas.py python/spdwg_plot.py python/spdwg_python.py python/spdwg_result.py
-        DESTINATION ${CMAKE_INSTALL_DATADIR}/spdwg/python)
+# spdwg-plot and spdwg_result work even where the extension module is not built.
+install(DIRECTORY python/ DESTINATION ${CMAKE_INSTALL_DATADIR}/spdwg/python
+        FILES_MATCHING PATTERN "*.py" PATTERN binding EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/spdwg
         PATTERN "*.h5" EXCLUDE PATTERN "*.xdmf" EXCLUDE PATTERN "*.msh" EXCLUDE PATTERN "build" EXCLUDE)
 install(DIRECTORY docs TYPE DOC)

@@ -28,8 +28,9 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(spdwg_python PRIVATE -O1)  # it only passes calls on
 endif()
 
-file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py spdwg/*.py spdwg/*.pyi spdwg/py.typed)
-file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/spdwg)
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py spdwg/*.py spdwg/_pure/*.py
+     spdwg/*.pyi spdwg/py.typed)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/spdwg/_pure)
 foreach(name ${modules})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${CMAKE_CURRENT_BINARY_DIR}/${name} SYMBOLIC COPY_ON_ERROR)
 endforeach()

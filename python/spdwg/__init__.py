@@ -4,20 +4,20 @@
 a dict with the same tables. docs/python.md is the guide.
 """
 
-import spdwg_python
+from ._pure.launch import explain as _explain
 
 try:
     import spdwg._core as _core
 except ImportError as error:
-    raise ImportError(spdwg_python.explain(str(error))) from None
+    raise ImportError(_explain(str(error))) from None
 
-from ._errors import ConvergenceError, Error, InputError, SpdwgWarning, ToleranceError
+from ._errors import ConvergenceError, Error, InputError, SpdwgWarning
 from ._mesh import Mesh
 from ._numbers import Estimate, History
 from ._passage import PassageTime
 from ._process import Process
 from ._ranks import rank, size
-from ._result import Result, load
+from ._result import Result, ToleranceError, load
 from ._solve import solve
 
 __version__: str = _core.version

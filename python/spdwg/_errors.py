@@ -3,10 +3,7 @@
 import sys
 import warnings
 from types import FrameType
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._result import Result
+from typing import Any
 
 
 class Error(Exception):
@@ -21,13 +18,12 @@ class ConvergenceError(Error, RuntimeError):
     """The solver stopped short of its tolerance."""
 
 
-class ToleranceError(ConvergenceError):
-    """The tolerance cannot be met within memory or rounding. `best` is the best result, with its error bars."""
+class Unmet(ConvergenceError):
+    """Becomes a ToleranceError, once the library's best `solution` has become a result."""
 
-    best: "Result"
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), self.args  # a result cannot leave its process
+    def __init__(self, message: str, solution: Any) -> None:
+        super().__init__(message)
+        self.solution = solution
 
 
 class SpdwgWarning(UserWarning):

@@ -1,7 +1,8 @@
 """A result for Matplotlib, PyVista and meshio. Each is imported only when it is used."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,6 @@ import spdwg_result
 from spdwg_result import POLYGON, POLYHEDRON, POLYLINE, Integers, Reals
 
 from ._errors import InputError
-
-if TYPE_CHECKING:
-    from ._result import Result
 
 WEDGE, MIRRORED = 8, [0, 2, 1, 3, 5, 4]
 # For each of XDMF's types, VTK's number and meshio's name.
@@ -21,65 +19,67 @@ TYPES = {POLYLINE: (3, "line"), POLYGON: (7, "polygon"), 4: (5, "triangle"), 5: 
 
 def _module(name: str) -> Any:
     try:
-        return importlib.import_module(name)
+        return importlib.import_module(name, __package__)
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(f"{error}; install it with: pip install {name.split('.')[0]}", name=error.name) from None
+        raise ModuleNotFoundError(f"{error}; install it with: pip install {str(error.name).split('.')[0]}",
+                                  name=error.name) from None
 
 
 class View(spdwg_result.Result):
     """A result in memory, with the arrays that one in a file has. Every rank gets all of them."""
 
-    def __init__(self, result: "Result") -> None:
-        self._result = result
-        arrays = result._ranks.call(result._solution.polynomials)
+    def __init__(self, arrays: Mapping[str, bytearray], dimension: int, problem: str, summary: dict[str, Any],
+                 output: "Callable[[int], View]", mode: "Callable[[int, bool], View]") -> None:
+        self._output, self._mode = output, mode
         integers = ("topology", "topology_offsets", "exponents", "region")
         whole: dict[str, Any] = {name: np.frombuffer(values, dtype=np.int64 if name in integers else float)
                                  for name, values in arrays.items()}
-        self.dimension = d = result.mesh.dimension
-        self.problem = result.problem
-        self.summary = result.summary
+        self.dimension = d = dimension
+        self.problem = problem
+        self.summary = summary
         self.points = whole["points"].reshape(-1, 3)[:, :d]
         self.topology, self.offsets = whole["topology"], whole["topology_offsets"]
         self.exponents, self.origin = whole["exponents"].reshape(-1, d), whole["origin"].reshape(-1, d)
         self.axes = whole["axes"].reshape(-1, d, d)
         self.coefficients = whole["coefficients"].reshape(len(self.origin), -1)
         self.cell_fields = {name: whole[name] for name in ("u_mean", "error_indicator", "region")}
-        self.rates = result.rates
-        self.times = np.append(0, result.history.t) if "history" in result.summary else np.zeros(0)
-        self.history, self.bars = spdwg_result.history_in(result.summary)
+        self.rates = np.array([complex(*pair) for pair in summary.get("solution", {}).get("rates", ())], dtype=complex)
+        self.times = np.append(0, summary["history"]["t"]) if "history" in summary else np.zeros(0)
+        self.history, self.bars = spdwg_result.history_in(summary)
 
     def output(self, index: int) -> "View":
-        return View(self._result.output(index))
+        return self._output(index)
 
     def mode(self, index: int, imaginary: bool = False) -> "View":
-        return View(self._result.mode(index, imaginary))
+        return self._mode(index, imaginary)
+
+
+def drawing() -> Any:
+    return _module("._pure.plot")
 
 
 def current_axes() -> Any:
     return _module("matplotlib.pyplot").gca()
 
 
-def plot(result: "Result", axes: Any, plane: str | None, edges: bool, style: dict[str, Any]) -> Any:
-    view = View(result)
+def plot(view: View, axes: Any, plane: str | None, edges: bool, style: dict[str, Any]) -> Any:
     axes = axes or current_axes()
     try:
-        _module("spdwg_plot").draw(axes, view, "u", plane, edges, **style)
+        drawing().draw(axes, view, "u", plane, edges, **style)
     except ValueError as error:
-        raise InputError(str(error).replace("--slice", "plane")) from None
+        raise InputError(str(error)) from None
     return axes
 
 
-def plot_history(result: "Result") -> list[Any]:
+def plot_history(t: Reals, summary: dict[str, Any]) -> list[Any]:
     figure = _module("matplotlib.pyplot").figure(layout="constrained")
-    _module("spdwg_plot").draw_history(figure, result.history.t, *spdwg_result.history_in(result.summary))
+    drawing().draw_history(figure, t, *spdwg_result.history_in(summary))
     return list(figure.axes)
 
 
-def animate(result: "Result", plane: str | None) -> Any:
-    if "history" not in result.summary:
-        raise InputError("only the whole result of a transient problem can be animated")
+def animate(view: View, plane: str | None) -> Any:
     figure = _module("matplotlib.pyplot").figure(layout="constrained")
-    return _module("spdwg_plot").animate(figure, View(result), plane)
+    return drawing().animate(figure, view, plane)
 
 
 def _vertices(view: View, jumps: bool) -> tuple[Reals, Integers, Reals]:

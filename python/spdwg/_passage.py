@@ -67,14 +67,14 @@ class PassageTime(Table):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws each wall's density, with its error bars as a band."""
-        axes = ax or _export.current_axes()
+        axes, drawing = ax or _export.current_axes(), _export.drawing()
         order = np.argsort(self.t, axis=None)
         for wall in self.walls:
             t, values, bars = (np.ravel(a)[order] for a in (self.t, self.density(wall), self.density(wall, error=True)))
-            (line,) = axes.plot(t, values, **{"label": wall} | style)
+            (line,) = axes.plot(t, values, **{"label": drawing.as_label(wall)} | style)
             axes.fill_between(t, values - bars, values + bars, color=line.get_color(), alpha=0.25, linewidth=0)
         axes.set(xlabel="t", ylabel="density of passage times")
-        axes.legend()
+        drawing.add_legend(axes, self.walls)
         return axes
 
     def _table(self) -> tuple[str, list[tuple[str, str]]]:

@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from . import _core
-from ._errors import ConvergenceError, Error, InputError, ToleranceError, warn
+from ._errors import ConvergenceError, Error, InputError, Unmet, warn
 
 T = TypeVar("T")
 Comm = Any  # None for all ranks, "self" for this one alone, or a communicator of mpi4py's
 
-ERRORS = {"input": InputError, "convergence": ConvergenceError, "tolerance": ToleranceError, "other": Error}
+ERRORS = {"input": InputError, "convergence": ConvergenceError, "other": Error}
 SWEEP_ADVICE = 'all ranks solve one case together; to give each its own, pass comm="self" or an mpi4py communicator'
 
 _lock = threading.RLock()  # PETSc serves one thread at a time
@@ -117,9 +117,7 @@ class Ranks:
                 answer = work()
             except _core.Failure as failure:
                 message, kind, best = failure.args
-                error = ERRORS[kind](reword(message))
-                if best is not None:
-                    vars(error)["solution"] = best
+                error = ERRORS[kind](reword(message)) if best is None else Unmet(reword(message), best)
             finally:
                 _depth -= 1
                 own = _core.take_failure()

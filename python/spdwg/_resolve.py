@@ -6,10 +6,9 @@ import math
 from spdwg_result import WATCHED
 
 from ._callables import AXES
-from ._errors import ToleranceError
 from ._mesh import Mesh
 from ._model import OtherWall, Table
-from ._result import Result
+from ._result import Result, ToleranceError
 from ._solve import OTHER_WALLS, solve_silently, warned
 
 MOST_ROUNDS = 20

@@ -13,7 +13,7 @@ from spdwg_result import WATCHED
 from . import _core, _export
 from ._callables import Reals
 from ._case import CaseText
-from ._errors import InputError
+from ._errors import ConvergenceError, InputError
 from ._mesh import Mesh
 from ._numbers import Estimate, History, Table
 from ._ranks import Comm, Ranks
@@ -193,26 +193,32 @@ class Result(Table):
 
         In 3D, `plane` is a slice such as "z=0.5". `edges` shows the cells. `style` goes to `plot` or `imshow`.
         """
-        return _export.plot(self, ax, plane, edges, style)
+        return _export.plot(self._view(), ax, plane, edges, style)
 
     def plot_history(self) -> "list[Axes]":
         """Draws a transient problem's numbers against time, in a new figure with a panel for each kind."""
-        return _export.plot_history(self)
+        return _export.plot_history(self.history.t, self.summary)
 
     def animate(self, plane: str | None = None) -> "FuncAnimation":
         """A transient problem's outputs as a film. Its `save("film.gif")` writes it, and `to_jshtml()` embeds it."""
-        return _export.animate(self, plane)
+        if "history" not in self.summary:
+            raise InputError("only the whole result of a transient problem can be animated")
+        return _export.animate(self._view(), plane)
 
     def to_pyvista(self, jumps: bool = False) -> Any:
         """An UnstructuredGrid with `u` at the points, and `u_mean`, `error_indicator` and `region` on the cells.
 
         `u` is the mean over the cells at a vertex. With `jumps`, each cell has its own vertices and values.
         """
-        return _export.to_pyvista(_export.View(self), jumps)
+        return _export.to_pyvista(self._view(), jumps)
 
     def to_meshio(self, jumps: bool = False) -> Any:
         """A meshio.Mesh with the same arrays as `to_pyvista` gives."""
-        return _export.to_meshio(_export.View(self), jumps)
+        return _export.to_meshio(self._view(), jumps)
+
+    def _view(self) -> _export.View:
+        return _export.View(self._ranks.call(self._solution.polynomials), self.mesh.dimension, self.problem, self.summary,
+                            lambda index: self.output(index)._view(), lambda *which: self.mode(*which)._view())
 
     def _table(self) -> tuple[str, list[tuple[str, str]]]:
         if self._found is None:
@@ -234,6 +240,15 @@ class Result(Table):
         rows = [(name, str(value)) for name, value in numbers.items()]
         rows = rows if len(rows) <= 12 else [*rows[:10], ("...", f"and {len(rows) - 10} more")]
         return title, rows + [("warning", text) for text in self.summary.get("warnings", [])]
+
+
+class ToleranceError(ConvergenceError):
+    """The tolerance cannot be met within memory or rounding. `best` is the best result, with its error bars."""
+
+    best: Result
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), self.args  # a result cannot leave its process
 
 
 def load(file: str | os.PathLike[str], *, comm: Comm = None) -> Result:

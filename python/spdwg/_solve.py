@@ -12,10 +12,10 @@ import numpy as np
 
 from . import _core
 from ._case import CaseText, find, is_list
-from ._errors import Error, InputError, ToleranceError, warn
+from ._errors import Error, InputError, Unmet, warn
 from ._mesh import Mesh, is_mesh
 from ._ranks import SWEEP_ADVICE, Comm, Ranks, is_in_coefficient
-from ._result import Result
+from ._result import Result, ToleranceError
 
 MESH_OPTIONS = ("mesh", "generate", "cells", "refine", "join", "partitioner")
 OUTPUT_OPTIONS = ("o", "summary", "history_file", "quiet")  # only rank 0's count
@@ -129,7 +129,7 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
         sys.stdout.flush()
     try:
         return result(*ranks.call(run, reword, notes))
-    except ToleranceError as error:
-        if (best := vars(error).pop("solution", None)) is not None:
-            error.best = result(best.summary(), best)
-        raise
+    except Unmet as unmet:
+        error = ToleranceError(*unmet.args)
+        error.best = result(unmet.solution.summary(), unmet.solution)
+        raise error from None
