@@ -52,13 +52,57 @@ std::string describe(const Point& point, int dim) {
                   : fmt::format("({:.6g}, {:.6g}, {:.6g})", point.x, point.y, point.z);
 }
 
+std::size_t valid_utf8(std::string_view text) {
+  std::size_t at = 0;
+  while (at < text.size()) {
+    const auto lead = static_cast<unsigned char>(text[at]);
+    if (lead >= 0x80 && (lead < 0xc2 || lead > 0xf4)) return at;
+    const unsigned more = lead < 0x80 ? 0 : (lead < 0xe0 ? 1 : (lead < 0xf0 ? 2 : 3));
+    unsigned code = lead & (0x3fU >> more);
+    for (unsigned i = 1; i <= more; ++i) {
+      if (at + i >= text.size() || (static_cast<unsigned char>(text[at + i]) & 0xc0U) != 0x80)
+        return at;
+      code = (code << 6U) | (static_cast<unsigned char>(text[at + i]) & 0x3fU);
+    }
+    if ((more == 2 && (code < 0x800 || (code >= 0xd800 && code < 0xe000))) ||
+        (more == 3 && (code < 0x10000 || code > 0x10ffff)))
+      return at;
+    at += more + 1;
+  }
+  return at;
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t valid = valid_utf8(text);
+    for (std::size_t i = 0; i < valid; ++i) {
+      const auto byte = static_cast<unsigned char>(text[i]);
+      const bool is_high_control = byte == 0xc2 && static_cast<unsigned char>(text[i + 1]) < 0xa0;
+      result += byte < ' ' || byte == 0x7f || is_high_control ? '?' : text[i];
+      if (is_high_control) ++i;
+    }
+    if (valid < text.size()) result += '?';
+    text.remove_prefix(std::min(valid + 1, text.size()));
+  }
+  return result;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 60;
-  std::string result(text.substr(0, longest));
-  for (char& c : result) {
-    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = '?';
-  }
-  return '"' + result + (text.size() > longest ? "...\"" : "\"");
+  std::size_t end = std::min(longest, text.size());
+  // A letter has up to four bytes, and is not cut in two.
+  while (end < text.size() && end < longest + 3 &&
+         (static_cast<unsigned char>(text[end]) & 0xc0U) == 0x80)
+    ++end;
+  return '"' + printable(text.substr(0, end)) + (end < text.size() ? "...\"" : "\"");
+}
+
+std::string some_of(std::vector<std::string> names) {
+  constexpr std::size_t most_listed = 8;
+  const std::size_t more = names.size() - std::min(names.size(), most_listed);
+  names.resize(names.size() - more);
+  return printable(join(names)) + (more > 0 ? fmt::format(" and {} more", more) : "");
 }
 
 std::string suggest(std::string_view word, const std::vector<std::string>& valid) {
@@ -76,8 +120,8 @@ std::string suggest(std::string_view word, const std::vector<std::string>& valid
   // A third of the letters may be wrong; a single letter only in its case.
   const std::size_t letters = std::max(wanted.size(), nearest->size());
   if (edit_distance(wanted, lower_case(*nearest)) > (letters + 1) / 3)
-    return "valid are: " + join(listed);
-  return fmt::format("did you mean \"{}\"? (valid: {})", *nearest, join(listed));
+    return printable("valid are: " + join(listed));
+  return printable(fmt::format("did you mean \"{}\"? (valid: {})", *nearest, join(listed)));
 }
 
 int choose(std::string_view what, std::string_view word, const std::vector<std::string>& names) {

@@ -19,6 +19,9 @@ template <class... Args>
   throw InputError(fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// Text with a ? for each control character, and for each byte that is not UTF-8.
+std::string printable(std::string_view text);
+
 /// Runs `work`, and puts `place` in front of the message of any InputError that it throws.
 template <class Work>
 auto at_place(const std::string& place, const Work& work) {
@@ -26,7 +29,7 @@ auto at_place(const std::string& place, const Work& work) {
     return work();
   } catch (const InputError& error) {
     if (place.empty()) throw;
-    throw InputError(place + ": " + error.what());
+    throw InputError(printable(place) + ": " + error.what());
   }
 }
 
@@ -43,8 +46,14 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
 /// "(1, 2)" or "(1, 2, 3)".
 std::string describe(const Point& point, int dim);
 
-/// Text from a file in quotes, cut short and with unprintable bytes replaced.
+/// The length of the longest start of `text` that is valid UTF-8.
+std::size_t valid_utf8(std::string_view text);
+
+/// Text from a file in quotes, cut short and printable.
 std::string excerpt(std::string_view text);
+
+/// "a, b, c and 5 more".
+std::string some_of(std::vector<std::string> names);
 
 /// A hint for a misspelt word: the list of the valid ones, and the nearest if it is near.
 std::string suggest(std::string_view word, const std::vector<std::string>& valid);

@@ -54,7 +54,7 @@ class Loader {
 
  private:
   [[nodiscard]] std::string name() const {
-    return source_.file.empty() ? source_.origin : source_.file.string();
+    return source_.file.empty() ? source_.origin : printable(source_.file.string());
   }
 
   [[nodiscard]] DistributedMesh joined(DistributedMesh mesh) const {
@@ -95,15 +95,11 @@ class Loader {
     bool stored = false;
     on_first_rank(comm_, [&] { stored = is_our_hdf5(source_.file); });
     if (!any_rank(comm_, stored)) {
-      return scattered([&] {
-        std::vector<std::string> warnings;
-        Mesh mesh = read_mesh_file(source_.file, warnings, source_.join);
-        for (const std::string& warning : warnings) {
-          if (source_.periodic.empty() || !warning.ends_with(periodic_notice))
-            reporter_.warning(warning);
-        }
-        return mesh;
-      });
+      const Reporter sifted{reporter_.progress, [&](const std::string& warning) {
+                              if (source_.periodic.empty() || !warning.ends_with(periodic_notice))
+                                reporter_.warning(warning);
+                            }};
+      return scattered([&] { return read_mesh_file(source_.file, sifted, source_.join); });
     }
     warn_if_asked_to_join("spdwg's own files; give it when you convert the original");
     add_stored_axes();

@@ -77,26 +77,6 @@ std::string decode(std::string bytes) {
   return bytes;
 }
 
-std::size_t valid_utf8(std::string_view text) {
-  std::size_t at = 0;
-  while (at < text.size()) {
-    const auto lead = static_cast<unsigned char>(text[at]);
-    if (lead >= 0x80 && (lead < 0xc2 || lead > 0xf4)) return at;
-    const unsigned more = lead < 0x80 ? 0 : (lead < 0xe0 ? 1 : (lead < 0xf0 ? 2 : 3));
-    unsigned code = lead & (0x3fU >> more);
-    for (unsigned i = 1; i <= more; ++i) {
-      if (at + i >= text.size() || (static_cast<unsigned char>(text[at + i]) & 0xc0U) != 0x80)
-        return at;
-      code = (code << 6U) | (static_cast<unsigned char>(text[at + i]) & 0x3fU);
-    }
-    if ((more == 2 && (code < 0x800 || (code >= 0xd800 && code < 0xe000))) ||
-        (more == 3 && (code < 0x10000 || code > 0x10ffff)))
-      return at;
-    at += more + 1;
-  }
-  return at;
-}
-
 std::string to_utf8(std::string_view text) {
   if (valid_utf8(text) == text.size()) return std::string(text);
   std::string result;

@@ -16,9 +16,6 @@ std::string read_file(const std::filesystem::path& path,
 /// Anything else, binary data too, is left as it is.
 std::string decode(std::string bytes);
 
-/// The length of the longest start of `text` that is valid UTF-8.
-std::size_t valid_utf8(std::string_view text);
-
 /// A name from a file as UTF-8. If it is not that already, it is taken to be Latin-1.
 std::string to_utf8(std::string_view text);
 

@@ -85,7 +85,8 @@ class LoopIndex {
       draft.describe_cell(std::max(cells[0], cells[1])), draft.describe_cell(cell));
 }
 
-void match_faces(Draft& draft, Mesh& mesh) {
+// Returns the tags of each listed face that no cell has.
+std::vector<int> match_faces(Draft& draft, Mesh& mesh) {
   std::vector<char> turned(draft.loops.size());
   for (int l = 0; l < count(draft.loops); ++l) turned[l] = make_canonical(draft.loops[l]) ? 1 : 0;
   for (int cell = 0; cell < draft.cell_count() && draft.dim == 1; ++cell)
@@ -109,13 +110,18 @@ void match_faces(Draft& draft, Mesh& mesh) {
     mesh.cell_faces.end_row();
   }
   mesh.face_tags.assign(mesh.face_cells.size(), 0);
+  std::vector<int> strays;
   for (int t = 0; t < count(draft.tagged_loops); ++t) {
     make_canonical(draft.tagged_loops[t]);
     const int l = draft.tagged_loops[t][0] < 0 ? -1 : index.find(draft.tagged_loops[t]);
-    if (l < 0) continue;
+    if (l < 0) {
+      strays.push_back(draft.loop_tags[t]);
+      continue;
+    }
     int& tags = mesh.face_tags[face_of[l]];
     tags = draft.legend.face_tags.unite(tags, draft.loop_tags[t]);
   }
+  return strays;
 }
 
 void measure(const Draft& draft, Mesh& mesh) {
@@ -145,11 +151,21 @@ void measure(const Draft& draft, Mesh& mesh) {
 }  // namespace
 
 Mesh build_mesh(Draft draft) {
+  std::vector<std::string> ignored;
+  return build_mesh(std::move(draft), ignored);
+}
+
+Mesh build_mesh(Draft draft, std::vector<std::string>& notices) {
   number_vertices(draft);
   Mesh mesh;
   mesh.dim = draft.dim;
   mesh.points = draft.points;
-  match_faces(draft, mesh);
+  if (const std::vector<int> strays = match_faces(draft, mesh); !strays.empty()) {
+    const std::vector<std::string> labels = draft.legend.face_tags.labels(strays);
+    notices.push_back(fmt::format("{} {} are no cell's face, and are left out{}", strays.size(),
+                                  std::array{"points", "lines", "surface elements"}[mesh.dim - 1],
+                                  labels.empty() ? "" : "; their tags are " + some_of(labels)));
+  }
   measure(draft, mesh);
   if (draft.cell_ids.empty()) {
     draft.cell_ids.resize(draft.cell_count());

@@ -58,7 +58,11 @@ void Draft::add_cell(Shape shape, Loop corners, int tags) {
 }
 
 void Draft::tag_face(Loop loop, int tags) {
-  if (tags != 0 && add_distinct(tagged_loops, loop, dim)) loop_tags.push_back(tags);
+  if (tags != 0) list_face(loop, tags);
+}
+
+void Draft::list_face(Loop loop, int tags) {
+  if (add_distinct(tagged_loops, loop, dim)) loop_tags.push_back(tags);
 }
 
 std::string Draft::describe_cell(int cell) const {

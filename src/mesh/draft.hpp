@@ -25,6 +25,9 @@ struct Provenance {
   std::vector<int> pieces;
   /// The relative error of the coordinates, if they were stored with less than double precision.
   double rounding = 0;
+  /// The same as far as their digits tell. Exact numbers can be short too, so this only ever lets a
+  /// face pass for flat.
+  double apparent_rounding = 0;
   /// Whether flat cells are what a clipping filter left, and not a mistake.
   bool may_be_clipped = false;
   /// The relative width up to which slivers are shrunk away, if that is more than `rounding`.
@@ -48,12 +51,13 @@ struct Draft {
   /// What the file calls each cell, for messages. If empty, its id.
   std::vector<GlobalIndex> cell_labels;
 
-  Adjacency tagged_loops;  ///< faces with tags; any that is no cell's face is ignored
+  Adjacency tagged_loops;  ///< faces that are listed apart from the cells, for their tags
   std::vector<int> loop_tags;
 
   Legend legend;
   Provenance provenance;
   std::vector<std::string> notices;  ///< what the user should know about how it was read
+  std::vector<std::string> remarks;  ///< what was taken where there was a choice; no warnings
 
   [[nodiscard]] int cell_count() const { return count(cell_tags); }
 
@@ -63,6 +67,8 @@ struct Draft {
   void end_cell(int tags = 0);
   void add_cell(Shape shape, Loop corners, int tags = 0);
   void tag_face(Loop loop, int tags);
+  /// The same for an element of a file, which is missed if it is no cell's face, tags or none.
+  void list_face(Loop loop, int tags);
 
   /// "cell 12 near (0.5, 0.25)".
   [[nodiscard]] std::string describe_cell(int cell) const;
@@ -71,6 +77,8 @@ struct Draft {
 /// Matches the faces of cells that are closed, flat-faced and oriented outward.
 /// Refuses flat cells, and faces that have more than one cell on a side.
 Mesh build_mesh(Draft draft);
+/// The same, with a notice of the listed faces that no cell has.
+Mesh build_mesh(Draft draft, std::vector<std::string>& notices);
 
 /// Checks and orients cells: moves a 2D mesh to z = 0 and a 1D mesh to the x axis, turns cells and
 /// faces outward, and refuses curved surfaces and open cells. In a whole mesh, but not in a slice,

@@ -30,7 +30,7 @@ Mesh build_checked(Draft draft, std::vector<std::string>& warnings) {
     tidy(draft);
     join_intervals(draft);
     warnings.insert(warnings.end(), draft.notices.begin(), draft.notices.end());
-    return build_mesh(std::move(draft));
+    return build_mesh(std::move(draft), warnings);
   }
   if (draft.provenance.joining == Joining::always) merge_equal_points(draft);
   const std::vector<char> on_dropped_cell = drop_what_has_no_size(draft);
@@ -40,7 +40,7 @@ Mesh build_checked(Draft draft, std::vector<std::string>& warnings) {
   std::vector<std::string> notices = std::move(draft.notices);
   warn_of_contacts(skin, draft.dim, notices);
   const std::vector<GlobalIndex> labels = draft.cell_labels;
-  Mesh mesh = build_mesh(std::move(draft));
+  Mesh mesh = build_mesh(std::move(draft), notices);
   refuse_overlaps(mesh, skin, labels);
   warnings.insert(warnings.end(), notices.begin(), notices.end());
   return mesh;

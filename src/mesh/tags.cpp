@@ -27,6 +27,16 @@ std::vector<Tag> TagSets::all() const {
   return tags;
 }
 
+std::vector<std::string> TagSets::labels(std::vector<int> sets) const {
+  sort_unique(sets);
+  std::vector<std::string> labels;
+  for (const int set : sets) {
+    for (const Tag& tag : sets_[set]) labels.push_back(tag.label());
+  }
+  sort_unique(labels);
+  return labels;
+}
+
 Message Legend::pack() const {
   Message message;
   for (const TagSets* sets : {&cell_tags, &face_tags}) {

@@ -38,6 +38,8 @@ class TagSets {
   const std::vector<Tag>& operator[](int set) const { return sets_[set]; }
   /// Each tag once, in order.
   [[nodiscard]] std::vector<Tag> all() const;
+  /// The labels of the tags in these sets, each once.
+  [[nodiscard]] std::vector<std::string> labels(std::vector<int> sets) const;
 
  private:
   std::vector<std::vector<Tag>> sets_;

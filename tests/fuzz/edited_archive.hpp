@@ -36,6 +36,10 @@ class EditedArchive : public Archive {
     return sample_.groups[path];
   }
 
+  [[nodiscard]] std::size_t dimension(const std::string& name) const override {
+    return sample_.file->dimension(name);
+  }
+
  private:
   struct Sample {
     std::unique_ptr<Archive> file;
@@ -48,7 +52,8 @@ class EditedArchive : public Archive {
     static auto* const samples = new std::map<std::string, Sample>;
     Sample& sample = (*samples)[name];
     const std::string path = SPDWG_ROOT "/tests/data/exports/" + name;
-    if (!sample.file) sample.file = name.ends_with(".exo") ? open_netcdf(path) : open_hdf5(path);
+    if (!sample.file)
+      sample.file = name.find(".e") != std::string::npos ? open_netcdf(path) : open_hdf5(path);
     return sample;
   }
 

@@ -3,6 +3,7 @@
 #include "core/text.hpp"
 #include "edited_archive.hpp"
 #include "io/case/case_file.hpp"
+#include "io/formats/foam/poly_mesh.hpp"
 #include "io/result/topology.hpp"
 #include "io/text_file.hpp"
 #include "mesh/inspect.hpp"
@@ -53,8 +54,12 @@ void off(const std::string& bytes) {
 void node_ele(const std::string& bytes) {
   build(read_node_and_ele("mesh", files_of(bytes)));
 }
+void comsol(const std::string& bytes) {
+  if (is_comsol(bytes) || bytes.size() % 2 == 0) build(read_comsol(decode(bytes)));
+}
+// The files of one mesh, or collated ones.
 void foam(const std::string& bytes) {
-  build(read_foam(files_of(bytes)));
+  build(to_draft(read_poly_meshes(files_of(bytes))));
 }
 
 // The XML comes from the input, and so do the edits to the samples' HDF5 files that it names.
@@ -62,22 +67,32 @@ void xdmf(const std::string& bytes) {
   const Companions files = files_of(bytes);
   const std::string edits = files("edits").value_or("");
   build(read_xdmf(first_file(bytes), files, [&](const std::string& name) {
-    if (name != "dolfinx-tags.h5" && name != "meshio-mixed.h5") refuse("there is no such file");
+    if (name != "dolfinx-tags.h5" && name != "meshio-mixed.h5" && name != "petsc.h5")
+      refuse("there is no such file");
     return std::make_unique<EditedArchive>(name, edits);
   }));
 }
 
 // The first byte picks a sample, and the rest edit it.
 void exodus(const std::string& bytes) {
-  constexpr std::array samples{"meshio-blocks.exo", "every-side.exo", "sides-2d.exo",
-                               "sides-shell.exo", "sides-polyhedra.exo"};
+  static const std::vector<std::vector<std::string>> samples{
+      {"meshio-blocks.exo"},   {"every-side.exo"},
+      {"sides-2d.exo"},        {"sides-shell.exo"},
+      {"sides-polyhedra.exo"}, {"edge-3d.exo"},
+      {"node-sets.exo"},       {"nemesis.e.3.0", "nemesis.e.3.1", "nemesis.e.3.2"}};
   if (bytes.empty()) return;
-  build(read_exodus(EditedArchive(samples[static_cast<unsigned char>(bytes[0]) % samples.size()],
-                                  bytes.substr(1))));
+  // Each piece gets the edits from one further on, so that they come to differ.
+  std::size_t first = 1;
+  build(read_exodus(
+      samples[static_cast<unsigned char>(bytes[0]) % samples.size()], [&](const std::string& name) {
+        return std::make_unique<EditedArchive>(
+            name, bytes.substr(std::min(std::exchange(first, first + 5), bytes.size())));
+      }));
 }
 void med(const std::string& bytes) {
   constexpr std::array samples{"meshio-groups.med", "gmsh-order2.med", "polygons.med",
-                               "polyhedra.med"};
+                               "polyhedra.med",     "node-group.med",  "spherical.med",
+                               "line.med"};
   if (bytes.empty()) return;
   build(read_med(EditedArchive(samples[static_cast<unsigned char>(bytes[0]) % samples.size()],
                                bytes.substr(1))));
@@ -119,12 +134,20 @@ void case_file(const std::string& bytes) {
 using Target = void (*)(const std::string&);
 
 Target chosen_target() {
-  const std::map<std::string, Target> targets = {
-      {"gmsh", gmsh},          {"vtu", vtu},     {"legacy_vtk", legacy_vtk},
-      {"typ2", typ2},          {"fvca6", fvca6}, {"off", off},
-      {"node_ele", node_ele},  {"foam", foam},   {"xdmf", xdmf},
-      {"exodus", exodus},      {"med", med},     {"cell_records", cell_records},
-      {"case_file", case_file}};
+  const std::map<std::string, Target> targets = {{"gmsh", gmsh},
+                                                 {"vtu", vtu},
+                                                 {"legacy_vtk", legacy_vtk},
+                                                 {"typ2", typ2},
+                                                 {"fvca6", fvca6},
+                                                 {"off", off},
+                                                 {"node_ele", node_ele},
+                                                 {"foam", foam},
+                                                 {"xdmf", xdmf},
+                                                 {"exodus", exodus},
+                                                 {"med", med},
+                                                 {"cell_records", cell_records},
+                                                 {"comsol", comsol},
+                                                 {"case_file", case_file}};
   const char* name = std::getenv("SPDWG_FUZZ");
   return targets.at(name == nullptr ? "" : name);
 }

@@ -15,6 +15,7 @@ inline std::string exported(const std::string& name) {
 struct Loaded {
   Mesh mesh;
   std::string warnings;
+  std::string screen;  ///< what else was said
 
   [[nodiscard]] double measure() const {
     double sum = 0;
@@ -55,8 +56,36 @@ struct Loaded {
 
 inline Loaded load(const std::filesystem::path& path, std::optional<bool> joins = std::nullopt) {
   std::vector<std::string> warnings;
-  Mesh mesh = read_mesh_file(path, warnings, joins);
-  return {std::move(mesh), join(warnings, "\n")};
+  std::vector<std::string> screen;
+  Mesh mesh = read_mesh_file(path,
+                             {[&](const std::string& line) { screen.push_back(line); },
+                              [&](const std::string& line) { warnings.push_back(line); }},
+                             joins);
+  return {std::move(mesh), join(warnings, "\n"), join(screen, "\n")};
+}
+
+/// A build may lack the optional libraries, and must then name the one that a file needs.
+inline bool can_read(const std::string& name) {
+  return refusal([&] { load(exported(name)); }).find("when spdwg was built") == std::string::npos;
+}
+
+using Measures = std::map<std::string, double>;
+
+inline void expect_tags(const Loaded& loaded, const Measures& expected,
+                        const std::string& name = "") {
+  Measures found = loaded.tags();
+  EXPECT_EQ(found.size(), expected.size()) << name << testing::PrintToString(found);
+  for (const auto& [label, measure] : expected)
+    EXPECT_NEAR(found[label], measure, 1e-8) << name << ": " << label;
+}
+
+inline void expect_tags(const std::string& name, const Measures& expected) {
+  if (can_read(name)) expect_tags(load(exported(name)), expected, name);
+}
+
+/// The text with the first `from` in it replaced.
+inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  return text.replace(text.find(from), from.size(), to);
 }
 
 }  // namespace spdwg::test

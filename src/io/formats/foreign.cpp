@@ -10,6 +10,7 @@ constexpr const char* by_gmsh = "To convert it: gmsh FILE -0 -format msh41 -o me
 constexpr const char* by_meshio = "To convert it: meshio convert FILE mesh.vtu";
 constexpr const char* by_export =
     "Export it from its source as Gmsh, VTU, XDMF, Exodus II, MED or OpenFOAM";
+constexpr const char* by_comsol = "Export its mesh from COMSOL as text, .mphtxt";
 constexpr const char* a_surface =
     "It holds only a surface or a shape: mesh its inside with Gmsh, and save that as .msh";
 
@@ -27,6 +28,8 @@ void refuse_foreign(std::string_view head, const std::filesystem::path& path) {
   constexpr const char* loses_sets = " (its sets become numbers, just one for each cell)";
   constexpr const char* loses_groups = " (this loses its groups)";
   static const std::vector<Foreign> known = {
+      {".mph", "a COMSOL model", by_comsol},
+      {".mphbin", "COMSOL's binary format", by_comsol},
       {"\x1f\x8b", "a gzip archive", "To convert it: gunzip FILE"},
       {"pk\x03\x04", "a zip archive", "Unpack it"},
       {"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself with Git LFS"},
@@ -68,7 +71,7 @@ void refuse_foreign(std::string_view head, const std::filesystem::path& path) {
   }
   refuse(
       "the format is unknown. spdwg reads Gmsh, VTU, PVTU, legacy VTK, XDMF, Exodus II, MED, "
-      "OpenFOAM's polyMesh, Triangle, TetGen, RF, FVCA5, FVCA6, OFF and its own HDF5");
+      "OpenFOAM, COMSOL's text format, Triangle, TetGen, RF, FVCA5, FVCA6, OFF and its own HDF5");
 }
 
 void refuse_without(std::string_view library, std::string_view debian_package) {

@@ -21,26 +21,37 @@ Companions files_in(const fs::path& folder) {
   };
 }
 
-// The polyMesh folder that is meant by itself, by its case, or by the empty file that ParaView
-// opens.
-std::optional<fs::path> find_poly_mesh(const fs::path& path) {
+// ParaView opens an OpenFOAM case by an empty file in it.
+std::optional<fs::path> foam_folder(const fs::path& path) {
   std::error_code ignored;
-  const bool is_marker =
-      lower_case(path.extension().string()).ends_with("foam") && fs::is_regular_file(path, ignored);
-  if (!is_marker && !fs::is_directory(path, ignored)) return std::nullopt;
-  const fs::path folder = is_marker ? path.parent_path() : path;
-  for (const fs::path& place : {folder, folder / "polyMesh", folder / "constant" / "polyMesh"}) {
-    for (const char* name : {"points", "points.gz", "faces", "faces.gz"}) {
-      if (fs::is_regular_file(place / name, ignored)) return place;
-    }
+  if (fs::is_directory(path, ignored)) return path;
+  if (lower_case(path.extension().string()).ends_with("foam") && fs::is_regular_file(path, ignored))
+    return path.parent_path();
+  return std::nullopt;
+}
+
+// VTK calls the pieces of NAME.pvtu NAME_I.vtu, and puts them beside it or in a folder there.
+void notice_if_listed(const fs::path& path, Draft& draft) {
+  const std::string stem = path.stem().string();
+  const std::string list = stem.substr(0, stem.find_last_of("_.")) + ".pvtu";
+  if (lower_case(path.extension().string()) != ".vtu") return;
+  for (const fs::path& folder : {path.parent_path(), path.parent_path() / ".."}) {
+    const std::string text = files_in(folder)(list).value_or("");
+    if (text.find(path.filename().string()) == std::string::npos ||
+        text.find("<Piece") == text.rfind("<Piece"))
+      continue;
+    draft.notices.push_back(fmt::format("it is only one piece of a mesh; for all of it, give {}",
+                                        (folder / list).lexically_normal().string()));
+    return;
   }
-  refuse("it is {}, but no OpenFOAM mesh is there, in polyMesh or in constant/polyMesh",
-         is_marker ? "the mark of a case" : "a directory");
 }
 
 // The formats that a library reads, which are told by their first bytes.
 std::optional<Draft> read_archive(const fs::path& path) {
   std::error_code ignored;
+  if (!fs::exists(path, ignored)) {
+    if (const auto piece = first_nemesis_piece(path)) return read_exodus(*piece);
+  }
   if (!fs::is_regular_file(path, ignored)) return std::nullopt;
   const std::string magic = read_file(path, 4);
   if (magic == "\x89HDF") {
@@ -51,7 +62,7 @@ std::optional<Draft> read_archive(const fs::path& path) {
   } else if (magic != "CDF\x01" && magic != "CDF\x02" && magic != "CDF\x05") {
     return std::nullopt;
   }
-  return read_exodus(*open_netcdf(path));
+  return read_exodus(path);
 }
 
 // Free text, and then a line that says just "Version".
@@ -64,7 +75,7 @@ bool is_fvca6(std::string_view head) {
 }
 
 Draft read_any(const fs::path& path) {
-  if (const auto folder = find_poly_mesh(path)) return read_foam(files_in(*folder));
+  if (const auto folder = foam_folder(path)) return read_foam(*folder);
   if (std::optional<Draft> draft = read_archive(path)) return std::move(*draft);
   const Companions beside = files_in(path.parent_path());
   const std::string bytes = decode(read_file(path));
@@ -78,15 +89,19 @@ Draft read_any(const fs::path& path) {
     return read_gmsh(bytes);
   if (trim(lowered).starts_with('#') && trim(lowered).find("vtk") <= 3)
     return read_legacy_vtk(bytes);
-  if (first.starts_with('<') && lowered.find("<vtkfile") != std::string::npos)
-    return read_vtu_with_pieces(bytes, beside);
+  if (first.starts_with('<') && lowered.find("<vtkfile") != std::string::npos) {
+    Draft draft = read_vtu_with_pieces(bytes, beside);
+    notice_if_listed(path, draft);
+    return draft;
+  }
   if (first.starts_with('<') && lowered.find("<xdmf") != std::string::npos) {
     return read_xdmf(bytes, beside,
                      [&](const std::string& name) { return open_hdf5(path.parent_path() / name); });
   }
   if (head.find("FoamFile") != std::string::npos ||
       (ending == ".gz" && path.parent_path().filename() == "polyMesh"))
-    return read_foam(beside);
+    return read_foam(path.parent_path());
+  if (ending == ".mphtxt" ? is_integer(first) : is_comsol(bytes)) return read_comsol(bytes);
   if (is_fvca6(lowered)) return read_fvca6(bytes);
   if (first == "vertices") return read_typ2(bytes);
   if (first.find("off") <= 4 && first.find_first_not_of("stcn4") >= first.find("off"))
@@ -106,6 +121,7 @@ Draft read_with_provenance(const fs::path& path, std::optional<bool> join) {
   Draft draft = read_any(path);
   Provenance& provenance = draft.provenance;
   provenance.rounding = std::max(provenance.rounding, rounding_of_values(draft.points));
+  provenance.apparent_rounding = apparent_rounding(draft.points);
   if (join) {
     provenance.joining = *join ? Joining::always : Joining::never;
   } else if (provenance.joining == Joining::automatic && shares_no_vertex(draft)) {
@@ -116,9 +132,10 @@ Draft read_with_provenance(const fs::path& path, std::optional<bool> join) {
 
 // A clip that grazes vertices leaves slivers a few roundings of a float wide, in a file of doubles
 // too. Only if the mesh cannot be built with them is it read again, to shrink them away.
-Mesh read_and_build(const fs::path& path, std::optional<bool> join,
+Mesh read_and_build(const fs::path& path, std::optional<bool> join, const Reporter& reporter,
                     std::vector<std::string>& notices) {
   Draft draft = read_with_provenance(path, join);
+  for (const std::string& remark : draft.remarks) reporter.progress(printable(remark));
   const bool may_be_clipped = draft.provenance.may_be_clipped;
   try {
     return build_checked(std::move(draft), notices);
@@ -136,14 +153,19 @@ Mesh read_and_build(const fs::path& path, std::optional<bool> join,
 
 }  // namespace
 
-Mesh read_mesh_file(const std::filesystem::path& path, std::vector<std::string>& warnings,
+Mesh read_mesh_file(const std::filesystem::path& path, const Reporter& reporter,
                     std::optional<bool> join) {
-  return at_place(path.string(), [&] {
+  const auto message = [&](const std::string& text) {
+    return printable(path.string() + ": " + text);
+  };
+  try {
     std::vector<std::string> notices;
-    Mesh mesh = read_and_build(path, join, notices);
-    for (const std::string& notice : notices) warnings.push_back(path.string() + ": " + notice);
+    Mesh mesh = read_and_build(path, join, reporter, notices);
+    for (const std::string& notice : notices) reporter.warning(message(notice));
     return mesh;
-  });
+  } catch (const InputError& error) {
+    throw InputError(message(error.what()));
+  }
 }
 
 }  // namespace spdwg

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string_view>
 
+#include "core/text.hpp"
 #include "mesh/draft.hpp"
 
 namespace spdwg {
@@ -17,6 +18,12 @@ inline constexpr const char* periodic_notice =
 
 inline constexpr const char* high_order_notice =
     "high-order cells are taken by their corners, with straight edges";
+
+/// What a notice calls the tags of elements that are neither cells nor faces.
+inline const char* low_elements(int dim) {
+  return dim == 3 ? "only cells and faces have tags; these of points and lines"
+                  : "only cells and faces have tags; these of points";
+}
 
 /// Gives the bytes of a file that goes with the one being read, by its path from there; nothing if
 /// there is no such file.
@@ -39,8 +46,12 @@ Draft read_off(std::string_view bytes);
 /// The files `stem`.node and `stem`.ele of a Triangle, TetGen or RF (REGN_FACE) mesh, and those
 /// that hold its boundary markers.
 Draft read_node_and_ele(const std::string& stem, const Companions& companions);
-/// The files of an OpenFOAM polyMesh folder.
-Draft read_foam(const Companions& files);
+/// COMSOL's text format, .mphtxt.
+Draft read_comsol(std::string_view bytes);
+/// Whether a file starts as that does.
+bool is_comsol(std::string_view bytes);
+/// The mesh of an OpenFOAM case, or of a folder in one.
+Draft read_foam(const std::filesystem::path& folder);
 
 /// Refuses a file of a format that is not read, with a command that converts it if there is one.
 [[noreturn]] void refuse_foreign(std::string_view head, const std::filesystem::path& path);
@@ -48,9 +59,9 @@ Draft read_foam(const Companions& files);
 [[noreturn]] void refuse_without(std::string_view library, std::string_view debian_package);
 
 /// Tells the format from the content, reads the file, and mends and builds the mesh. A refusal
-/// starts with the path, as does each of the `warnings`. With `join`, the user decides whether
-/// boundary faces that lie against each other are joined.
-Mesh read_mesh_file(const std::filesystem::path& path, std::vector<std::string>& warnings,
+/// starts with the path, as does each warning; all are printable. With `join`, the user decides
+/// whether boundary faces that lie against each other are joined.
+Mesh read_mesh_file(const std::filesystem::path& path, const Reporter& reporter,
                     std::optional<bool> join = std::nullopt);
 
 }  // namespace spdwg

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/sorted.hpp"
 #include "io/formats/formats.hpp"
 
 namespace spdwg {
@@ -115,6 +116,8 @@ void blank_ghosts(VtkGrid& grid) {
   const auto has = [](double flags, unsigned bits) {
     return flags > 0 && flags < 256 && (static_cast<unsigned>(flags) & bits) != 0;
   };
+  const auto empty_cells = [&] { return std::count(grid.types.begin(), grid.types.end(), 0); };
+  const auto empty_before = empty_cells();
   for (const CellArray& array : grid.arrays) {
     const bool by_level = array.name == "vtkGhostLevels";
     if ((array.name != ghost_array && !by_level) || array.components != 1) continue;
@@ -131,12 +134,23 @@ void blank_ghosts(VtkGrid& grid) {
     for_each_point(grid.types[cell], grid.cells[cell], [&](int v) { any = any || is_hidden(v); });
     if (any) grid.types[cell] = 0;
   }
-  if (std::count(grid.types.begin(), grid.types.end(), 0) == count(grid.types))
-    refuse("every cell is empty, hidden or a ghost");
+  if (empty_cells() == count(grid.types)) refuse("every cell is empty, hidden or a ghost");
+  if (empty_cells() == empty_before) return;
+  // The ghosts of one piece among others are those others' cells, and no loss.
+  const std::string blanked =
+      fmt::format("{} ghost or hidden cells are left out", empty_cells() - empty_before);
+  if (grid.is_in_pieces) {
+    grid.remarks.push_back(blanked);
+  } else {
+    grid.notices.push_back(blanked +
+                           "; if this is one piece of a mesh, give the file that lists them all");
+  }
 }
 
 // For each of these cells, its groups and what the arrays add, as one of `sets`.
-std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, TagSets& sets) {
+// Adds to `lost` the arrays of strings that give no tags, as those are no data either.
+std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, TagSets& sets,
+                           std::vector<std::string>& lost) {
   std::vector<int> tags(cells.size(), 0);
   std::vector<int> copied(grid.group_sets.size(), -1);
   for (std::size_t i = 0; i < cells.size() && !grid.groups.empty(); ++i) {
@@ -144,8 +158,48 @@ std::vector<int> tag_cells(const VtkGrid& grid, const std::vector<int>& cells, T
     if (copied[set] < 0) copied[set] = sets.add(grid.group_sets[set]);
     tags[i] = copied[set];
   }
-  tag_by_arrays(grid.arrays, cells, tags, sets);
+  for (const CellArray* array : tag_by_arrays(grid.arrays, cells, tags, sets)) {
+    if (!array->words.empty()) lost.push_back(array->name);
+  }
   return tags;
+}
+
+// Points and lines that are not even faces. Without tags they say nothing, and are not missed.
+void notice_low_elements(const VtkGrid& grid, const std::array<std::vector<int>, 4>& by_dimension,
+                         Draft& draft) {
+  std::vector<int> low;
+  for (int dim = 0; dim < draft.dim - 1; ++dim) {
+    std::copy_if(by_dimension[dim].begin(), by_dimension[dim].end(), std::back_inserter(low),
+                 [&](int cell) { return grid.types[cell] != 0; });
+  }
+  TagSets sets;
+  std::vector<std::string> names;
+  const std::vector<int> tags = tag_cells(grid, low, sets, names);
+  for (std::string& label : sets.labels(tags)) names.push_back(std::move(label));
+  notice_left_out(low_elements(draft.dim), std::move(names), draft.notices);
+}
+
+bool join_by_ids(VtkGrid& grid, const std::vector<double>& ids) {
+  if (ids.size() != grid.points.size() ||
+      !std::all_of(ids.begin(), ids.end(), [](double id) { return id >= 0; }))
+    return false;
+  Box box;
+  for (const Point& point : grid.points) box.add(point);
+  std::vector<int> target(ids.size());
+  int first = -1;
+  bool any_shared = false;
+  for (const int v : sorting_order(ids)) {
+    if (first < 0 || ids[v] != ids[first]) first = v;
+    if (!(norm(grid.points[v] - grid.points[first]) <= 1e-6 * box.diagonal())) return false;
+    any_shared = any_shared || v != first;
+    target[v] = first;
+  }
+  for (int cell = 0; cell < count(grid.types); ++cell)
+    for_each_point(grid.types[cell], grid.cells[cell], [&](int& v) { v = target[v]; });
+  for (NodeGroup& group : grid.node_groups) {
+    for (int& v : group.points) v = target[v];
+  }
+  return any_shared;
 }
 
 }  // namespace
@@ -173,12 +227,20 @@ int dimension_of(int type) {
   return cell_type(type, 0).dim;
 }
 
+void join_pieces(VtkGrid& grid, const std::vector<double>& point_ids) {
+  std::vector<int>& pieces = grid.provenance.pieces;
+  grid.is_in_pieces =
+      std::adjacent_find(pieces.begin(), pieces.end(), std::not_equal_to()) != pieces.end();
+  if (!grid.is_in_pieces || join_by_ids(grid, point_ids)) pieces.clear();
+}
+
 Draft to_draft(VtkGrid grid) {
   check_sizes(grid);
   blank_ghosts(grid);
   Draft draft;
   draft.points = std::move(grid.points);
   draft.notices = std::move(grid.notices);
+  draft.remarks = std::move(grid.remarks);
   draft.provenance = grid.provenance;
   draft.provenance.pieces.clear();
   std::array<std::vector<int>, 4> by_dimension;
@@ -195,7 +257,8 @@ Draft to_draft(VtkGrid grid) {
   std::vector<int> corners;
   std::vector<int> rows;  // for each cell of the draft, the one of the grid that it is a part of
   const std::vector<int>& cells = by_dimension[draft.dim];
-  const std::vector<int> cell_tags = tag_cells(grid, cells, draft.legend.cell_tags);
+  std::vector<std::string> lost;
+  const std::vector<int> cell_tags = tag_cells(grid, cells, draft.legend.cell_tags, lost);
   for (int i = 0; i < count(cells); ++i) {
     const int cell = cells[i];
     const Shape shape = cell_type(grid.types[cell], cell).shape;
@@ -218,11 +281,18 @@ Draft to_draft(VtkGrid grid) {
   }
   set_cell_data(grid.arrays, rows, draft);
   const std::vector<int>& faces = by_dimension[draft.dim - 1];
-  const std::vector<int> face_tags = tag_cells(grid, faces, draft.legend.face_tags);
+  const std::vector<int> face_tags = tag_cells(grid, faces, draft.legend.face_tags, lost);
   for (int i = 0; i < count(faces); ++i) {
     for_each_piece(grid, faces[i], draft.points.size(), corners,
-                   [&](Loop piece) { draft.tag_face(piece, face_tags[i]); });
+                   [&](Loop piece) { draft.list_face(piece, face_tags[i]); });
   }
+  tag_by_nodes(grid.node_groups, draft);
+  notice_left_out("arrays of strings that would make too many tags", std::move(lost),
+                  draft.notices);
+  notice_left_out("only arrays on cells are read; these on faces",
+                  data_only_on(grid.arrays, faces, cells), draft.notices);
+  notice_point_arrays(std::move(grid.point_arrays), draft.notices);
+  notice_low_elements(grid, by_dimension, draft);
   return draft;
 }
 

@@ -1,8 +1,9 @@
-// Cells of mixed dimensions, with VTK's type numbers. The readers of VTK's formats, XDMF, Exodus
-// and MED all make one.
+// Cells of mixed dimensions, with VTK's type numbers. The readers of VTK's formats, XDMF, Exodus,
+// MED and COMSOL all make one.
 #pragma once
 
 #include "io/formats/cell_arrays.hpp"
+#include "io/formats/node_groups.hpp"
 #include "io/formats/scanner.hpp"
 
 namespace spdwg {
@@ -38,13 +39,17 @@ struct VtkGrid {
   /// Each cell's points; for a polyhedron, its number of faces and then `n v_1 ... v_n` for each.
   Adjacency cells;
   std::vector<CellArray> arrays;
-  std::vector<double> point_flags;  ///< the points' `ghost_array`, or the start of it
+  std::vector<double> point_flags;        ///< the points' `ghost_array`, or the start of it
+  std::vector<std::string> point_arrays;  ///< the names of those that are not read
+  std::vector<NodeGroup> node_groups;
 
   std::vector<int> groups;  ///< for each cell, one of `group_sets`; or empty
   TagSets group_sets;
   std::vector<GlobalIndex> labels;  ///< what the file calls each cell; or empty
   Provenance provenance;            ///< its `pieces` go with these cells
+  bool is_in_pieces = false;        ///< or was, before they were joined
   std::vector<std::string> notices;
+  std::vector<std::string> remarks;
 };
 
 /// Calls `visit` with each point in a row of `VtkGrid::cells`.
@@ -70,9 +75,14 @@ inline bool is_from_deal_ii(std::string_view bytes) {
 /// A value as an index below `range`, or a refusal that names it as `what`.
 int to_index(double value, std::size_t range, const char* what);
 
+/// Makes one body of a grid's pieces, given a global id for each point, or none. The ids say which
+/// points are one, and so tell a slit from a seam. They are believed if some are shared, and those
+/// are in one place. Otherwise the pieces are left to be joined where they touch.
+void join_pieces(VtkGrid& grid, const std::vector<double>& point_ids);
+
 /// The cells of the highest dimension that are neither ghosts nor hidden, with their arrays as
 /// data. Groups and arrays of integers or strings give tags, to these cells and to the faces that
-/// cells of one dimension less cover.
+/// cells of one dimension less cover. What else there is gets a notice.
 Draft to_draft(VtkGrid grid);
 
 }  // namespace spdwg

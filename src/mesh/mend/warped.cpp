@@ -5,19 +5,23 @@
 namespace spdwg {
 namespace {
 
-// Whether a face is out of plane only by the rounding of single precision, and by so small a share
+// Splitting is exact, and up to this many cells it costs little. So there only the rounding of
+// single precision is let pass, and not that of text with few digits, which is coarser.
+constexpr int cheap_to_split = 1000;
+
+// Whether a face is out of plane only by the rounding of its coordinates, and by so small a share
 // of the cell's thickness that it can pass for flat.
 bool is_rounded_flat(const Draft& draft, int cell, Loop loop) {
-  if (draft.provenance.rounding == 0) return false;
+  const Provenance& provenance = draft.provenance;
+  const double rounding =
+      draft.cell_count() > cheap_to_split
+          ? std::max(provenance.rounding, provenance.apparent_rounding)
+          : std::min<double>(provenance.rounding, std::numeric_limits<float>::epsilon());
+  if (rounding == 0) return false;
   const Point mean = vertex_mean(draft.points, loop);
   const Point area = area_vector(draft.points, loop);
   const double size = diameter(draft.points, loop);
   const double thickness = std::min(size, signed_measure(draft, cell) / norm(area));
-  // Text with few digits is coarser still. Splitting is exact, and on a small mesh costs little.
-  const double rounding =
-      draft.cell_count() > 1000
-          ? draft.provenance.rounding
-          : std::min<double>(draft.provenance.rounding, std::numeric_limits<float>::epsilon());
   const double slack = std::min(4 * rounding * (norm(mean) + size), 1e-4 * thickness);
   return warp_of(draft.points, loop) <= slack;
 }

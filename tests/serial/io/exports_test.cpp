@@ -7,24 +7,6 @@ namespace spdwg::test {
 namespace {
 
 namespace fs = std::filesystem;
-using Measures = std::map<std::string, double>;
-
-// A build may lack the optional libraries, and must then name the one that a file needs.
-bool can_read(const std::string& name) {
-  return refusal([&] { load(exported(name)); }).find("when spdwg was built") == std::string::npos;
-}
-
-void expect_tags(const std::string& name, const Measures& expected) {
-  if (!can_read(name)) return;
-  Measures found = load(exported(name)).tags();
-  EXPECT_EQ(found.size(), expected.size()) << name;
-  for (const auto& [label, measure] : expected)
-    EXPECT_NEAR(found[label], measure, 1e-8) << name << ": " << label;
-}
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  return text.replace(text.find(from), from.size(), to);
-}
 
 TEST(Exports, AreOneBodyOfTheTrueSize) {
   const std::vector<Row> rows = read_table(exported("expected.csv"), ',');
@@ -72,7 +54,7 @@ TEST(Exports, KeepTheirTags) {
                                     {"cell_tags=2", 1},
                                     {"face facet_tags=11", 1},
                                     {"face facet_tags=12", 1}});
-  expect_tags("triangle-l.1.ele", {{"1", 2}, {"2", 1}});
+  expect_tags("triangle-l.1.ele", {{"1", 2}, {"2", 1}, {"face 1", 8}});
   expect_tags("tetgen.1.node",
               {{"1", 1}, {"2", 1}, {"face 1", 8}, {"face 11", 1}, {"face 12", 1}, {"face 13", 1}});
   expect_tags("string-array.vtk",

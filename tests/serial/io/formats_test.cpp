@@ -27,8 +27,7 @@ std::vector<fs::path> samples() {
 }
 
 Mesh read(const fs::path& path) {
-  std::vector<std::string> warnings;
-  return read_mesh_file(path, warnings);
+  return read_mesh_file(path, {});
 }
 
 // The measure of the cells, or of the faces, that have a tag.

@@ -33,6 +33,8 @@ class Archive {
                                                   const std::string& attribute) const = 0;
   /// The names in a group, in order; none if there is no such group.
   [[nodiscard]] virtual std::vector<std::string> children(const std::string& path) const = 0;
+  /// The length of one of netCDF's named dimensions; 0 if there is none.
+  [[nodiscard]] virtual std::size_t dimension(const std::string& /*name*/) const { return 0; }
 
   /// An empty table if there is none.
   [[nodiscard]] Table optional(const std::string& path, const std::string& attribute = "") const;
@@ -45,11 +47,16 @@ void require_room_in_file(const std::string& path, double bytes, double file_byt
 std::unique_ptr<Archive> open_hdf5(const std::filesystem::path& path);
 std::unique_ptr<Archive> open_netcdf(const std::filesystem::path& path);
 
-/// Opens an HDF5 file by its path from the file being read.
+/// Opens an archive by its path from the file being read.
 using OpenArchive = std::function<std::unique_ptr<Archive>(const std::string&)>;
 
 Draft read_xdmf(std::string_view bytes, const Companions& companions, const OpenArchive& open);
-Draft read_exodus(const Archive& archive);
+/// The files of an Exodus mesh: one, or pieces of one body, which are opened in turn.
+Draft read_exodus(const std::vector<std::string>& names, const OpenArchive& open);
+/// An Exodus file; or if it is one of Nemesis's pieces, NAME.N.I, all of those that are beside it.
+Draft read_exodus(const std::filesystem::path& path);
+/// The first of the pieces that stand for a file NAME or NAME.N, if there are any.
+std::optional<std::filesystem::path> first_nemesis_piece(const std::filesystem::path& path);
 Draft read_med(const Archive& archive);
 
 }  // namespace spdwg

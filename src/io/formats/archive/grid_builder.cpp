@@ -5,7 +5,7 @@ namespace spdwg {
 int GridBuilder::point(double node) const {
   const double index = node - first_node;
   if (!(index >= 0 && index < count(grid.points) - first_point) || index != std::floor(index)) {
-    refuse("an element has the node {}, but they run from {} to {}", node, first_node,
+    refuse("it names the node {}, but they run from {} to {}", node, first_node,
            count(grid.points) - first_point + first_node - 1);
   }
   return first_point + static_cast<int>(index);

@@ -1,5 +1,7 @@
 // MED, the format of SALOME and Code_Aster. Its arrays hold one component after another. Each
-// element is in one family, and each family in some groups.
+// element or node is in one family, and each family in some groups.
+#include <numbers>
+
 #include "io/formats/archive/grid_builder.hpp"
 
 namespace spdwg {
@@ -49,28 +51,77 @@ class MedReader : private GridBuilder {
     const std::vector<std::string> parts = archive_.children(mesh);
     const bool is_old = std::count(parts.begin(), parts.end(), "NOE") > 0;
     const std::string step = is_old || parts.empty() ? mesh : mesh + "/" + parts[0];
-    const Table space = archive_.optional(mesh, "ESP");
-    read_points(step, (space.values.empty() ? archive_.required(mesh, "DIM") : space)
-                          .integer(0, "the dimension"));
-    read_families(is_old ? mesh + "/FAS/ELEME" : "FAS/" + meshes[0] + "/ELEME");
+    read_points(mesh, step);
+    const std::string families = is_old ? mesh + "/FAS" : "FAS/" + meshes[0];
+    read_element_families(families + "/ELEME");
+    read_node_groups(families + "/NOEUD", archive_.optional(step + "/NOE/FAM"));
     for (const std::string& type : archive_.children(step + "/MAI"))
       at_place("the elements " + excerpt(type), [&] { read_block(step + "/MAI/" + type, type); });
     for (const std::string& field : archive_.children("CHA")) read_field(field);
+    notice_left_out("only fields on elements are read; these on nodes or faces",
+                    std::move(unread_fields_), grid.notices);
+    notice_unread(meshes[0], step, is_old ? 1 : std::ranges::count_if(parts, is_step));
     return finish();
   }
 
  private:
-  void read_points(const std::string& step, long long dim) {
+  using Families = std::map<long long, std::vector<Tag>>;
+
+  // A step is named by two numbers.
+  static bool is_step(const std::string& name) { return name.find_first_of("-0123456789") == 0; }
+
+  void notice_unread(const std::string& name, const std::string& step, std::ptrdiff_t steps) {
+    if (steps > 1)
+      grid.notices.push_back(fmt::format("the mesh has {} time steps; the first is taken", steps));
+    for (const char* part : {"/FAC", "/ARE"})
+      notice_left_out("faces and edges that are not stored as elements",
+                      archive_.children(step + part), grid.notices);
+    if (!archive_.children("JNT/" + name).empty() ||
+        !archive_.children("ENS_MAA/" + name + "/JNT").empty()) {
+      grid.notices.emplace_back(
+          "it has joints, so it is only a piece of a decomposed mesh, and those are walls here");
+    }
+  }
+
+  void read_points(const std::string& mesh, const std::string& step) {
+    const Table space = archive_.optional(mesh, "ESP");
+    const long long dim =
+        (space.values.empty() ? archive_.required(mesh, "DIM") : space).integer(0, "the dimension");
     const Table xyz = archive_.required(step + "/NOE/COO");
-    if (dim < 2 || dim > 3 || xyz.values.size() % dim != 0)
-      refuse("its {} coordinates are not those of points in 2D or 3D", xyz.values.size());
+    if (dim < 1 || dim > 3 || xyz.values.size() % dim != 0)
+      refuse("its {} coordinates are not those of points in 1D, 2D or 3D", xyz.values.size());
     grid.points.resize(xyz.values.size() / dim);
     for (std::size_t i = 0; i < xyz.values.size(); ++i)
       grid.points[i % grid.points.size()][static_cast<int>(i / grid.points.size())] = xyz.values[i];
+    const std::vector<double> axes = archive_.optional(mesh, "REP").values;
+    if (dim > 1 && (axes == std::vector{1.0} || axes == std::vector{2.0}))
+      make_cartesian(axes[0] == 2 && dim == 3, archive_.optional(mesh, "UNI"));
+  }
+
+  // From (r, theta, z), or from (r, theta, phi) with theta from the z axis, as MEDCoupling has it.
+  void make_cartesian(bool is_spherical, Table units) {
+    units.columns = 16;
+    units.values.resize(3 * units.columns);
+    const auto radians = [&](int axis) {
+      const std::string unit = lower_case(units.name(axis));
+      return unit.starts_with("deg") || unit == "\xc2\xb0" ? std::numbers::pi / 180 : 1.0;
+    };
+    const std::array per_unit{radians(1), radians(2)};
+    for (Point& point : grid.points) {
+      const double r = point.x;
+      const double theta = point.y * per_unit[0];
+      const double phi = point.z * per_unit[1];
+      point = is_spherical ? r * Point{std::sin(theta) * std::cos(phi),
+                                       std::sin(theta) * std::sin(phi), std::cos(theta)}
+                           : Point{r * std::cos(theta), r * std::sin(theta), point.z};
+    }
+    grid.notices.push_back(fmt::format(
+        "its {} coordinates are turned into Cartesian ones, with straight edges between the nodes",
+        is_spherical ? "spherical" : "cylindrical"));
   }
 
   // A group has its family's number too, where they are the same set of elements.
-  void read_families(const std::string& folder) {
+  [[nodiscard]] Families read_families(const std::string& folder) const {
     std::map<long long, std::vector<std::string>> families;
     std::map<std::string, int> uses;
     for (const std::string& family : archive_.children(folder)) {
@@ -80,11 +131,35 @@ class MedReader : private GridBuilder {
       if (names.columns == 1) names.columns = 80;
       for (std::size_t i = 0; i < names.rows(); ++i) ++uses[groups.emplace_back(names.name(i))];
     }
+    Families result;
     for (const auto& [number, groups] : families) {
-      std::vector<Tag> tags;
+      std::vector<Tag>& tags = result[number];
       for (const std::string& group : groups)
         tags.push_back({groups.size() == 1 && uses[group] == 1 ? number : Tag::no_number, group});
+    }
+    return result;
+  }
+
+  void read_element_families(const std::string& folder) {
+    for (const auto& [number, tags] : read_families(folder)) {
       if (!tags.empty()) family_sets_[number] = grid.group_sets.add(tags);
+    }
+  }
+
+  // A family that is declared without a group only holds the nodes that are left over.
+  void read_node_groups(const std::string& folder, const Table& numbers) {
+    if (numbers.values.empty()) return;
+    const Families families = read_families(folder);
+    std::map<long long, std::vector<int>> members;
+    for (int v = 0; v < count(grid.points); ++v)
+      members[numbers.integer(v, "a node's family")].push_back(v);
+    for (const auto& [number, points] : members) {
+      const auto family = families.find(number);
+      if (family != families.end()) {
+        for (const Tag& tag : family->second) grid.node_groups.push_back({tag, points});
+      } else if (number != 0) {
+        grid.node_groups.push_back({{number, {}}, points});
+      }
     }
   }
 
@@ -154,7 +229,10 @@ class MedReader : private GridBuilder {
     bool any = false;
     for (const std::string& part : archive_.children(field + "/" + steps.back())) {
       const auto block = blocks_.find(part);
-      if (block == blocks_.end()) continue;
+      if (block == blocks_.end()) {
+        unread_fields_.push_back(clean_name(name));
+        continue;
+      }
       const auto [first, cells] = block->second;
       const Table table = archive_.optional(field + "/" + steps.back() + "/" + part +
                                             "/MED_NO_PROFILE_INTERNAL/CO");
@@ -179,6 +257,7 @@ class MedReader : private GridBuilder {
 
   const Archive& archive_;
   std::map<long long, int> family_sets_;
+  std::vector<std::string> unread_fields_;
   std::map<std::string, std::pair<int, int>> blocks_;  // the first cell of each, and how many
 };
 

@@ -22,8 +22,8 @@ class NetcdfArchive : public Archive {
       return;
     }
     // Past the end of a classic file the library reads zeros, but past that of memory it fails. It
-    // also reads the header in blocks, so the end is padded with what is no number and no index.
-    image_ = read_file(path) + std::string(1U << 14U, '\xff');
+    // also reads the header in blocks, so the end is padded with what no header has.
+    image_ = read_file(path) + std::string(padding, '\xff');
     check(nc_open_mem("mesh", NC_NOWRITE, image_.size(), image_.data(), &file_), "it");
   }
   ~NetcdfArchive() override { nc_close(file_); }
@@ -48,9 +48,11 @@ class NetcdfArchive : public Archive {
     check(nc_inq_vardimid(file_, variable, dimensions.data()), path);
     double items = 1;
     std::size_t last = 1;
+    std::vector<std::size_t> end;  // the index of the last value
     for (const int dimension : dimensions) {
       check(nc_inq_dimlen(file_, dimension, &last), path);
       items *= static_cast<double>(last);
+      end.push_back(last - 1);
     }
     require_room_in_file(path, items * (image_.empty() ? 4 : 1032), size_);
     Table table{std::vector<double>(static_cast<std::size_t>(items)),
@@ -61,13 +63,11 @@ class NetcdfArchive : public Archive {
       std::vector<char> text(table.values.size());
       check(nc_get_var_text(file_, variable, text.data()), path);
       table.values.assign(text.begin(), text.end());
-      if (text.back() == '\xff') refuse_cut_off(path);
     } else {
       check(nc_get_var_double(file_, variable, table.values.data()), path);
-      if (!image_.empty() &&
-          (table.is_integer ? table.values.back() == -1 : std::isnan(table.values.back())))
-        refuse_cut_off(path);
     }
+    if (!image_.empty() && is_in_padding(variable, end))
+      refuse("the file ends within the array {}; is it cut off?", excerpt(path));
     return table;
   }
 
@@ -75,9 +75,25 @@ class NetcdfArchive : public Archive {
     return {};  // Exodus has no groups
   }
 
+  [[nodiscard]] std::size_t dimension(const std::string& name) const override {
+    int id = 0;
+    std::size_t length = 0;
+    if (nc_inq_dimid(file_, name.c_str(), &id) == NC_NOERR)
+      check(nc_inq_dimlen(file_, id, &length), name);
+    return length;
+  }
+
  private:
-  [[noreturn]] static void refuse_cut_off(const std::string& path) {
-    refuse("the array {} ends in values that are not valid; is the file cut off?", excerpt(path));
+  static constexpr std::size_t padding = 1U << 14U;
+
+  // Any bytes can be a true value, but only those of the padding change with it.
+  [[nodiscard]] bool is_in_padding(int variable, const std::vector<std::size_t>& index) const {
+    std::array<std::uint64_t, 2> values{};
+    for (std::size_t i = 0; i < 2; ++i) {
+      std::fill(image_.end() - padding, image_.end(), i == 0 ? '\0' : '\xff');
+      check(nc_get_var1(file_, variable, index.data(), &values[i]), "an array's last value");
+    }
+    return values[0] != values[1];
   }
 
   static void check(int status, const std::string& what) {
@@ -88,7 +104,7 @@ class NetcdfArchive : public Archive {
 
   QuietHdf5Errors quiet_;
   double size_;
-  std::string image_;
+  mutable std::string image_;  // which the library reads in place
   int file_ = -1;
 };
 

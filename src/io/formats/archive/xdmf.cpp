@@ -8,20 +8,31 @@
 namespace spdwg {
 namespace {
 
+constexpr int most_grids = 10000;
+constexpr int deepest_grid = 10;
+
 class XdmfReader : private GridBuilder {
  public:
   XdmfReader(std::string_view bytes, const Companions& companions, const OpenArchive& open)
       : bytes_(bytes), data_(companions, open) {
     const auto parsed = document_.load_buffer(
-        bytes.data(), bytes.size(), pugi::parse_default & ~pugi::parse_eol, pugi::encoding_utf8);
+        bytes.data(), bytes.size(), (pugi::parse_default | pugi::parse_doctype) & ~pugi::parse_eol,
+        pugi::encoding_utf8);
     if (!parsed)
       refuse("{}: the XML is malformed or cut off: {}", place(parsed.offset), parsed.description());
   }
 
   Draft read() {
-    for (const pugi::xml_node& node : document_.child("Xdmf").child("Domain").children("Grid"))
-      read_grid(node, {});
-    if (pieces_ == 1) grid.provenance.pieces.clear();
+    for (const pugi::xml_node& node : document_.children()) {
+      if (node.type() == pugi::node_doctype) data_.declare(node.value());
+    }
+    const pugi::xml_node domain = document_.child("Xdmf").child("Domain");
+    for (const pugi::xml_node& node : domain.children("Grid")) read_grid(node, {});
+    if (!domain.next_sibling("Domain").empty())
+      grid.notices.emplace_back("all Domains but the first are left out");
+    if (steps_ > 1) grid.remarks.push_back(fmt::format("taking the last of {} time steps", steps_));
+    for (auto& [what, names] : unread_) notice_left_out(what, std::move(names), grid.notices);
+    join_pieces(grid, {});
     return finish();
   }
 
@@ -47,11 +58,23 @@ class XdmfReader : private GridBuilder {
     }
   }
 
-  void read_grid(const pugi::xml_node& node, Within within) {
-    if (++grids_ > 10000 || ++within.depth > 10)
-      refuse("it has over 10000 grids, or they nest over 10 deep");
+  pugi::xml_node resolved(const pugi::xml_node& node) {
+    pugi::xml_node target;
+    at_node(node, [&] { target = referred_to(node); });
+    return target;
+  }
+
+  static std::string name_of(const pugi::xml_node& node) {
+    return clean_name(node.attribute("Name").as_string(node.name()));
+  }
+
+  void read_grid(const pugi::xml_node& given, Within within) {
+    if (++grids_ > most_grids || ++within.depth > deepest_grid)
+      refuse("it has over {} grids, or they nest over {} deep", most_grids, deepest_grid);
+    const pugi::xml_node node = resolved(given);
     const auto children = node.children("Grid");
     if (setting_of(node, "CollectionType") == "temporal" && children.begin() != children.end()) {
+      steps_ = std::max(steps_, std::distance(children.begin(), children.end()));
       within.steps = within.steps || std::next(children.begin()) != children.end();
       return read_grid(*std::prev(children.end()), within);
     }
@@ -60,31 +83,37 @@ class XdmfReader : private GridBuilder {
       for (const pugi::xml_node& child : children) read_grid(child, within);
       return;
     }
+    if (setting_of(node.child("Topology"), "TopologyType", "Type") == "polyvertex" &&
+        !node.child("Topology").child("DataItem")) {
+      unread_["grids of particles"].push_back(name_of(node));
+      return;
+    }
     const pugi::xml_node geometry = part_of(node, "Geometry");
     const pugi::xml_node topology = part_of(node, "Topology");
     at_node(geometry, [&] { read_geometry(geometry, within); });
     const auto [rows, is_new] = rows_.try_emplace({topology, first_point});
     if (is_new) at_node(topology, [&, &into = rows->second] { into = read_topology(topology); });
-    for (const pugi::xml_node& attribute : node.children("Attribute")) {
-      if (setting_of(attribute, "Center") == "cell")
-        at_node(attribute,
-                [&, &cells = rows->second] { read_attribute(attribute, cells, within); });
-    }
+    for (const pugi::xml_node& attribute : node.children("Attribute"))
+      at_node(attribute, [&, &cells = rows->second] {
+        read_attribute(referred_to(attribute), cells, within);
+      });
+    for (const pugi::xml_node& set : node.children("Set"))
+      at_node(set, [&, &cells = rows->second] { read_set(referred_to(set), cells); });
   }
 
   // A grid's own Geometry or Topology, or the one that it includes or refers to: that of the grid
   // which the pointer names, or else the file's first.
-  [[nodiscard]] pugi::xml_node part_of(const pugi::xml_node& node, const char* name) const {
+  pugi::xml_node part_of(const pugi::xml_node& node, const char* name) {
     const auto is_it = [&](const pugi::xml_node& part) {
       return std::string_view(part.name()) == name && !part.child("DataItem").empty();
     };
     if (const pugi::xml_node own = node.find_child(is_it)) return own;
+    if (!node.child(name).attribute("Reference").empty()) return resolved(node.child(name));
     const pugi::xml_node include = node.child("xi:include");
     if (!include.attribute("href").empty())
       refuse("{}: other XML files are not included; give the one with the mesh",
              place(include.offset_debug()));
-    const std::string_view pointer =
-        include.attribute("xpointer").as_string(node.child(name).text().get());
+    const std::string_view pointer = include.attribute("xpointer").value();
     pugi::xml_node scope = document_;
     if (const std::size_t at = pointer.rfind("@Name=");
         at != std::string_view::npos && at + 7 < pointer.size()) {
@@ -171,6 +200,12 @@ class XdmfReader : private GridBuilder {
   void read_attribute(const pugi::xml_node& attribute, const std::vector<int>& rows,
                       const Within& within) {
     const std::string name = clean_name(attribute.attribute("Name").value());
+    const std::string centre = setting_of(attribute, "Center");
+    if (centre.empty() || centre == "node") return grid.point_arrays.push_back(name);
+    if (centre != "cell")
+      return unread_["only arrays on cells are read; these others"].push_back(name);
+    if (!XdmfData::can_read(attribute.child("DataItem")))
+      return unread_["arrays that are functions or collections of others"].push_back(name);
     const Table table = data_.read(attribute.child("DataItem"));
     if (rows.empty()) return;
     if (table.values.size() % rows.size() != 0)
@@ -185,10 +220,31 @@ class XdmfReader : private GridBuilder {
       grid.notices.push_back(notice);
   }
 
+  void read_set(const pugi::xml_node& set, const std::vector<int>& rows) {
+    const std::string kind = setting_of(set, "SetType", "Type");
+    const Tag tag{Tag::no_number, name_of(set)};
+    if (kind != "node" && kind != "cell")
+      return unread_["sets of faces and edges"].push_back(tag.name);
+    const std::vector<double> members = data_.read(set.child("DataItem")).values;
+    if (kind == "node") {
+      NodeGroup& group = grid.node_groups.emplace_back(NodeGroup{tag});
+      for (const double v : members)
+        group.points.push_back(first_point +
+                               to_index(v, grid.points.size() - first_point, "a node of a set"));
+      return;
+    }
+    std::vector<int> cells;
+    for (const double cell : members)
+      cells.push_back(rows[to_index(cell, rows.size(), "a cell of a set")]);
+    add_to_group(tag, cells, grid.groups, grid.group_sets);
+  }
+
   std::string_view bytes_;
   pugi::xml_document document_;
   XdmfData data_;
+  std::map<std::string, std::vector<std::string>> unread_;  // names, by what they are
   int grids_ = 0;
+  std::ptrdiff_t steps_ = 0;
   int pieces_ = 0;
   pugi::xml_node geometry_;                                          // the one read last
   std::map<std::pair<pugi::xml_node, int>, std::vector<int>> rows_;  // by Topology and first point

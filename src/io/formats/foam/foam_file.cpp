@@ -18,17 +18,48 @@ bool is_mark(char c) {
 }  // namespace
 
 FoamFile::FoamFile(std::string_view bytes) : bytes_(bytes) {
+  read_header();
+}
+
+void FoamFile::read_header() {
   expect("FoamFile");
   Entry header;
   read_settings(header);
   binary_ = header.settings["format"] == "binary";
   compact_ = header.settings["class"] == "faceCompactList";
-  const std::string& arch = header.settings["arch"];
-  if (arch.find("MSB") != std::string::npos) order_ = std::endian::big;
-  if (arch.find("label=64") != std::string::npos) label_.bytes = 8;
-  if (arch.find("scalar=32") != std::string::npos) scalar_.bytes = 4;
-  if (binary_ && arch.find("scalar=128") != std::string::npos)
+  collated_ = header.settings["class"] == "decomposedBlockData";
+  const auto says = [&, &arch = header.settings["arch"]](const char* text) {
+    return arch.find(text) != std::string::npos;
+  };
+  if (says("MSB")) order_ = std::endian::big;
+  if (says("label=")) label_.bytes = says("label=64") ? 8 : 4;
+  if (says("scalar=")) scalar_.bytes = says("scalar=32") ? 4 : 8;
+  if (binary_ && says("scalar=128"))
     fail("numbers of 128 bits are not read; write the mesh as ASCII");
+}
+
+// A block is its length, and that many bytes in brackets. The first has a header for all.
+std::vector<FoamFile> FoamFile::blocks() {
+  if (!collated_) return {*this};
+  std::vector<FoamFile> result;
+  while (!at_end()) {
+    const double length = number("the length of a block");
+    FoamFile block = result.empty() ? *this : result[0];
+    block.bytes_ = {};
+    block.at_ = 0;
+    if (length != 0 || peek() == "(") {
+      expect("(");
+      if (!(length >= 0 && length < static_cast<double>(bytes_.size() - at_)))
+        fail(fmt::format("a block cannot have {} bytes here; is the file cut off?", length));
+      block.bytes_ = bytes_.substr(at_, static_cast<std::size_t>(length));
+      at_ += block.bytes_.size();
+      expect(")");
+    }
+    if (block.peek() == "FoamFile") block.read_header();
+    result.push_back(block);
+  }
+  if (result.empty()) fail("it is collated, but has no blocks; is the file cut off?");
+  return result;
 }
 
 void FoamFile::fail(const std::string& cause) const {
@@ -84,8 +115,25 @@ double FoamFile::number(const char* what) {
   return value;
 }
 
+// A closing bracket must follow them. Among labels of 4 bytes one can stand there by chance, but
+// then not every other label is 0 or -1, as the upper halves of those of 8 bytes are.
+NumberType FoamFile::sized(NumberType type, std::size_t number) const {
+  if (type.bytes != 0) return type;
+  const std::string_view rest = bytes_.substr(at_);
+  const auto closes = [&](std::size_t bytes) {
+    return bytes * number < rest.size() && rest[bytes * number] == ')';
+  };
+  bool is_wide = closes(8) || (type.is_real && !closes(4));
+  for (std::size_t i = 0; i < number && is_wide && !type.is_real; ++i) {
+    const std::string_view upper = rest.substr(8 * i + (order_ == std::endian::little ? 4 : 0), 4);
+    is_wide = upper == std::string_view("\0\0\0\0", 4) || upper == "\xff\xff\xff\xff";
+  }
+  type.bytes = is_wide ? 8 : 4;
+  return type;
+}
+
 template <class Take>
-void FoamFile::list(const NumberType& type, int width, const Take& take) {
+void FoamFile::list(NumberType type, int width, const Take& take) {
   const auto read_item = [&](const auto& into) {
     if (width > 1) expect("(");
     for (int i = 0; i < width; ++i) into(number("a number"));
@@ -107,6 +155,7 @@ void FoamFile::list(const NumberType& type, int width, const Take& take) {
     return expect("}");
   }
   expect("(");
+  if (binary_) type = sized(type, length * width);
   const std::size_t size = length * width * (binary_ ? type.bytes : 1);
   if (size > bytes_.size() - at_) {
     fail(fmt::format(
@@ -170,7 +219,7 @@ void FoamFile::read_settings(Entry& entry) {
     if (key == ";") continue;
     std::string& setting = entry.settings[std::string(key)];
     setting = peek();
-    if (key == "cellLabels" || key == "faceLabels") {
+    if (key == "cellLabels" || key == "faceLabels" || key == "pointLabels") {
       if (peek() == "List<label>") token("a type");
       entry.labels = labels();
     }

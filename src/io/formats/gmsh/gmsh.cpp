@@ -46,10 +46,17 @@ class GmshReader : private GmshInput {
       modern_ ? read_element_blocks() : read_element_list();
     } else {
       if (section == "$ElementData") read_element_data(*this, content_);
+      if (section == "$NodeData" || section == "$ElementNodeData") note_point_view(section);
       content_.periodic = content_.periodic || section == "$Periodic";
       return false;
     }
     return true;
+  }
+
+  void note_point_view(const std::string& section) {
+    GmshInput ahead = *this;
+    const bool is_named = ahead.text().peek() == "1" || ahead.text().peek() == "2";
+    content_.point_views.push_back(is_named ? read_view_name(ahead) : section);
   }
 
   void read_format() {
@@ -88,7 +95,7 @@ class GmshReader : private GmshInput {
 
   void read_entities(bool partitioned) {
     if (partitioned) {
-      size("the number of partitions");
+      content_.partitions = size("the number of partitions");
       for (long long left = 2LL * counted("the number of ghost entities", 4); left > 0; --left)
         integer("a ghost entity");
     }
@@ -103,7 +110,7 @@ class GmshReader : private GmshInput {
         if (partitioned) {
           integer("a parent's number");
           for (int left = counted("the number of partitions", 2); left > 0; --left)
-            integer("a partition");
+            partition_of_[{dim, entity}] = integer("a partition");
         }
         skip_reals(dim == 0 ? 3 : 6);
         std::vector<Tag> groups;
@@ -210,8 +217,11 @@ class GmshReader : private GmshInput {
     size("the highest element number");
     for (; blocks > 0; --blocks) {
       const long long dim = integer("an entity's dimension");
-      const auto entity = entities_.find({dim, integer("an entity's number")});
+      const std::pair key(dim, integer("an entity's number"));
+      const auto entity = entities_.find(key);
       const GmshElementType type = element_type();
+      if (partition_of_.contains(key))
+        content_.partitions_held[type.dim].insert(partition_of_[key]);
       for (int left = counted("the number of elements in a block", 4); left > 0; --left) {
         read_element(type, size("an element's number"),
                      entity == entities_.end() ? 0 : entity->second);
@@ -225,6 +235,7 @@ class GmshReader : private GmshInput {
   std::vector<long long> sorted_labels_;
   std::vector<int> node_order_;
   std::map<std::pair<long long, long long>, int> entities_;
+  std::map<std::pair<long long, long long>, long long> partition_of_;  // by entity
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "io/formats/gmsh/gmsh_content.hpp"
 
 #include "core/sorted.hpp"
+#include "io/formats/cell_arrays.hpp"
 #include "io/formats/formats.hpp"
 
 namespace spdwg {
@@ -70,13 +71,29 @@ void notice_losses(const GmshContent& content, Draft& draft) {
   }
 }
 
+void notice_unread(const GmshContent& content, Draft& draft) {
+  TagSets sets;
+  std::vector<int> low;
+  for (int dim = 0; dim < draft.dim - 1; ++dim)
+    add_elements(content, dim, sets, [&](const GmshElement&, int tags) { low.push_back(tags); });
+  notice_left_out(low_elements(draft.dim), sets.labels(low), draft.notices);
+  notice_point_arrays(content.point_views, draft.notices);
+  const int held = count(content.partitions_held[draft.dim]);
+  if (held > 0 && held < content.partitions) {
+    draft.notices.push_back(fmt::format(
+        "it has cells of only {} of its {} partitions, and the cuts are walls here; for the whole "
+        "mesh, save it without -part_split",
+        held, content.partitions));
+  }
+}
+
 }  // namespace
 
 Draft to_draft(GmshContent content) {
   Draft draft;
   const int dim = draft.dim = dimension_of(content);
   draft.points = std::move(content.points);
-  draft.notices = std::move(content.notices);
+  draft.notices = std::move(content.faults);
   if (content.elements[dim].empty()) {
     refuse(
         "there are no 2D or 3D cells. Where there are physical groups Gmsh saves only their "
@@ -90,9 +107,10 @@ Draft to_draft(GmshContent content) {
     draft.cell_labels.push_back(cell.label);
   });
   add_elements(content, dim - 1, draft.legend.face_tags,
-               [&](const GmshElement& face, int tags) { draft.tag_face(face.loop(), tags); });
+               [&](const GmshElement& face, int tags) { draft.list_face(face.loop(), tags); });
   add_views(content.views, aliases, draft);
   notice_losses(content, draft);
+  notice_unread(content, draft);
   if (content.high_order) draft.notices.emplace_back(high_order_notice);
   if (content.periodic) draft.notices.emplace_back(periodic_notice);
   return draft;

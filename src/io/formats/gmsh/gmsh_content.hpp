@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "io/formats/scanner.hpp"
 #include "mesh/draft.hpp"
@@ -64,7 +65,11 @@ struct GmshContent {
   TagSets groups;  ///< by number alone: a name depends on the dimension too
   std::map<std::pair<long long, long long>, std::string> names;
   std::vector<GmshView> views;
-  std::vector<std::string> notices;
+  std::vector<std::string> point_views;  ///< their names
+  std::vector<std::string> faults;  ///< a notice for each $ElementData section that cannot be read
+  long long partitions = 0;         ///< that the mesh was cut into
+  std::array<std::set<long long>, 4>
+      partitions_held;                ///< those that have elements here, by dimension
   bool lists_cells_by_group = false;  ///< format 2 lists a cell once for each group that it is in
   bool has_volumes = false;           ///< in its geometry, meshed or not
   bool has_surfaces = false;
@@ -75,6 +80,9 @@ struct GmshContent {
 /// Reads one $ElementData section. One that cannot be read gives a notice, as the mesh is whole
 /// without it.
 void read_element_data(GmshInput input, GmshContent& content);
+
+/// The name in a section of data.
+std::string read_view_name(GmshInput& input);
 
 /// Makes the views that have values on the draft's cells its arrays. `aliases` pairs the label of a
 /// repeated element with that of the cell which stands for it.

@@ -8,15 +8,7 @@ namespace {
 
 GmshView read_view(GmshInput& input) {
   Scanner& in = input.text();
-  GmshView view;
-  const int strings = in.count_of("the number of string tags", 2);
-  for (int i = 0; i < strings; ++i) {
-    in.peek();
-    std::string_view text = in.line();
-    if (text.size() >= 2 && text.front() == '"') text = text.substr(1, text.size() - 2);
-    if (i == 0) view.name = clean_name(text);
-  }
-  if (view.name.empty()) view.name = "data";
+  GmshView view{read_view_name(input)};
   for (int left = in.count_of("the number of real tags", 2); left > 0; --left) in.word("a time");
   const int integers = in.integer_in(3, 100, "the number of integer tags");
   view.step = in.integer("a time step");
@@ -34,8 +26,23 @@ GmshView read_view(GmshInput& input) {
 
 }  // namespace
 
+std::string read_view_name(GmshInput& input) {
+  Scanner& in = input.text();
+  std::string name;
+  const int strings = in.count_of("the number of string tags", 2);
+  for (int i = 0; i < strings; ++i) {
+    in.peek();
+    std::string_view text = in.line();
+    if (text.size() >= 2 && text.front() == '"') text = text.substr(1, text.size() - 2);
+    if (i == 0) name = clean_name(text);
+  }
+  return name.empty() ? "data" : name;
+}
+
 void read_element_data(GmshInput input, GmshContent& content) {
-  if (count(content.notices) >= 10) return;
+  // Finding the line of a fault takes a pass over the file.
+  constexpr int most_faults = 10;
+  if (count(content.faults) >= most_faults) return;
   try {
     GmshView view = read_view(input);
     const auto known = std::find_if(content.views.begin(), content.views.end(),
@@ -53,7 +60,9 @@ void read_element_data(GmshInput input, GmshContent& content) {
       known->has_other_steps = true;
     }
   } catch (const InputError& error) {
-    content.notices.push_back(fmt::format("an $ElementData section is left out: {}", error.what()));
+    content.faults.push_back(fmt::format(
+        "an $ElementData section is left out{}: {}",
+        count(content.faults) + 1 == most_faults ? ", as are all after it" : "", error.what()));
   }
 }
 
@@ -64,6 +73,7 @@ void add_views(const std::vector<GmshView>& views, const std::map<long long, lon
   std::vector<GlobalIndex> labels;
   for (const int cell : order) labels.push_back(draft.cell_labels[cell]);
   std::vector<CellArray> arrays;
+  std::vector<std::string> unused;
   for (const GmshView& view : views) {
     CellArray array{view.name, view.components};
     for (std::size_t i = 0; i < view.labels.size(); ++i) {
@@ -74,13 +84,18 @@ void add_views(const std::vector<GmshView>& views, const std::map<long long, lon
       std::copy_n(&view.values[i * view.components], view.components,
                   &array.values[static_cast<std::size_t>(order[at]) * view.components]);
     }
-    if (array.values.empty()) continue;
+    if (array.values.empty()) {
+      unused.push_back(view.name);
+      continue;
+    }
     if (view.has_other_steps) draft.notices.push_back(last_step_notice(view.name));
     arrays.push_back(std::move(array));
   }
   std::vector<int> rows(labels.size());
   std::iota(rows.begin(), rows.end(), 0);
   set_cell_data(arrays, rows, draft);
+  notice_left_out("only arrays on cells are read; these on other elements", std::move(unused),
+                  draft.notices);
 }
 
 }  // namespace spdwg

@@ -27,15 +27,21 @@ Draft read_off(std::string_view bytes) {
     if (!plain) in.line();
   }
   std::vector<int> loop;
+  bool has_colours = !plain && header != "nOFF";
+  int low = 0;
   for (int i = 0; i < cells; ++i) {
     read_indices(in, 0, draft.points.size(), "a vertex number", loop);
+    has_colours = has_colours || !in.at_line_end();
     in.line();
+    low += loop.size() < 3 ? 1 : 0;
     if (loop.size() < 3) continue;
     draft.add_cell(Shape::polygon, loop);
     draft.cell_labels.push_back(i);
   }
   if (!in.at_end() && is_integer(in.word("more")))
     in.fail("more follows the {} faces that the header counts", cells);
+  if (has_colours) draft.notices.emplace_back("colours, normals and textures are left out");
+  if (low > 0) draft.notices.push_back(fmt::format("{} points and lines are left out", low));
   return draft;
 }
 

@@ -129,6 +129,8 @@ class LegacyReader : private LegacyInput {
       grid_.arrays.push_back(std::move(read));
     } else if (read.name == ghost_array) {
       grid_.point_flags = std::move(read.values);
+    } else if (tuples_ > 0) {  // before any CELL_DATA or POINT_DATA, a field is about the whole
+      grid_.point_arrays.push_back(std::move(read.name));
     }
   }
 

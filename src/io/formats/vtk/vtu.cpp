@@ -1,7 +1,6 @@
 // A VTU file, or a PVTU file and those that it lists, as one body.
 #include <set>
 
-#include "core/sorted.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/vtk/vtu_piece.hpp"
 #include "io/text_file.hpp"
@@ -23,35 +22,12 @@ class Pieces {
   }
 
   Draft finish() {
-    std::vector<int>& pieces = grid_.provenance.pieces;
-    if (pieces.empty() || pieces.back() == 0 || join_by_ids()) pieces.clear();
+    join_pieces(grid_, point_ids_);
     grid_.provenance.may_be_clipped = true;
     return to_draft(std::move(grid_));
   }
 
  private:
-  // Global ids say which points are one, and so tell a slit from a seam. They are believed if some
-  // are shared, and those are in one place.
-  bool join_by_ids() {
-    if (point_ids_.size() != grid_.points.size() ||
-        !std::all_of(point_ids_.begin(), point_ids_.end(), [](double id) { return id >= 0; }))
-      return false;
-    Box box;
-    for (const Point& point : grid_.points) box.add(point);
-    std::vector<int> target(point_ids_.size());
-    int first = -1;
-    bool any_shared = false;
-    for (const int v : sorting_order(point_ids_)) {
-      if (first < 0 || point_ids_[v] != point_ids_[first]) first = v;
-      if (!(norm(grid_.points[v] - grid_.points[first]) <= 1e-6 * box.diagonal())) return false;
-      any_shared = any_shared || v != first;
-      target[v] = first;
-    }
-    for (int cell = 0; cell < count(grid_.types); ++cell)
-      for_each_point(grid_.types[cell], grid_.cells[cell], [&](int& v) { v = target[v]; });
-    return any_shared;
-  }
-
   VtkGrid grid_;
   std::vector<double> point_ids_;
 };

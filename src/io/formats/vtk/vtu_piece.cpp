@@ -141,10 +141,14 @@ class PieceReader {
 
   void read_cell_data(bool is_first) {
     std::size_t index = 0;
+    std::vector<std::string> unread;
     for (const pugi::xml_node& node : piece_.child("CellData").children()) {
       const auto type = VtuFile::number_type(node);
-      if (!type && !VtuFile::holds_strings(node)) continue;
       const std::string name = clean_name(node.attribute("Name").value());
+      if (!type && !VtuFile::holds_strings(node)) {
+        if (is_first && !name.empty()) unread.push_back(name);
+        continue;
+      }
       const int components = std::max(1, node.attribute("NumberOfComponents").as_int(1));
       if (is_first) grid_.arrays.push_back({name, components, !type || !type->is_real});
       if (index >= grid_.arrays.size() || grid_.arrays[index].name != name ||
@@ -162,6 +166,8 @@ class PieceReader {
         if (code != 0 && std::abs(code) < 256) word += static_cast<char>(static_cast<int>(code));
       }
     }
+    notice_left_out("cell arrays of bits, or of types that are not known,", std::move(unread),
+                    grid_.notices);
   }
 
   void read_point_data() {
@@ -173,8 +179,13 @@ class PieceReader {
       all.resize(first_point_, no_value);
       all.insert(all.end(), values.begin(), values.end());
     };
+    const char* ids = data.attribute("GlobalIds").as_string("GlobalPointIds");
     append(ghost_array.data(), grid_.point_flags);
-    append(data.attribute("GlobalIds").as_string("GlobalPointIds"), point_ids_);
+    append(ids, point_ids_);
+    for (const pugi::xml_node& node : data.children()) {
+      const std::string_view name = node.attribute("Name").value();
+      if (!name.empty() && name != ids) grid_.point_arrays.push_back(clean_name(name));
+    }
   }
 
   const VtuFile& file_;
