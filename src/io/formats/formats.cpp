@@ -101,7 +101,9 @@ Draft read_any(const fs::path& path) {
   if (head.find("FoamFile") != std::string::npos ||
       (ending == ".gz" && path.parent_path().filename() == "polyMesh"))
     return read_foam(path.parent_path());
-  if (ending == ".mphtxt" ? is_integer(first) : is_comsol(bytes)) return read_comsol(bytes);
+  if (is_comsol(bytes) ||
+      (ending == ".mphtxt" && (is_integer(first) || lowered.find("comsol") != std::string::npos)))
+    return read_comsol(bytes);
   if (is_fvca6(lowered)) return read_fvca6(bytes);
   if (first == "vertices") return read_typ2(bytes);
   if (first.find("off") <= 4 && first.find_first_not_of("stcn4") >= first.find("off"))

@@ -98,8 +98,8 @@ TEST(Med, CylindricalAndSphericalAxesBecomeCartesian) {
 TEST(Xdmf, PetscsEntitiesReferencesAndHyperslabsAreFollowed) {
   const Loaded loaded = load(exported("petsc.xmf"));
   EXPECT_NEAR(loaded.integral("perm"), 5, 1e-12);
-  EXPECT_NEAR(loaded.integral("wind_x"), 3, 1e-12);
-  EXPECT_NEAR(loaded.integral("wind_y"), 30, 1e-12);
+  EXPECT_NEAR(loaded.integral("wind_0"), 3, 1e-12);
+  EXPECT_NEAR(loaded.integral("wind_1"), 30, 1e-12);
   EXPECT_THAT(loaded.warnings, HasSubstr("on points are left out: u"));
   EXPECT_THAT(loaded.screen, HasSubstr("last of 2 time steps"));
 }

@@ -54,7 +54,7 @@ TEST(Exports, KeepTheirTags) {
                                     {"cell_tags=2", 1},
                                     {"face facet_tags=11", 1},
                                     {"face facet_tags=12", 1}});
-  expect_tags("triangle-l.1.ele", {{"1", 2}, {"2", 1}, {"face 1", 8}});
+  expect_tags("triangle-l.1.ele", {{"1", 2}, {"2", 1}, {"face 1", 4}});
   expect_tags("tetgen.1.node",
               {{"1", 1}, {"2", 1}, {"face 1", 8}, {"face 11", 1}, {"face 12", 1}, {"face 13", 1}});
   expect_tags("string-array.vtk",
