@@ -15,7 +15,7 @@ inline std::string exported(const std::string& name) {
 struct Loaded {
   Mesh mesh;
   std::string warnings;
-  std::string screen;  ///< what else was said
+  std::string screen = {};  ///< what else was said
 
   [[nodiscard]] double measure() const {
     double sum = 0;
