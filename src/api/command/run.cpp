@@ -1,6 +1,7 @@
 // A whole run of a case: its meshes, its screen and its files.
 #include "api/command/run_files.hpp"
 #include "io/case/case_file.hpp"
+#include "io/mesh_dimension.hpp"
 #include "io/names.hpp"
 #include "io/screen.hpp"
 #include "study/adapt/adapt.hpp"
@@ -37,6 +38,7 @@ class Run {
       scheme_ = case_->scheme;
     }
     apply_options(given, source_);
+    if (case_) keep_dimension(comm, case_->mesh, source_, journal_.reporter());
     apply_options(given, scheme_, case_ && case_->names_papers_choices);
     for (const char* name : {"mesh", "generate", "cells", "refine", "join", "partitioner"}) {
       if (domain_ && given.contains(name))
