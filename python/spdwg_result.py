@@ -16,7 +16,7 @@ Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Columns = dict[tuple[str, str], Reals]
 
-WATCHED = "of the test weight "  # starts the names of the integrals that only steer a Process's refinement
+WATCHED = "of the test weight 2 + cos("  # in older files, starts the names of integrals that only steered the refinement
 POLYLINE, POLYGON, POLYHEDRON = 2, 3, 16
 SOLID_FACES = {  # outward, by XDMF's cell type
     6: [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]],

@@ -112,12 +112,6 @@ void bind_solution(py::module_& module) {
            [](const Solution& self, int i) { return unlocked([&] { return self.output(i); }); })
       .def("mode", [](const Solution& self, int i,
                       bool imaginary) { return unlocked([&] { return self.mode(i, imaginary); }); })
-      .def("shape_error",
-           [](const Solution& self) { return unlocked([&] { return self.shape_error(); }); })
-      .def("finer_domain",
-           [](const Solution& self, double wanted) {
-             return unlocked([&] { return self.finer_domain(wanted); });
-           })
       .def("polynomials", polynomials)
       .def("summary", [](const Solution& self) { return text_of(self.summary()); })
       .def_property_readonly("type", [](const Solution& s) { return static_cast<int>(s.type()); })

@@ -10,6 +10,7 @@ import numpy as np
 from ._callables import Reals, Scaled
 from ._case import is_list
 from ._errors import InputError
+from ._solve import OTHER_WALLS
 
 Table = dict[str, Any]
 Value = float | str | Callable[..., Any] | Sequence[Any] | np.ndarray
@@ -94,6 +95,16 @@ def other_walls(absorb: bool, sides: Sequence[str]) -> list[Table]:
     if absorb:
         return [OtherWall(type="absorbing", tag=side) for side in sides] or [OtherWall(type="absorbing", name="absorbing")]
     return [OtherWall(type="reflecting", name=REFLECTING)]
+
+
+def place_names(case: Table) -> dict[str, str]:
+    """Messages speak of a Process's own arguments, and not of the tables that it makes of them."""
+    names = {f"region[{i}]": f"regions[{i}]" for i in range(len(case["region"]) - 1)}
+    names |= {f"boundary[{i}]": OTHER_WALLS if isinstance(wall, OtherWall) else f"walls[{wall['name']!r}]"
+              for i, wall in enumerate(case["boundary"])}
+    names |= {f"point[{i}]": "the start" for i in range(len(case.get("point", ())))}
+    return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "probes",
+                    "initial": "the start", "the start.at": "the start"}
 
 
 def boundaries(walls: Mapping[str, list[Table]], **condition: Any) -> list[Table]:

@@ -16,11 +16,13 @@ from ._mesh import Mesh, is_mesh
 from ._model import Place, Table, Value, Walls
 from ._passage import PassageTime
 from ._ranks import Comm
-from ._resolve import resolve_density, resolve_numbers
 from ._result import Result
+from ._solve import solve_silently, warned
 
 Start = ArrayLike | Value | Result
 MOST_UNKNOWNS = 1e6  # so that a question with no good answer does not fill the memory
+MOST_FOR_SHAPE = {1: 100_000, 2: 100_000, 3: 50_000}  # by dimension: a picture is not worth a long wait
+FOR_PICTURES = 1e-3  # the shape's tolerance where the question is about numbers
 
 
 class Process:
@@ -71,7 +73,7 @@ class Process:
         if self._absorbing or self._reactive:
             raise InputError("a process with a wall that absorbs has no stationary density; "
                              "rates().mode(0) is the shape that its survivors settle to")
-        return resolve_density(self._case({"type": "stationary"}, at, means), self._options(options))
+        return self._density(self._case({"type": "stationary"}, at, means), options)
 
     def evolve(self, start: Start, t: ArrayLike, *, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None,
                **options: Any) -> Result:
@@ -80,11 +82,11 @@ class Process:
         `t` is the end time, which is reached in 20 outputs, or a list of times. `result.at(t)` is the density at one of
         them, and `result.history` has the mass, the fluxes, the values `at` points and the `means` at each.
         """
-        return resolve_density(self._transient(start, t, at, means), self._options(options))
+        return self._density(self._transient(start, t, at, means), options)
 
     def exit_time(self, start: ArrayLike | None = None, **options: Any) -> Result:
         """The mean time until it is absorbed or killed, from anywhere. Its `value` is that from the point `start`."""
-        return resolve_numbers(self._case({"type": "exit-time"}, start), self._options(options))
+        return self._solve(self._case({"type": "exit-time"}, start), options)
 
     def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
@@ -93,7 +95,7 @@ class Process:
         others = {name: selectors for name, selectors in self._absorbing.items() if name not in goal}
         case = self._case({"type": "committor"}, start, absorbing=others)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
-        return resolve_numbers(case, self._options(options))
+        return self._solve(case, options)
 
     def passage_time(self, start: Start, t: ArrayLike | None = None, **options: Any) -> PassageTime:
         """The distribution of the time at which it is absorbed, and at which wall.
@@ -106,7 +108,7 @@ class Process:
         if t is None:
             return self._whole_passage(start, options)
         times = _times(t) if np.ndim(t) else _times(t) * np.arange(1, 201) / 200
-        result = resolve_numbers(self._transient(start, times), self._options(options))
+        result = self._solve(self._transient(start, times), options)
         mass = 1.0 if _is_point(start) else float(result.output(0).mass)
         if not mass > 0:
             raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
@@ -114,7 +116,7 @@ class Process:
 
     def rates(self, count: int = 6, **options: Any) -> Result:
         """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
-        return resolve_numbers(self._case({"type": "rates", "count": count}), self._options(options))
+        return self._solve(self._case({"type": "rates", "count": count}), options)
 
     def _whole_passage(self, start: Start, options: dict[str, Any]) -> PassageTime:
         try:
@@ -127,9 +129,21 @@ class Process:
         end = scout.t[min(int((scout.survival() > 5e-4).sum()), 30)]
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
-    def _options(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def _solve(self, case: Table, given: Mapping[str, Any]) -> Result:
         options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
-        return options if options["tolerance"] is None else {"max_unknowns": MOST_UNKNOWNS} | options
+        if options["tolerance"] is not None or options.get("shape_tolerance") is not None:
+            options = {"max_unknowns": MOST_UNKNOWNS} | options
+        return warned(lambda notes: solve_silently(case, notes, _model.place_names(case), **options))
+
+    def _density(self, case: Table, options: Mapping[str, Any]) -> Result:
+        """A density's mass is right on any mesh, so the tolerance is for its shape too."""
+        tolerance = options.get("tolerance", self.tolerance)
+        if tolerance is None or "shape_tolerance" in options:
+            return self._solve(case, options)
+        if case["output"]["integrals"] or case["output"]["probes"] is not None:
+            tolerance = max(float(tolerance), FOR_PICTURES)
+        return self._solve(case, {"shape_tolerance": tolerance, "max_shape_unknowns": MOST_FOR_SHAPE[self.mesh.dimension],
+                                  **options})
 
     def _points(self, given: ArrayLike, name: str) -> Reals:
         d = self.mesh.dimension

@@ -45,10 +45,6 @@ class Result(Table):
         self._found = solution
         self._ranks = ranks
         self.summary = summary
-        history = summary.get("history", {})
-        for numbers in (summary.get("solution", {}), history, *(part.get("uncertainty", {}) for part in (summary, history))):
-            for name in [name for name in numbers.get("integrals", {}) if name.startswith(WATCHED)]:
-                del numbers["integrals"][name]
 
     @property
     def _solution(self) -> _core.Solution:
@@ -255,4 +251,9 @@ def load(file: str | os.PathLike[str], *, comm: Comm = None) -> Result:
     """A result that `Result.save` or the program wrote, on any number of ranks."""
     ranks = Ranks(comm)
     solution = ranks.call(lambda: _core.Solution.load(ranks.handle, os.fsencode(file)))
-    return Result(solution, ranks, json.loads(solution.summary()))
+    summary = json.loads(solution.summary())
+    history = summary.get("history", {})
+    for numbers in (summary.get("solution", {}), history, *(part.get("uncertainty", {}) for part in (summary, history))):
+        for name in [name for name in numbers.get("integrals", {}) if name.startswith(WATCHED)]:
+            del numbers["integrals"][name]
+    return Result(solution, ranks, summary)

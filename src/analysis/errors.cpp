@@ -1,8 +1,8 @@
 #include "analysis/errors.hpp"
 
 #include "element/basis.hpp"
-#include "element/congruence.hpp"
 #include "element/samples.hpp"
+#include "system/same_rule.hpp"
 
 namespace spdwg {
 
@@ -23,12 +23,11 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields,
         Samples::on_cells(mesh.local, std::max(posed.spaces.order, 2 * degree + 4), used);
     Basis<any, any> basis(mesh.local.dim, degree);
     Vector<any> moments(basis.monomials.size());
-    Congruence congruence;
+    SameRule same_rule;
     Table<1> approximation;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       const Rule& rule = samples.select(cell);
-      if (!congruence.repeats(mesh.local, cell) || rule.size() != basis.rule.size() ||
-          norm(rule.offsets[0] - basis.rule.offsets[0]) > 1e-9 * mesh.local.cells[cell].diameter) {
+      if (!same_rule.holds(mesh.local, cell, rule, basis.rule)) {
         basis.rule = rule;
         basis.frame = fields.frames[cell];
         basis.orthonormalise();

@@ -63,7 +63,8 @@ Solver::Solver(const Domain& domain, Problem problem, const Scheme& scheme, Pres
                const std::string& prefix) {
   const QuietPetscErrors quiet;
   const PrefixedOptions options(prefix);
-  state_ = std::make_unique<State>(domain, std::move(problem), scheme, preset, prefix);
+  state_ =
+      std::make_unique<State>(domain, std::move(problem), with_tolerance(scheme), preset, prefix);
 }
 
 Solver::Solver(Solver&&) noexcept = default;

@@ -36,6 +36,8 @@ void validate(const Scheme& scheme) {
     refuse("stabilizer, gamma and element belong to the paper's form, not the conservative one");
   if (scheme.tolerance && !(*scheme.tolerance >= 1e-14 && *scheme.tolerance < 1))
     refuse("the tolerance must be from 1e-14 to below 1, not {}", *scheme.tolerance);
+  if (scheme.shape_tolerance && !(*scheme.shape_tolerance >= 1e-14 && *scheme.shape_tolerance < 1))
+    refuse("the shape's tolerance must be from 1e-14 to below 1, not {}", *scheme.shape_tolerance);
   const int order = scheme.quadrature_order.value_or(1);
   if (order < 1 || order > highest_quadrature_order) {
     refuse("quadrature_order must be from 1 to {}, not {}", highest_quadrature_order, order);

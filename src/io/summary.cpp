@@ -124,6 +124,7 @@ Json describe(const Summary& run) {
     if (run.has_bars) json["history"]["uncertainty"] = courses(history, &Number::bar);
   }
   if (n.scheme.tolerance) json["scheme"]["tolerance"] = *n.scheme.tolerance;
+  if (n.scheme.shape_tolerance) json["scheme"]["shape_tolerance"] = *n.scheme.shape_tolerance;
   for (const Round& round : run.rounds) {
     json["adaptation"]["met"] = run.unmet.empty();
     json["adaptation"]["rounds"].push_back({{"cells", round.cells},
@@ -132,6 +133,7 @@ Json describe(const Summary& run) {
                                             {"largest_bar", round.worst},
                                             {"seconds", round.seconds}});
   }
+  if (run.shape_error) json["adaptation"]["shape_error"] = *run.shape_error;
   for (int phase = 0; phase < count(phase_names); ++phase) {
     if (run.cost.has(phase)) json["seconds"][phase_names[phase]] = run.cost.seconds[phase];
   }

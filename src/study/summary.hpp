@@ -50,7 +50,8 @@ struct Summary : Findings {
   std::optional<SolveReport> solver;
   std::optional<Statistics> statistics;
   std::vector<Round> rounds;
-  std::string unmet;  ///< why the tolerance was not met, if it was not
+  std::optional<double> shape_error;  ///< if there was a tolerance for it
+  std::string unmet;                  ///< why the tolerance was not met, if it was not
   Cost cost;
 };
 

@@ -2,8 +2,8 @@
 
 #include "element/adaptive_rule.hpp"
 #include "element/basis.hpp"
-#include "element/congruence.hpp"
 #include "element/samples.hpp"
+#include "system/same_rule.hpp"
 
 namespace spdwg {
 namespace {
@@ -51,10 +51,7 @@ class Screen {
   [[nodiscard]] const Frame& frame() const { return basis_.frame; }
 
   bool is_rough(int cell, const Rule& rule, std::span<const double> values) {
-    if (!congruence_.repeats(mesh_, cell) || rule.size() != basis_.rule.size() ||
-        norm(rule.offsets[0] - basis_.rule.offsets[0]) +
-                norm(rule.offsets.back() - basis_.rule.offsets.back()) >
-            1e-9 * mesh_.cells[cell].diameter) {
+    if (!same_rule_.holds(mesh_, cell, rule, basis_.rule)) {
       basis_.rule = rule;
       basis_.frame = cell_frame(mesh_.dim, rule);
       is_orthonormal_ = false;
@@ -74,7 +71,7 @@ class Screen {
 
  private:
   const Mesh& mesh_;
-  Congruence congruence_;
+  SameRule same_rule_;
   Basis<any, any> basis_;
   bool is_orthonormal_ = false;
   Vector<any> moments_;

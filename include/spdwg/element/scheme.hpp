@@ -33,6 +33,9 @@ struct Scheme {
   /// Cells are refined and the degree is raised until each error bar is under this, relative to its
   /// number.
   std::optional<double> tolerance = {};
+  /// They are refined further, until the answer's estimated L1 error over its L1 norm is under this
+  /// too. Without a `tolerance`, it serves as that as well.
+  std::optional<double> shape_tolerance = {};
 };
 
 }  // namespace spdwg

@@ -30,6 +30,9 @@ constexpr auto documented = std::to_array<OptionHelp>({
     {"-set", "name=value[,...]", "override the case's constants"},
     {"-tolerance", "1e-3", "refine until each error bar is under this, relative to its number"},
     {"-max_unknowns", "N", "give up on the tolerance beyond this many", true},
+    {"-shape_tolerance", "1e-3",
+     "refine until the whole answer's relative L1 error is under this too"},
+    {"-max_shape_unknowns", "N", "leave the shape of a result with more as it is, and warn", true},
     {"-estimate", "auto|true|false", "error bars; auto: on a large run, only cheap ones"},
     {"-levels", "N", "a convergence study on N meshes, each twice as fine"},
     {"-solver", "auto|coupled|iterative|direct|lu", "a preset of PETSc options; explicit ones win"},
@@ -102,6 +105,12 @@ std::optional<int> integer_option(const Options& options, const char* name) {
   return values.empty() ? std::nullopt : std::optional(values[0]);
 }
 
+std::optional<double> real_option(const Options& options, const char* name) {
+  const std::vector<double> values = list_option<double>(options, name);
+  if (values.size() > 1) refuse("{} takes one number; write decimals with a point", name);
+  return values.empty() ? std::nullopt : std::optional(values[0]);
+}
+
 }  // namespace
 
 std::span<const OptionHelp> documented_options() {
@@ -133,8 +142,8 @@ RunOptions::RunOptions(const Options& options)
       convert(text_option(options, "-convert")),
       check_only(switch_option(options, "-check")),
       quiet(switch_option(options, "-quiet")),
-      vertex_values(switch_option(options, "-vertex_values")),
-      keep_outputs(switch_option(options, "-keep_outputs")) {
+      vertex_values(switch_option(options, "-vertex_values")) {
+  if (options.contains("keep_outputs")) keep_outputs = switch_option(options, "-keep_outputs");
   if (levels && (*levels < 1 || *levels > most_refinements))
     refuse("-levels must be from 1 to {}, not {}", most_refinements, *levels);
   if (levels && guess) refuse("-guess is for one mesh, and does not go with -levels");
@@ -197,10 +206,9 @@ void apply_options(const Options& options, Scheme& scheme, bool names_papers_cho
     std::copy(gamma.begin(), gamma.end(), scheme.gamma.begin());
   }
   if (const auto name = text_option(options, "-form")) scheme.form = named<Form>("-form", *name);
-  if (const auto tolerance = list_option<double>(options, "-tolerance"); !tolerance.empty()) {
-    if (tolerance.size() > 1) refuse("-tolerance takes one number; write decimals with a point");
-    scheme.tolerance = tolerance[0];
-  }
+  if (const auto tolerance = real_option(options, "-tolerance")) scheme.tolerance = tolerance;
+  if (const auto tolerance = real_option(options, "-shape_tolerance"))
+    scheme.shape_tolerance = tolerance;
   for (const char* name : {"element", "stabilizer", "gamma"})
     names_papers_choices = names_papers_choices || options.contains(name);
   if (scheme.form == Form::automatic && names_papers_choices) scheme.form = Form::primal_dual;

@@ -37,7 +37,7 @@ struct RunOptions {
   bool check_only = false;
   bool quiet = false;
   bool vertex_values = false;
-  bool keep_outputs = false;
+  std::optional<bool> keep_outputs;
 };
 
 /// Lets the options override a case's choices.

@@ -16,6 +16,11 @@ EarlierRun read_earlier_run(const fs::path& file, const DistributedMesh& mesh) {
   StoredResult stored = read_result(file, mesh);
   auto output = [file, &mesh, spaces = stored.fields.spaces, history = stored.findings.history](
                     int index) { return read_output(file, mesh, spaces, history, index); };
+  // Earlier versions stored the integrals that steered the refinement for a shape.
+  for (Numbers& row : stored.findings.history.rows)
+    std::erase_if(row, [](const Number& number) {
+      return number.name.starts_with("of the test weight 2 + cos(");
+    });
   return {file.string(), std::move(stored.fields), std::move(stored.findings), std::move(output)};
 }
 
@@ -40,6 +45,7 @@ class Run {
     apply_options(given, source_);
     if (case_) keep_dimension(comm, case_->mesh, source_, journal_.reporter());
     apply_options(given, scheme_, case_ && case_->names_papers_choices);
+    scheme_ = with_tolerance(scheme_);
     for (const char* name : {"mesh", "generate", "cells", "refine", "join", "partitioner"}) {
       if (domain_ && given.contains(name))
         refuse("-{} does not go with a mesh that is given as a Domain", name);
@@ -108,7 +114,9 @@ class Run {
     Problem problem{.regions = {{}}};
     if (case_ && !options_.convert) problem = case_->problem(domain.dimension(), domain.arrays());
     problem.output.estimate = options_.estimate.value_or(problem.output.estimate);
-    problem.time.keeps_outputs = options_.keep_outputs;
+    // A shape is judged at each output that is kept.
+    problem.time.keeps_outputs =
+        options_.keep_outputs.value_or(scheme_.shape_tolerance.has_value());
     for (const char* name : {"restart", "history_file"}) {
       if (given_.contains(name) && problem.type != ProblemType::transient)
         refuse("-{} is for a transient problem, and this is of type \"{}\"", name,

@@ -80,8 +80,8 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
 }
 
 Scheme read_scheme(const std::optional<Value>& table, const Scope& scope, bool& is_papers) {
-  const Section section(
-      table, {"k", "s", "element", "stabilizer", "gamma", "quadrature_order", "form", "tolerance"});
+  const Section section(table, {"k", "s", "element", "stabilizer", "gamma", "quadrature_order",
+                                "form", "tolerance", "shape_tolerance"});
   Scheme scheme;
   // Checking after each key puts the blame on the right line.
   const auto read = [&](const char* key, const auto& set) {
@@ -105,6 +105,8 @@ Scheme read_scheme(const std::optional<Value>& table, const Scope& scope, bool& 
   });
   read("form", [&](const Value& value) { scheme.form = read_name<Form>(value, "form"); });
   read("tolerance", [&](const Value& value) { scheme.tolerance = value.number(scope); });
+  read("shape_tolerance",
+       [&](const Value& value) { scheme.shape_tolerance = value.number(scope); });
   is_papers = section["element"] || section["stabilizer"] || section["gamma"];
   return scheme;
 }

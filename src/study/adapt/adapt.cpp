@@ -3,6 +3,8 @@
 #include "analysis/marking.hpp"
 #include "solver/presets.hpp"
 #include "study/adapt/refiner.hpp"
+#include "study/adapt/shape_goal.hpp"
+#include "study/adapt/watched.hpp"
 #include "study/bars/estimate.hpp"
 
 namespace spdwg {
@@ -17,6 +19,19 @@ Number worst_of(const SharedResult& result) {
   });
 }
 
+// The share of the memory that one solve may need. The solves for its bars, the dual and the best
+// result so far take about as much again.
+constexpr double share_of_memory = 0.3;
+
+// One attempt to bring the numbers within the tolerance. Each step for the shape begins another.
+struct Attempt {
+  std::vector<Round> rounds;
+  SharedResult best;
+  bool uses_dual = true;
+  int failures = 0;
+  int noisy = 0;
+};
+
 class Adaptation {
  public:
   Adaptation(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course)
@@ -25,48 +40,85 @@ class Adaptation {
         tolerance_(scheme_.tolerance.value()),
         preset_(preset),
         ledger_(ledger),
-        course_(course),
-        shared_(first.shared()),
-        comm_(first.posed().mesh.comm),
-        s_(std::max(first.posed().spaces.s, 2)) {
-    // Three degrees tell how fast the numbers converge.
-    if (unknowns(shared_, 3) <= 1e5) s_ = std::max(s_, 3);
-    if (course.restart) s_ = std::max(first.posed().spaces.s, 2);
+        comm_(first.posed().mesh.comm) {
     if (std::exchange(problem_.time.step, std::nullopt))
       ledger.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
-    problem_.time.tolerance =
-        std::clamp(1e-3 * tolerance_, 1e-13, std::max(problem_.time.tolerance, 1e-13));
+    if (scheme_.shape_tolerance) shape_.emplace(*scheme_.shape_tolerance);
+    // A run that goes on from another has that one's numbers, and its mesh.
+    if (shape_ && !course.restart) watched_.add_to(problem_, first.posed().mesh);
+    course_ = watched_.hidden_from(course);
+    begin_attempt(first.shared(), first.posed().spaces.s);
   }
 
   Result run() {
     std::string obstacle;
-    while (obstacle.empty() && !one_round(obstacle)) {
-      if (obstacle.empty()) obstacle = find_obstacle();
+    while (obstacle.empty()) {
+      if (one_round(obstacle)) {
+        if (!refine_for_shape()) break;
+      } else if (obstacle.empty() && has_stalled()) {
+        obstacle = "refining no longer helps";
+      }
     }
-    if (course_.on_output && !is_last_best_) repeat_best();
-    Summary& summary = best_->summary.value();
-    summary.rounds = rounds_;
-    if (!obstacle.empty() && summary.solver.value().converged) {
-      const Number worst = worst_of(best_);
+    const bool has_met_numbers = shape_ && shape_->best();
+    SharedResult best = has_met_numbers ? shape_->best() : attempt_.best;
+    if (course_.on_output && best != last_.lock()) best = repeat(*best);
+    Summary& summary = best->summary.value();
+    summary.rounds = all_rounds_;
+    if (!obstacle.empty() && !has_met_numbers && summary.solver.value().converged) {
+      const Number worst = worst_of(best);
       summary.unmet = fmt::format(
           "the tolerance of {:g} cannot be met, since {}. The best result has "
           "{} within {:.1e}",
           tolerance_, obstacle, worst.title(), worst.relative_bar());
     }
-    for (const std::string& warning : best_->warnings) ledger_.reporter().warning(warning);
-    best_->warnings = ledger_.warnings();
+    watched_.hide_in(summary);
+    for (const std::string& warning : best->warnings) ledger_.reporter().warning(warning);
+    if (shape_ && !shape_->warning().empty()) ledger_.reporter().warning(shape_->warning());
+    best->warnings = ledger_.warnings();
     summary.cost = ledger_.cost();
-    return std::move(*best_);
+    return std::move(*best);
   }
 
  private:
-  static double unknowns(const SharedMesh& shared, int s) {
-    return static_cast<double>(shared->mesh.total_cells) *
-           polynomial_count(shared->mesh.local.dim, s);
+  [[nodiscard]] double unknowns(int s) const {
+    return static_cast<double>(shared_->mesh.total_cells) *
+           polynomial_count(shared_->mesh.local.dim, s);
+  }
+
+  void begin_attempt(SharedMesh shared, int s) {
+    shared_ = std::move(shared);
+    s_ = std::max(s, 2);
+    // Three degrees tell how fast the numbers converge.
+    if (unknowns(3) <= 1e5 && !course_.restart) s_ = std::max(s_, 3);
+    problem_.time.tolerance = std::clamp(1e-3 * tolerance_, 1e-13, std::max(loosest_steps_, 1e-13));
+    attempt_ = {};
+  }
+
+  // After a round whose numbers meet the tolerance. Returns whether the shape needs another.
+  bool refine_for_shape() {
+    if (!shape_) return false;
+    const PhaseTimer timer(comm_, Phase::mesh, ledger_.seconds());
+    ledger_.reporter().progress(
+        fmt::format("the shape's L1 error is about {:.1e}", shape_->judge(attempt_.best)));
+    std::optional<ShapeGoal::Step> step;
+    try {
+      if (!course_.restart) step = shape_->next(*attempt_.best);
+    } catch (const InputError& refusal) {
+      ledger_.reporter().warning(unrefinable(refusal));
+    }
+    if (step) begin_attempt(std::move(step->shared), step->k - 1);
+    return step.has_value();
+  }
+
+  static std::string unrefinable(const InputError& refusal) {
+    return fmt::format("the mesh cannot be refined further ({})", refusal.what());
   }
 
   [[nodiscard]] Scheme scheme(Form form) const {
-    Scheme chosen = form == scheme_.form ? scheme_ : Scheme{.form = form, .tolerance = tolerance_};
+    Scheme chosen = form == scheme_.form ? scheme_
+                                         : Scheme{.form = form,
+                                                  .tolerance = tolerance_,
+                                                  .shape_tolerance = scheme_.shape_tolerance};
     chosen.k = s_ + 1;
     chosen.s.reset();
     if (chosen.quadrature_order)
@@ -74,27 +126,27 @@ class Adaptation {
     return chosen;
   }
 
-  // Why there should be no further round, if there is a reason.
-  [[nodiscard]] std::string find_obstacle() const {
-    if (unknowns(shared_, s_) > most_unknowns_)
+  // Why a finer mesh than the first should not be solved on, if there is a reason.
+  [[nodiscard]] std::string find_obstacle(const Discretisation& guide) const {
+    if (unknowns(s_) > most_unknowns_)
       return fmt::format("it would take over {:g} unknowns (-max_unknowns)", most_unknowns_);
-    const DistributedMesh& mesh = shared_->mesh;
-    const double block = 8 * std::pow(polynomial_count(mesh.local.dim, s_), 2);
-    const auto blocks = static_cast<double>(2 * mesh.faces.total + 3 * mesh.total_cells);
-    const double bytes = (scheme_.form == Form::conservative ? 2 : 12) * block * blocks +
-                         1500 * unknowns(shared_, s_);
-    if (bytes > 0.7 * machine_bytes(comm_)) return "a finer mesh would not fit in memory";
-    constexpr int patience = 6;
-    if (count(rounds_) > patience) {
-      const auto smaller = [](const Round& a, const Round& b) { return a.worst < b.worst; };
-      const double before =
-          std::min_element(rounds_.begin(), rounds_.end() - patience, smaller)->worst;
-      const double since =
-          std::min_element(rounds_.end() - patience, rounds_.end(), smaller)->worst;
-      if (since > 0.8 * before && (before < 0.1 || count(rounds_) > 5 * patience))
-        return "refining no longer helps";
+    double bytes = estimate_bytes(guide, Preset::coupled);
+    if (scheme_.form != Form::conservative) {
+      const Discretisation papers(guide, Spaces(guide.spaces.dim, scheme(scheme_.form)));
+      bytes = std::max(bytes, estimate_bytes(papers, Preset::coupled));
     }
-    return "";
+    return bytes > share_of_memory * machine_bytes(comm_) ? "a finer mesh would not fit in memory"
+                                                          : "";
+  }
+
+  [[nodiscard]] bool has_stalled() const {
+    constexpr int patience = 6;
+    const std::vector<Round>& rounds = attempt_.rounds;
+    if (count(rounds) <= patience) return false;
+    const auto smaller = [](const Round& a, const Round& b) { return a.worst < b.worst; };
+    const double before = std::min_element(rounds.begin(), rounds.end() - patience, smaller)->worst;
+    const double since = std::min_element(rounds.end() - patience, rounds.end(), smaller)->worst;
+    return since > 0.8 * before && (before < 0.1 || count(rounds) > 5 * patience);
   }
 
   SharedResult solve(Pipeline& pipeline) const {
@@ -103,11 +155,13 @@ class Adaptation {
   }
 
   // So that the outputs in the file are its own.
-  void repeat_best() {
+  SharedResult repeat(const Result& best) {
     Ledger notes(comm_);
-    s_ = best_->fields.spaces.s;
-    Pipeline pipeline(best_->shared, problem_, scheme(Form::conservative), notes);
-    best_ = solve(pipeline);
+    s_ = best.fields.spaces.s;
+    Pipeline pipeline(best.shared, problem_, scheme(Form::conservative), notes);
+    SharedResult again = solve(pipeline);
+    again->summary.value().shape_error = best.summary.value().shape_error;
+    return again;
   }
 
   // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
@@ -117,6 +171,8 @@ class Adaptation {
     const double start = MPI_Wtime();
     // The conservative form guides the refinement, whichever gives the answer.
     Pipeline pipeline(shared_, problem_, scheme(Form::conservative), notes);
+    if (std::exchange(has_solved_, true)) obstacle = find_obstacle(pipeline.posed());
+    if (!obstacle.empty()) return false;
     const SharedResult guide = solve(pipeline);
     SharedResult result = guide;
     if (scheme_.form != Form::conservative) {
@@ -127,13 +183,15 @@ class Adaptation {
     for (int phase = 0; phase < count(phase_names); ++phase)
       ledger_.seconds()[phase] += notes.seconds()[phase];
 
+    last_ = result;
     const Summary& summary = result->summary.value();
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
       // On a mesh that is far too coarse for the drift, the matrix can be singular, or a mode grow.
-      if (!best_ || !best_->summary.value().solver.value().converged) best_ = result;
-      is_last_best_ = best_ == result;
-      if (++failures_ > (is_steady(problem_.type) ? 2 : 6) || course_.restart ||
-          shared_->mesh.total_cells > 20000 || (!rounds_.empty() && rounds_.back().worst < 0.1))
+      if (!attempt_.best || !attempt_.best->summary.value().solver.value().converged)
+        attempt_.best = result;
+      if (++attempt_.failures > (is_steady(problem_.type) ? 2 : 6) || course_.restart ||
+          shared_->mesh.total_cells > 20000 ||
+          (!attempt_.rounds.empty() && attempt_.rounds.back().worst < 0.1))
         obstacle = "the solver fails on a finer mesh";
       if (obstacle.empty())
         refine(std::vector<Forest::Mark>(shared_->mesh.owned_cells, {1, {}, {}}));
@@ -142,22 +200,23 @@ class Adaptation {
     steps_ = summary.solver.value().steps;
     const Number worst = worst_of(result);
     const double error = std::min(worst.relative_bar(), 1e300);
-    rounds_.push_back({summary.cells, s_ + 1, summary.condensed, error,
-                       reduce(comm_, MPI_Wtime() - start, MPI_MAX)});
+    attempt_.rounds.push_back({summary.cells, s_ + 1, summary.condensed, error,
+                               reduce(comm_, MPI_Wtime() - start, MPI_MAX)});
+    all_rounds_.push_back(attempt_.rounds.back());
     ledger_.reporter().progress(fmt::format(
-        "round {}: {} cells, k = {}, {} unknowns; the largest bar is {:.1e}, on {}", rounds_.size(),
-        summary.cells, s_ + 1, summary.condensed, error, worst.title()));
-    if (rounds_.size() == 1 || error <= tolerance_ || error > 0.1 ||
-        error < 2 * worst_of(best_).relative_bar())
-      best_ = result;
-    is_last_best_ = best_ == result;
+        "round {}: {} cells, k = {}, {} unknowns; the largest bar is {:.1e}, on {}",
+        all_rounds_.size(), summary.cells, s_ + 1, summary.condensed, error, worst.title()));
+    if (attempt_.rounds.size() == 1 || error <= tolerance_ || error > 0.1 ||
+        error < 2 * worst_of(attempt_.best).relative_bar())
+      attempt_.best = result;
     if (error <= tolerance_) return true;
     if (course_.restart) {
       obstacle =
           "a run that goes on from another keeps its mesh; start it afresh, without -restart";
       return false;
     }
-    if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise && ++noisy_ > 1) {
+    if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise &&
+        ++attempt_.noisy > 1) {
       obstacle = "rounding, or the quadrature of rough data, is as large as the error";
       return false;
     }
@@ -167,7 +226,7 @@ class Adaptation {
       if (!refine(marks.cells) && !marks.raises_degree)
         obstacle = "the cells that matter are too small to halve";
     } catch (const InputError& refusal) {
-      obstacle = fmt::format("the mesh cannot be refined further ({})", refusal.what());
+      obstacle = unrefinable(refusal);
     }
     if (marks.raises_degree) ++s_;
     return false;
@@ -184,8 +243,9 @@ class Adaptation {
           counts ? std::sqrt(urgency) * (1 + 0.3 * std::sin(count(weights))) / number.scale : 0);
     }
     // The dual of a transform can miss what a pulse needs on its way. Then the answer stands in.
-    const bool stalls = rounds_.size() > 1 && error > 0.5 * rounds_[rounds_.size() - 2].worst;
-    if (stalls && !is_steady(problem_.type)) uses_dual_ = !uses_dual_;
+    const bool stalls = attempt_.rounds.size() > 1 &&
+                        error > 0.5 * attempt_.rounds[attempt_.rounds.size() - 2].worst;
+    if (stalls && !is_steady(problem_.type)) attempt_.uses_dual = !attempt_.uses_dual;
     // The bars do not tell the steps' error from the mesh's. A stall near the goal may be theirs.
     double& of_steps = problem_.time.tolerance;
     if (stalls && error < 100 * std::max(steps_, 100) * of_steps)
@@ -194,9 +254,9 @@ class Adaptation {
     if (!is_steady(problem_.type) && shared_->mesh.local.dim == 3 && error < 10 * tolerance_ &&
         s_ + 1 < highest_degree && !stalls)
       return {std::vector<Forest::Mark>(shared_->mesh.owned_cells), true};
-    const auto dual =
-        uses_dual_ ? solve_dual(pipeline.posed(), pipeline.probes(), answer, numbers, weights)
-                   : std::nullopt;
+    const auto dual = attempt_.uses_dual ? solve_dual(pipeline.posed(), pipeline.probes(), answer,
+                                                      numbers, weights)
+                                         : std::nullopt;
     // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
     const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
     return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,
@@ -215,21 +275,28 @@ class Adaptation {
   double tolerance_;
   Preset preset_;
   Ledger& ledger_;
-  const Course& course_;
-  SharedMesh shared_;
   MPI_Comm comm_;
-  int s_;
+  double loosest_steps_ = problem_.time.tolerance;
   double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
-  std::vector<Round> rounds_;
-  SharedResult best_;
-  bool is_last_best_ = true;
-  bool uses_dual_ = true;
-  int steps_ = 0;  // of the last round
-  int failures_ = 0;
-  int noisy_ = 0;
+  std::optional<ShapeGoal> shape_;
+  Watched watched_;
+  Course course_;
+
+  SharedMesh shared_;
+  int s_ = 0;
+  Attempt attempt_;
+  std::vector<Round> all_rounds_;
+  bool has_solved_ = false;
+  std::weak_ptr<Result> last_;  // whose outputs the course has had
+  int steps_ = 0;               // of the last round
 };
 
 }  // namespace
+
+Scheme with_tolerance(Scheme scheme) {
+  if (!scheme.tolerance) scheme.tolerance = scheme.shape_tolerance;
+  return scheme;
+}
 
 Result adapt(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course) {
   return Adaptation(first, preset, ledger, course).run();

@@ -1,0 +1,59 @@
+#include "study/adapt/shape_goal.hpp"
+
+#include "solver/presets.hpp"
+#include "study/adapt/shape.hpp"
+
+namespace spdwg {
+namespace {
+
+// With an error under this the shape is roughly right: errors can be compared, and a higher degree
+// helps.
+constexpr double roughly_right = 0.05;
+// A higher degree gains about a factor of five. Smaller cells see to the rest.
+constexpr double gain_of_a_degree = 4;
+// An error that grows once the shape is roughly right means that the density is singular, as on a
+// wall without noise. The first growth is named in the warning, and the second ends the refinement.
+constexpr double notable_growth = 2;
+constexpr double hopeless_growth = 5;
+// By then a cell may be a millionth of its first width.
+constexpr int most_halvings = 20;
+
+}  // namespace
+
+ShapeGoal::ShapeGoal(double tolerance)
+    : tolerance_(tolerance),
+      most_unknowns_(number_option("-max_shape_unknowns", Box::far, 1, Box::far)) {}
+
+double ShapeGoal::judge(const std::shared_ptr<Result>& result) {
+  ++judged_;
+  last_ = result->summary.value().shape_error.emplace(shape_error(*result));
+  if (!best_ || least_ >= std::min(last_, roughly_right) || last_ <= tolerance_) {
+    best_ = result;
+    least_ = last_;
+  }
+  return last_;
+}
+
+std::optional<ShapeGoal::Step> ShapeGoal::next(const Result& last) const {
+  if (last_ <= tolerance_ || last_ > hopeless_growth * least_ || judged_ >= most_halvings ||
+      static_cast<double>(last.summary.value().primal) > most_unknowns_)
+    return std::nullopt;
+  const int k = last.fields.spaces.k;
+  const bool raises_degree = k < highest_degree && last_ < roughly_right;
+  SharedMesh finer = finer_for_shape(last, tolerance_ * (raises_degree ? gain_of_a_degree : 1));
+  if (finer == last.shared && !raises_degree) return std::nullopt;
+  return Step{std::move(finer), raises_degree ? k + 1 : k};
+}
+
+std::string ShapeGoal::warning() const {
+  if (!best_ || least_ <= tolerance_) return "";
+  return fmt::format(
+      "the numbers meet the tolerance, but the {}'s own L1 error is about {:.1e} of its {}{}",
+      is_backward(best_->problem) ? "answer" : "density", least_,
+      is_backward(best_->problem) ? "integral" : "mass",
+      last_ > notable_growth * least_
+          ? ", and grows on finer cells; does mass pile up at a wall or a point?"
+          : "");
+}
+
+}  // namespace spdwg
