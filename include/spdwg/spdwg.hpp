@@ -43,6 +43,8 @@ class Session {
 
 /// Replaces what rank 0 of a domain does with a warning, which is to print it on standard error.
 void set_warning_handler(std::function<void(const std::string&)> handler);
+/// The same, for a handler that words a warning itself.
+void set_warning_parts_handler(std::function<void(const MessageParts&)> handler);
 
 /// Long calls ask this on every rank now and then, and end with what it throws on any of them.
 /// All ranks must have one, or none.

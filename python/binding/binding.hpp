@@ -29,6 +29,11 @@ Case::Callables::mapped_type make_field(py::object function, int components, boo
 void call_back(const std::function<void()>& work);
 void bind_callbacks(py::module_& module);
 
+/// Messages may quote bytes of a file that are no UTF-8.
+py::object text_of(std::string_view bytes);
+/// A list of (kind, text, name, value).
+py::list to_python(const MessageParts& message);
+
 /// Frees an object that owns a communicator, unless MPI has ended before it.
 struct WhileMpiRuns {
   template <class T>

@@ -10,7 +10,7 @@ namespace {
 constexpr const char* failure_mark = "an exception in Python ended the run";
 
 PyObject* failure = nullptr;
-std::vector<std::string> warnings;
+std::vector<MessageParts> warnings;
 
 double& component(double& value, int) {
   return value;
@@ -62,6 +62,20 @@ void check_signals() {
 
 }  // namespace
 
+py::object text_of(std::string_view bytes) {
+  return py::reinterpret_steal<py::object>(
+      PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
+}
+
+py::list to_python(const MessageParts& message) {
+  constexpr std::array kinds{"text", "place", "key", "option", "value"};
+  py::list parts;
+  for (const MessagePart& part : message)
+    parts.append(py::make_tuple(kinds[static_cast<int>(part.kind)], text_of(part.text),
+                                text_of(part.name), text_of(part.value)));
+  return parts;
+}
+
 void call_back(const std::function<void()>& work) {
   const py::gil_scoped_acquire lock;
   try {
@@ -81,16 +95,16 @@ Case::Callables::mapped_type make_field(py::object function, int components, boo
 
 void bind_callbacks(py::module_& module) {
   set_interrupt_handler(check_signals);
-  set_warning_handler([](const std::string& text) { warnings.push_back(text); });
+  set_warning_parts_handler([](const MessageParts& parts) { warnings.push_back(parts); });
   module.attr("failure_mark") = failure_mark;
   module.def("take_failure", [] {
     return failure == nullptr ? py::none()
                               : py::reinterpret_steal<py::object>(std::exchange(failure, nullptr));
   });
   module.def("take_warnings", [] {
-    py::list texts;
-    for (const std::string& text : std::exchange(warnings, {})) texts.append(py::bytes(text));
-    return texts;
+    py::list messages;
+    for (const MessageParts& parts : std::exchange(warnings, {})) messages.append(to_python(parts));
+    return messages;
   });
 }
 

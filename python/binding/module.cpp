@@ -7,19 +7,13 @@ namespace {
 // A function, its number of components, and whether it reads the time.
 using Function = std::tuple<py::object, int, bool>;
 
-// Messages may quote bytes of a file that are no UTF-8.
-py::object text_of(std::string_view bytes) {
-  return py::reinterpret_steal<py::object>(
-      PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
-}
-
-// Each becomes a Failure(message, kind, best result), from which the package makes its own.
+// Each becomes a Failure(message's parts, kind, best result), from which the package makes its own.
 void bind_errors(py::module_& module) {
   static PyObject* const type = PyErr_NewException("spdwg._core.Failure", nullptr, nullptr);
   module.attr("Failure") = py::handle(type);
   py::register_local_exception_translator([](std::exception_ptr thrown) {  // NOLINT: by value
     const auto raise = [](const Error& error, const char* kind, const py::object& best) {
-      PyErr_SetObject(type, py::make_tuple(text_of(error.what()), kind, best).ptr());
+      PyErr_SetObject(type, py::make_tuple(to_python(error.parts()), kind, best).ptr());
     };
     try {
       std::rethrow_exception(std::move(thrown));

@@ -11,12 +11,10 @@ namespace {
 
 struct Runtime {
   std::optional<Session> session;
-  bool owns_mpi = false;
-  bool has_failed = false;  // the script ends with an exception
   pid_t process = getpid();
 };
 
-// Never destroyed: `end` decides what may still be called.
+// Never destroyed: `end_petsc` decides what may still be called.
 Runtime* runtime = nullptr;
 
 bool has_ended() {
@@ -31,12 +29,40 @@ int size_of(MPI_Comm comm) {
   return size;
 }
 
-void end() {
-  if (has_ended() || runtime->process != getpid()) return;
-  // The other ranks may be waiting for this one. The launcher ends them if it leaves like this.
-  if (runtime->has_failed && runtime->owns_mpi && size_of(MPI_COMM_WORLD) > 1) return;
-  runtime->session.reset();
-  if (runtime->owns_mpi) MPI_Finalize();
+bool is_ours_to_end() {
+  return !has_ended() && (runtime == nullptr || runtime->process == getpid());
+}
+
+bool has_other_ranks() {
+  int running = 0;
+  MPI_Initialized(&running);
+  return running != 0 && is_ours_to_end() && size_of(MPI_COMM_WORLD) > 1;
+}
+
+// The other ranks may be waiting for a rank that fails, and MPI_Finalize would wait for them. The
+// launcher ends them all if it leaves without.
+int failing_status = 0;
+void leave_the_others() {
+  if (!has_other_ranks()) return;
+  std::fflush(nullptr);
+  _exit(failing_status);
+}
+
+void end_petsc() {
+  if (is_ours_to_end()) runtime->session.reset();
+}
+
+void end_mpi(int status, void* /*unused*/) {
+  if (is_ours_to_end() && (status == 0 || !has_other_ranks())) MPI_Finalize();
+}
+
+// Python tells its own handlers nothing of the exit status.
+void end_mpi_at_exit() {
+#ifdef __GLIBC__
+  on_exit(end_mpi, nullptr);
+#else
+  Py_AtExit([] { end_mpi(0, nullptr); });
+#endif
 }
 
 std::set<std::string> variable_names() {
@@ -82,10 +108,12 @@ void start() {
   runtime = new Runtime;
   int running = 0;
   MPI_Initialized(&running);
-  runtime->owns_mpi = running == 0;
-  if (runtime->owns_mpi) start_mpi();
-  // Python calls these in reverse order, so this comes before the end of an mpi4py that began MPI.
-  Py_AtExit(end);
+  if (running == 0) {
+    start_mpi();
+    end_mpi_at_exit();
+  }
+  // Python calls these in reverse order, so this comes before the end of MPI, even by mpi4py.
+  Py_AtExit(end_petsc);
   if (PetscInitializeCalled == PETSC_TRUE) return;
   // So a rank starts PETSc alone, and a sweep may leave some ranks without a case.
   PETSC_COMM_WORLD = MPI_COMM_SELF;
@@ -127,8 +155,10 @@ void bind_runtime(py::module_& module) {
       all.append(py::bytes(bytes));
     return all;
   });
-  module.def("note_failure", [] {
-    if (runtime != nullptr) runtime->has_failed = true;
+  module.def("has_other_ranks", has_other_ranks);
+  module.def("fail_at_exit", [](int status) {
+    failing_status = status;
+    Py_AtExit(leave_the_others);
   });
   module.def("mpi_library", [] {
     std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};

@@ -3,7 +3,6 @@
 import inspect
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,14 +29,6 @@ class Times(np.ndarray):
         return float(self._one())
 
 
-@dataclass(frozen=True)
-class Scaled:
-    """A function, times a number."""
-
-    function: Callable[..., Any]
-    factor: float
-
-
 def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
     inner = function.pyfunc if isinstance(function, np.vectorize) else function
     try:
@@ -49,11 +40,11 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
 class Coefficient:
     """A function as the library calls it. `key` is the one in the case, such as "drift"."""
 
-    def __init__(self, function: Callable[..., Any] | Scaled, place: str, key: str, is_transient: bool) -> None:
-        self.function, self.factor = (function.function, function.factor) if isinstance(function, Scaled) else (function, 1)
+    def __init__(self, function: Callable[..., Any], place: str, key: str, is_transient: bool) -> None:
+        self.function = function
         self.place = place
-        self.key = key
-        self.components = {"drift": 3, "diffusion": 9, "noise": 9}.get(key, 1)
+        self.key = "diffusion" if key == "d" else key
+        self.components = {"drift": 3, "diffusion": 9, "noise": 9}.get(self.key, 1)
         self.parameters = _parameters(self.function)
         time = next((parameter for parameter in self.parameters if parameter.name == "t"), None)
         if time is not None and time.default is time.empty and not is_transient:
@@ -107,8 +98,7 @@ class Coefficient:
             if hasattr(error, "add_note") and re.search("truth value of an array|arrays can be converted", str(error)):
                 error.add_note(f"{self.place} gets whole arrays: use NumPy's functions, and numpy.where for a choice")
             raise
-        values = self._stack(value, n)[..., :wanted]
-        return self._arrange(np.ascontiguousarray(values if self.factor == 1 else self.factor * values))
+        return self._arrange(np.ascontiguousarray(self._stack(value, n)[..., :wanted]))
 
     def _stack(self, value: object, n: int) -> Reals:
         """As one array, whose last axis goes over the points."""

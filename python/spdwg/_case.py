@@ -4,19 +4,18 @@ import json
 import numbers
 import os
 import pickle
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._callables import Coefficient, Scaled
+from ._callables import Coefficient
 from ._errors import InputError
 from ._ranks import SWEEP_ADVICE, Ranks
+from ._wording import CASE, Parts, Spot, worded
 
-NAME = "the-case"
-FORMULAS = {"region": {"where", "diffusion", "noise", "drift", "source", "exact", "initial", "killing", "potential"},
+FORMULAS = {"region": {"where", "diffusion", "d", "noise", "drift", "source", "exact", "initial", "killing", "potential"},
             "boundary": {"where", "value", "rate"}, "point": {"source"}, "output": {"integrals"}}
 
 
@@ -43,14 +42,14 @@ class CaseText:
     def __init__(self, tables: Mapping[str, Any], names: Mapping[str, str] | None = None) -> None:
         self._names = names or {}
         self.lines: list[str] = []
-        self.places: list[str] = []
+        self._spots: dict[str, Spot] = {}
         self.coefficients: list[Coefficient] = []
         self._is_transient = str(find(find(tables, "problem"), "type")).lower() == "transient"
         self._table(tables, [], "")
 
-    def _add(self, line: str, place: str) -> None:
+    def _add(self, line: str, place: str, key: str) -> None:
         self.lines.append(line)
-        self.places.append(place)
+        self._spots[f"{CASE}:{len(self.lines)}"] = Spot(place, key)
 
     def _table(self, table: Mapping[str, Any], keys: list[str], place: str) -> None:
         inner = []
@@ -65,14 +64,15 @@ class CaseText:
             elif is_list(value) and len(value) > 0 and all(isinstance(item, Mapping) for item in value):
                 inner += [(f"[[{header}]]", item, path, f"{at}[{i}]") for i, item in enumerate(value)]
             elif is_list(value):
-                self._add(f"{quoted(key)} = [", at)
+                self._add(f"{quoted(key)} = [", at, key)
                 for i, item in enumerate(value):
-                    self._add(self._value(item, path, f"{at}[{i}]") + ",", f"{at}[{i}]")
-                self._add("]", at)
+                    self._add(self._value(item, path, f"{at}[{i}]") + ",", f"{at}[{i}]", key)
+                self._add("]", at, key)
             elif value is not None:
-                self._add(f"{quoted(key)} = {self._value(value, path, at, key.lower() if len(path) == 2 else '')}", at)
+                self._add(f"{quoted(key)} = {self._value(value, path, at, key.lower() if len(path) == 2 else '')}",
+                          at, key)
         for header, value, path, at in inner:
-            self._add(header, self._names.get(at, at))
+            self._add(header, self._names.get(at, at), path[-1])
             self._table(value, path, self._names.get(at, at))
 
     def _value(self, value: Any, keys: list[str], place: str, whole: str = "") -> str:
@@ -89,7 +89,7 @@ class CaseText:
             return repr(float(value))
         if isinstance(value, (str, os.PathLike)):
             return quoted(os.fspath(value))
-        if not callable(value) and not isinstance(value, Scaled):
+        if not callable(value):
             raise InputError(f"{place} must be a number, a string, a list or a callable, not {type(value).__name__}")
         if len(keys) < 2 or keys[1].lower() not in FORMULAS.get(keys[0].lower(), ()):
             valid = ", ".join(sorted(FORMULAS.get(keys[0].lower(), ())))
@@ -101,20 +101,14 @@ class CaseText:
 
     def parse(self, constants: dict[str, str]) -> _core.Case:
         functions = {str(i): (c.__call__, c.components, c.uses_time) for i, c in enumerate(self.coefficients, 1)}
-        return _core.Case.parse("\n".join(self.lines) + "\n", NAME, constants, functions)
+        return _core.Case.parse("\n".join(self.lines) + "\n", CASE, constants, functions)
 
     def bind(self, domain: _core.Domain) -> None:
         for coefficient in self.coefficients:
             coefficient.bind(domain.dimension, domain.arrays)
 
-    def reword(self, message: str) -> str:
-        """Turns "the-case:7: drift has" into "region[0].drift has"."""
-        def place(match: re.Match[str]) -> str:
-            at = self.places[min(int(match[1]), len(self.places)) - 1]
-            repeats = match[3] is not None and re.sub(r".*\.|(\[\d+])+$", "", at).lower() == match[3].lower()
-            return at if repeats else at + (match[2] or "")
-
-        return re.sub(rf"{NAME}:(\d+)(: (\w+))?", place, message).replace(f"{NAME}: ", "").removeprefix(": ")
+    def word(self, message: Parts) -> str:
+        return worded(message, self._spots)
 
     def require_same_functions(self, ranks: Ranks) -> None:
         """Refuses a run in which a function differed between the ranks, as when it holds a sweep's parameter."""

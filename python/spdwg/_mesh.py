@@ -162,7 +162,7 @@ class Mesh:
             self._domain = convert(source).domain(ranks)
         elif isinstance(source, (str, os.PathLike, dict)):
             text = CaseText({"mesh": source if isinstance(source, dict) else {"file": source}, "region": {"diffusion": 1}})
-            self._domain = ranks.call(lambda: text.parse({}).domain(ranks.handle, {}), text.reword)
+            self._domain = ranks.call(lambda: text.parse({}).domain(ranks.handle, {}), text.word)
         else:
             raise InputError(f"a mesh must be a file's name, a dict, or meshio's or PyVista's, not {type(source).__name__}")
 

@@ -2,12 +2,12 @@
 
 import numbers
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ._callables import Reals, Scaled
+from ._callables import Reals
 from ._case import is_list
 from ._errors import InputError
 from ._solve import OTHER_WALLS
@@ -19,21 +19,12 @@ Place = str | float | Callable[..., Any]
 """A tag such as "xmax", an end of an interval, or a condition such as "x > 0.99" or a callable."""
 Walls = bool | Place | Sequence[Place] | Mapping[str, Place | Sequence[Place]]
 
-REFLECTING = "reflecting"  # the name of all walls that do
 STRENGTHS = ("D", "noise", "diffusion")
 COEFFICIENTS = (*STRENGTHS, "drift", "potential", "killing", "convention")
 
 
 class OtherWall(dict[str, Any]):
     """A boundary's table that takes the faces that are left, if there are any."""
-
-
-def _doubled(value: Any) -> Any:
-    if is_list(value):
-        return [_doubled(item) for item in value]
-    if isinstance(value, str):
-        return f"2*({value})"
-    return Scaled(value, 2) if callable(value) else 2 * value if isinstance(value, (int, float, np.number)) else value
 
 
 def _listed(given: Any) -> list[Any]:
@@ -59,8 +50,6 @@ def regions(whole: Mapping[str, Any], parts: Sequence[Mapping[str, Any]]) -> lis
         if sum(key in table for key in STRENGTHS) != 1:
             raise InputError(f"{f'regions[{i}]' if i < len(parts) else 'the process'} needs exactly one of noise (sigma), "
                              "D (sigma^2 / 2) and diffusion (sigma^2)")
-        if "D" in table:
-            table["diffusion"] = _doubled(table.pop("D"))
         tables.append(table)
     return tables
 
@@ -76,25 +65,39 @@ def _side(place: Any, box: Reals | None) -> Any:
                                                 'name a side, such as "xmax", or give a condition, such as "x > 0.99"'))
 
 
-def named(walls: Walls, name: str, box: Reals | None) -> dict[str, list[Table]]:
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    """Walls of one name are summed, so a name that the package gives makes way for the user's."""
+    while wanted in taken:
+        wanted += "_"
+    return wanted
+
+
+def given_names(walls: Walls, box: Reals | None) -> set[str]:
+    """Those that are the user's own: keys and tags."""
+    if isinstance(walls, Mapping):
+        return set(walls)
+    places = [] if isinstance(walls, (bool, np.bool_)) else _listed(walls)
+    return {str(_side(place, box)) for place in places if "tag" in _selector(place)}
+
+
+def named(walls: Walls, name: str, box: Reals | None, taken: Collection[str]) -> dict[str, list[Table]]:
     """The selectors of each wall, by its name. A condition that has none gets `name`, and a number if there are several.
 
-    `box` has the bounds of a domain that was given as one.
+    `box` has the bounds of a domain that was given as one. `taken` has the names of other walls.
     """
+    taken = {*taken, *given_names(walls, box)}
     if isinstance(walls, (bool, np.bool_)):
-        return {name: [{}]} if walls else {}
+        return {free_name(name, taken): [{}]} if walls else {}
     if not isinstance(walls, Mapping):
         places = [_side(place, box) for place in _listed(walls)]
-        walls = {str(place) if "tag" in _selector(place) else f"{name} {i}" if len(places) > 1 else name: place
-                 for i, place in enumerate(places)}
+        walls = {str(place) if "tag" in _selector(place) else free_name(f"{name} {i}" if len(places) > 1 else name, taken):
+                 place for i, place in enumerate(places)}
     return {key: [_selector(_side(place, box)) for place in _listed(given)] for key, given in walls.items()}
 
 
-def other_walls(absorb: bool, sides: Sequence[str]) -> list[Table]:
-    """Those that absorb are told apart if the domain is a box with these sides."""
-    if absorb:
-        return [OtherWall(type="absorbing", tag=side) for side in sides] or [OtherWall(type="absorbing", name="absorbing")]
-    return [OtherWall(type="reflecting", name=REFLECTING)]
+def other_walls(name: str, type: str, sides: Sequence[str] = ()) -> list[Table]:
+    """They are told apart if the domain is a box with these sides."""
+    return [OtherWall(type=type, tag=side) for side in sides] or [OtherWall(type=type, name=name)]
 
 
 def place_names(case: Table) -> dict[str, str]:

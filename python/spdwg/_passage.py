@@ -7,7 +7,6 @@ import numpy as np
 from . import _export
 from ._callables import Reals
 from ._errors import InputError
-from ._model import REFLECTING
 from ._numbers import Estimate, History, Table
 from ._result import Result
 
@@ -21,18 +20,19 @@ class PassageTime(Table):
     The arrays have the order in which the times were asked for. `result` is the whole evolution.
     """
 
-    def __init__(self, result: Result, t: Reals, mass: float, from_point: bool) -> None:
+    def __init__(self, result: Result, t: Reals, mass: float, from_point: bool, reflecting: str = "reflecting") -> None:
         self.result = result
         self.t = t
         self._history = result.history
         self._mass = mass
+        self._reflecting = reflecting
         self._rows = np.searchsorted(np.append(0, self._history.t), t * (1 - 1e-9))
         self._at_start = {"mass": 1.0, "absorbed": 0.0, "flux": 0.0 if from_point else np.nan}
 
     @property
     def walls(self) -> list[str]:
         """The names of the walls that absorb."""
-        return [name for name in self._history.absorbed if name != REFLECTING]
+        return [name for name in self._history.absorbed if name != self._reflecting]
 
     def _sum(self, kind: str, wall: str | None, error: bool) -> Reals:
         """At the start and at each output."""

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,12 +57,13 @@ class Process:
         self.mesh = (Mesh(domain, comm=comm) if is_given else box_mesh(domain, comm)).periodic(periodic)
         """The mesh that every answer starts from."""
         self._box = None if is_given else self.mesh.bounds()
-        self._absorbing = _model.named(absorbing, "absorbing", self._box)
         self._sides = [] if is_given else [axis + end for axis in AXES[:self.mesh.dimension] for end in ("min", "max")
                                            if axis not in periodic]
         if reactive is not None and not isinstance(reactive, Mapping):
             raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
-        reacting = zip(_model.named(list(reactive or {}), "reactive", self._box).items(), (reactive or {}).values())
+        places = list(reactive or {})
+        self._absorbing = _model.named(absorbing, "absorbing", self._box, _model.given_names(places, self._box))
+        reacting = zip(_model.named(places, "reactive", self._box, self._absorbing).items(), (reactive or {}).values())
         self._reactive = [table for (name, wall), rate in reacting
                           for table in _model.boundaries({name: wall}, type="robin", rate=rate)]
         self._constants = dict(constants or {})
@@ -91,9 +92,9 @@ class Process:
     def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
         goal = {name: self._absorbing.get(name, selectors) if selectors == [{"tag": name}] else selectors
-                for name, selectors in _model.named(to, "goal", self._box).items()}
-        others = {name: selectors for name, selectors in self._absorbing.items() if name not in goal}
-        case = self._case({"type": "committor"}, start, absorbing=others)
+                for name, selectors in _model.named(to, "goal", self._box, self._ends()).items()}
+        others = {name: selectors for name, selectors in self._absorbing.items() if goal.get(name) != selectors}
+        case = self._case({"type": "committor"}, start, absorbing=others, taken=goal)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
         return self._solve(case, options)
 
@@ -108,32 +109,46 @@ class Process:
         if t is None:
             return self._whole_passage(start, options)
         times = _times(t) if np.ndim(t) else _times(t) * np.arange(1, 201) / 200
-        result = self._solve(self._transient(start, times), options)
-        mass = 1.0 if _is_point(start) else float(result.output(0).mass)
-        if not mass > 0:
-            raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
-        return PassageTime(result, times, mass, _is_point(start))
+        return self._passage(start, times, options)
 
     def rates(self, count: int = 6, **options: Any) -> Result:
         """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
         return self._solve(self._case({"type": "rates", "count": count}), options)
 
+    def _passage(self, start: Start, times: Reals, options: Mapping[str, Any], scouts: bool = False) -> PassageTime:
+        result = self._solve(self._transient(start, times), options, scouts)
+        mass = 1.0 if _is_point(start) else float(result.output(0).mass)
+        if not mass > 0:
+            raise InputError(f"the start must be a density of positive mass, but has the mass {mass:g}")
+        return PassageTime(result, times, mass, _is_point(start), self._reflecting())
+
     def _whole_passage(self, start: Start, options: dict[str, Any]) -> PassageTime:
+        constants = {"constants": options.get("constants")}
         try:
-            mean = self.exit_time(start if _is_point(start) else None, tolerance=1e-2)  # type: ignore[arg-type]
+            mean = self._solve(self._case({"type": "exit-time"}, start if _is_point(start) else None),  # type: ignore
+                               constants | {"tolerance": 1e-2}, scouts=True)
         except InputError as error:
             raise InputError(f"give the times t, since the mean exit time cannot choose them: {error}") from None
         end = float(mean.value if _is_point(start) else mean._solution.max)
         # A rough run finds how long the tail is. By Markov's inequality, 1,000 means are enough.
-        scout = self.passage_time(start, end * np.geomspace(1, 1024, 31), tolerance=None, estimate=False, k=4)
+        scout = self._passage(start, end * np.geomspace(1, 1024, 31),
+                              constants | {"tolerance": None, "estimate": False, "k": 4}, scouts=True)
         end = scout.t[min(int((scout.survival() > 5e-4).sum()), 30)]
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
-    def _solve(self, case: Table, given: Mapping[str, Any]) -> Result:
+    def _solve(self, case: Table, given: Mapping[str, Any], scouts: bool = False) -> Result:
+        """A run that only `scouts` for another keeps its doubts to itself, unless it fails."""
         options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
         if options["tolerance"] is not None or options.get("shape_tolerance") is not None:
             options = {"max_unknowns": MOST_UNKNOWNS} | options
-        return warned(lambda notes: solve_silently(case, notes, _model.place_names(case), **options))
+
+        def work(notes: list[str]) -> Result:
+            result = solve_silently(case, notes, _model.place_names(case), **options)
+            if scouts:
+                notes.clear()
+            return result
+
+        return warned(work)
 
     def _density(self, case: Table, options: Mapping[str, Any]) -> Result:
         """A density's mass is right on any mesh, so the tolerance is for its shape too."""
@@ -144,6 +159,14 @@ class Process:
             tolerance = max(float(tolerance), FOR_PICTURES)
         return self._solve(case, {"shape_tolerance": tolerance, "max_shape_unknowns": MOST_FOR_SHAPE[self.mesh.dimension],
                                   **options})
+
+    def _ends(self) -> list[str]:
+        """The names of the walls at which it may end."""
+        return [*self._absorbing, *(wall["name"] for wall in self._reactive)]
+
+    def _reflecting(self, taken: Iterable[str] = ()) -> str:
+        """The name of all walls that do."""
+        return _model.free_name("reflecting", [*self._ends(), *taken])
 
     def _points(self, given: ArrayLike, name: str) -> Reals:
         d = self.mesh.dimension
@@ -156,10 +179,12 @@ class Process:
         return points.reshape(-1, d)
 
     def _case(self, problem: Table, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None,
-              absorbing: Mapping[str, list[Table]] | None = None) -> Table:
+              absorbing: Mapping[str, list[Table]] | None = None, taken: Iterable[str] = ()) -> Table:
         walls = _model.boundaries(self._absorbing if absorbing is None else absorbing, type="absorbing")
         rest = [wall for wall in walls if not wall.keys() & {"tag", "where"}]
-        walls = [wall for wall in walls if wall not in rest] + self._reactive + _model.other_walls(bool(rest), self._sides)
+        others = (_model.other_walls(rest[0]["name"], "absorbing", self._sides) if rest else
+                  _model.other_walls(self._reflecting(taken), "reflecting"))
+        walls = [wall for wall in walls if wall not in rest] + self._reactive + others
         if means is not None and not isinstance(means, Mapping):
             raise InputError('means must be a dict of names and formulas, such as {"x": "x"}')
         output = {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}
@@ -177,7 +202,7 @@ class Process:
         return case | {"point": [{"at": point, "initial": 1 / len(points)} for point in points]}
 
     def __repr__(self) -> str:
-        ends = [*self._absorbing, *(wall["name"] for wall in self._reactive)]
+        ends = self._ends()
         return f"<spdwg.Process in {self.mesh.dimension}D" + (f", absorbed at {', '.join(ends)}>" if ends else ">")
 
 

@@ -1,6 +1,6 @@
 """Communicators, and calls of the library that end alike on all their ranks."""
 
-import atexit
+import functools
 import hashlib
 import pickle
 import sys
@@ -9,8 +9,9 @@ import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from . import _core
+from . import _core, _ending
 from ._errors import ConvergenceError, Error, InputError, Unmet, warn
+from ._wording import Parts, worded
 
 T = TypeVar("T")
 Comm = Any  # None for all ranks, "self" for this one alone, or a communicator of mpi4py's
@@ -20,12 +21,6 @@ SWEEP_ADVICE = 'all ranks solve one case together; to give each its own, pass co
 
 _lock = threading.RLock()  # PETSc serves one thread at a time
 _depth = 0  # of calls of the library; over 1 inside a coefficient
-
-
-@atexit.register
-def _note_failure() -> None:
-    if hasattr(sys, "last_value"):
-        _core.note_failure()
 
 
 def _pack(error: BaseException) -> bytes:
@@ -62,6 +57,19 @@ def _unpack(packed: bytes) -> BaseException:
     return error
 
 
+class _Copy:
+    """Ours of a caller's communicator, which results may outlive. All share it, since MPICH has only about 2,000."""
+
+    def __init__(self, of_caller: int) -> None:
+        self.handle = _core.duplicate(of_caller)
+        weakref.finalize(self, _core.free, self.handle)
+
+
+@functools.cache
+def _key_of_copies(mpi: Any) -> int:
+    return int(mpi.Comm.Create_keyval())
+
+
 class Ranks:
     """The ranks that work on a case together."""
 
@@ -71,7 +79,8 @@ class Ranks:
                 self.handle = self._handle_of(comm)
                 self.rank, self.size = _core.rank_and_size(self.handle)
         except _core.Failure as failure:
-            raise Error(failure.args[0]) from None
+            raise Error(worded(failure.args[0])) from None
+        _ending.watch()
 
     def _handle_of(self, comm: Comm) -> int:
         if comm is None or isinstance(comm, str) and comm in ("world", "self"):
@@ -85,9 +94,10 @@ class Ranks:
                         "build it again with: pip install --force-reinstall --no-binary mpi4py mpi4py")
         if comm.size == 1 or comm == mpi.COMM_WORLD:
             return _core.handle(comm.size > 1)
-        handle = _core.duplicate(comm.py2f())  # results may outlive the caller's
-        weakref.finalize(self, _core.free, handle)
-        return handle
+        if (copy := comm.Get_attr(_key_of_copies(mpi))) is None:
+            comm.Set_attr(_key_of_copies(mpi), copy := _Copy(comm.py2f()))
+        self._copy = copy
+        return int(copy.handle)
 
     def gather(self, own: bytes) -> list[bytes]:
         """Each rank's bytes."""
@@ -106,7 +116,7 @@ class Ranks:
             raise Error("a coefficient is called on each rank alone, and cannot use what is spread over the ranks; "
                         "call result.gathered() beforehand, and use that")
 
-    def call(self, work: Callable[[], T], reword: Callable[[str], str] = str, notes: list[str] | None = None) -> T:
+    def call(self, work: Callable[[], T], word: Callable[[Parts], str] = worded, notes: list[str] | None = None) -> T:
         """Runs the library. Its failures and warnings come out on every rank, or the warnings go to `notes`."""
         global _depth
         error: BaseException | None = None
@@ -117,20 +127,20 @@ class Ranks:
                 answer = work()
             except _core.Failure as failure:
                 message, kind, best = failure.args
-                error = ERRORS[kind](reword(message)) if best is None else Unmet(reword(message), best)
+                error = ERRORS[kind](word(message)) if best is None else Unmet(word(message), best)
             finally:
                 _depth -= 1
                 own = _core.take_failure()
-                texts = _core.take_warnings() if _depth == 0 else []
+                messages = _core.take_warnings() if _depth == 0 else []
             if self.size == 1:
                 error = own or error
             elif error is None:  # a rank may fail alone, so only a success is followed by a message
-                texts = [text for text in self.gather(b"\0".join(texts))[0].split(b"\0") if text]
+                messages = pickle.loads(self.gather(pickle.dumps(messages) if self.rank == 0 else b"")[0])
             elif _core.failure_mark in str(error):
                 first = next(filter(None, self.gather(b"" if own is None else _pack(own))))
                 error = own or _unpack(first)
-        for text in texts:
-            (warn if notes is None else notes.append)(reword(text.decode(errors="replace")))
+        for message in messages:
+            (warn if notes is None else notes.append)(word(message))
         if error is not None:
             raise error
         return answer

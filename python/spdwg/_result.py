@@ -17,6 +17,7 @@ from ._errors import ConvergenceError, InputError
 from ._mesh import Mesh
 from ._numbers import Estimate, History, Table
 from ._ranks import Comm, Ranks
+from ._wording import worded
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -143,10 +144,10 @@ class Result(Table):
 
     def integrate(self, weight: Any = 1) -> float:
         """The integral of the answer times a number, formula or callable. One that a solve asks for also has a bar."""
-        text = CaseText({"region": {"diffusion": 1}, "output": {"integrals": {"weight": weight}}})
+        text = CaseText({"region": {"diffusion": 1}, "output": {"integrals": {"weight": weight}}},
+                        {"output.integrals.weight": "the weight"})
         text.bind(self._solution.domain)
-        return self._ranks.call(lambda: self._solution.integrate(text.parse({})),
-                                lambda message: text.reword(message).replace("output.integrals.", "the "))
+        return self._ranks.call(lambda: self._solution.integrate(text.parse({})), text.word)
 
     def output(self, index: int) -> "Result":
         """The density and its numbers at the start, for 0, or at `history.t[index - 1]`. -1 is the last."""
@@ -252,6 +253,8 @@ def load(file: str | os.PathLike[str], *, comm: Comm = None) -> Result:
     ranks = Ranks(comm)
     solution = ranks.call(lambda: _core.Solution.load(ranks.handle, os.fsencode(file)))
     summary = json.loads(solution.summary())
+    if "warning_parts" in summary:
+        summary["warnings"] = [worded(parts) for parts in summary.pop("warning_parts")]
     history = summary.get("history", {})
     for numbers in (summary.get("solution", {}), history, *(part.get("uncertainty", {}) for part in (summary, history))):
         for name in [name for name in numbers.get("integrals", {}) if name.startswith(WATCHED)]:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -16,10 +15,10 @@ from ._errors import Error, InputError, Unmet, warn
 from ._mesh import Mesh, is_mesh
 from ._ranks import SWEEP_ADVICE, Comm, Ranks, is_in_coefficient
 from ._result import Result, ToleranceError
+from ._wording import Parts, worded
 
 MESH_OPTIONS = ("mesh", "generate", "cells", "refine", "join", "partitioner")
 OUTPUT_OPTIONS = ("o", "summary", "history_file", "quiet")  # only rank 0's count
-LITERALS = {"true": "True", "false": "False", "conservative": '"conservative"', "direct": '"direct"', "lu": '"lu"'}
 OTHER_WALLS = "the other walls"  # a Process adds them to every case, whether or not there are any
 UNASKED = tuple(f"{OTHER_WALLS}{key}: this entry matches no" for key in ("", ".tag"))
 
@@ -68,13 +67,6 @@ def warned(work: Callable[[list[str]], Result]) -> Result:
                 warn(note)
 
 
-def _as_keywords(message: str) -> str:
-    """Turns "-tolerance 1e-3" into "tolerance=1e-3"."""
-    message = re.sub(r"(?<!\S)-(tolerance|estimate|form|solver|k) (\d(?:[\d.e-]*\d)?|true|false|conservative|direct|lu)\b",
-                     lambda match: f"{match[1]}={LITERALS.get(match[2], match[2])}", message)
-    return re.sub(r"(?<=option )-(?=[a-z])|-(?=max_unknowns)", "", message)
-
-
 def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list[str], names: Mapping[str, str] | None, /, *,
                    comm: Comm = None, constants: Mapping[str, float | str] | None = None, **options: Any) -> Result:
     """As `solve`, with the warnings added to `notes`, and with CaseText's `names`."""
@@ -114,21 +106,22 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
             text.bind(domain)
         return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
 
-    def reword(message: str) -> str:
-        return _as_keywords(text.reword(message) if text else message)
+    word: Callable[[Parts], str] = worded
+    if text:
+        word = text.word
 
     def result(summary: str, solution: _core.Solution | None) -> Result:
         if text:
             text.require_same_functions(ranks)
         found = json.loads(summary)
-        distinct = dict.fromkeys([*notes, *map(reword, found["warnings"])])
+        distinct = dict.fromkeys([*notes, *map(word, found.pop("warning_parts", ()))])
         notes[:] = [note for note in distinct if not note.startswith(UNASKED)]
         return Result(solution, ranks, found | {"warnings": notes.copy()})
 
     if words.get("quiet") != "":
         sys.stdout.flush()
     try:
-        return result(*ranks.call(run, reword, notes))
+        return result(*ranks.call(run, word, notes))
     except Unmet as unmet:
         error = ToleranceError(*unmet.args)
         error.best = result(unmet.solution.summary(), unmet.solution)

@@ -13,7 +13,8 @@ std::string tidy_exponent(std::string text) {
 void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
                         const Numbers& numbers, const Reporter& reporter) {
   std::string advice = posed.spaces.scheme.tolerance ? "Tighten the tolerance, or refine the mesh"
-                                                     : "Give -tolerance 1e-3, or refine the mesh";
+                                                     : fmt::format("Give {}, or refine the mesh",
+                                                                   as_option("tolerance", "1e-3"));
   if (is_steady(posed.problem.type) && has_killing(posed.problem)) {
     advice +=
         ". But if killing is negative, growth may outrun all losses, and then there is no steady "
@@ -79,14 +80,17 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
     reporter.warning(fmt::format(
         "the potential, or the diffusion under Fick or Stratonovich, has a step or a kink of {}. "
         "Put a face there{}",
-        statistics.step_place, posed.spaces.scheme.tolerance ? "" : ", or give -tolerance 1e-3"));
+        statistics.step_place,
+        posed.spaces.scheme.tolerance
+            ? ""
+            : fmt::format(", or give {}", as_option("tolerance", "1e-3"))));
   }
   constexpr double resolved_peclet = 2;
   if (!has_bars && statistics.peclet > resolved_peclet) {
     reporter.warning(fmt::format(
         "the mesh is too coarse for the drift: the cell Peclet number |mu| h / (2 k alpha) reaches "
-        "{:.3g}, and layers are not resolved above {}. -estimate true tells whether that matters",
-        statistics.peclet, resolved_peclet));
+        "{:.3g}, and layers are not resolved above {}. {} tells whether that matters",
+        statistics.peclet, resolved_peclet, as_option("estimate", "true")));
   }
   std::vector<std::string> doubtful;
   for (const Number& number : numbers) {
@@ -95,10 +99,11 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
           fmt::format("{} is {}", number.title(), with_bar(number.value, number.bar)));
   }
   if (doubtful.empty()) return;
-  reporter.warning(fmt::format("not to be trusted within 1%: {}. {}", join(doubtful, "; "),
-                               posed.spaces.scheme.tolerance
-                                   ? "A -tolerance under 1e-2 mends that, once it is met"
-                                   : "Give -tolerance 1e-3 to refine until that is mended"));
+  reporter.warning(fmt::format(
+      "not to be trusted within 1%: {}. {}", join(doubtful, "; "),
+      posed.spaces.scheme.tolerance
+          ? fmt::format("A {} under 1e-2 mends that, once it is met", as_option("tolerance"))
+          : fmt::format("Give {} to refine until that is mended", as_option("tolerance", "1e-3"))));
 }
 
 }  // namespace spdwg

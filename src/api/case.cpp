@@ -20,7 +20,7 @@ Case::State read_case(MPI_Comm comm, const std::filesystem::path& file) {
   on_first_rank(comm, [&] {
     state.text = at_place(state.name, [&] { return decode(read_file(file, longest_case + 1)); });
     if (state.text.starts_with("$MeshFormat") || state.text.size() > longest_case)
-      refuse("{}: this is no case file; give a mesh with -mesh", state.name);
+      refuse("{}: this is no case file; give a mesh with {}", state.name, as_option("mesh"));
   });
   broadcast(comm, state.text);
   return state;

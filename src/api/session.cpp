@@ -6,9 +6,9 @@
 namespace spdwg {
 namespace {
 
-std::function<void(const std::string&)>& warning_handler() {
-  static std::function<void(const std::string&)> handler = [](const std::string& text) {
-    std::fputs(fmt::format("spdwg: warning: {}\n", text).c_str(), stderr);
+std::function<void(const MessageParts&)>& warning_handler() {
+  static std::function<void(const MessageParts&)> handler = [](const MessageParts& parts) {
+    std::fputs(fmt::format("spdwg: warning: {}\n", plain(parts)).c_str(), stderr);
   };
   return handler;
 }
@@ -16,6 +16,12 @@ std::function<void(const std::string&)>& warning_handler() {
 }  // namespace
 
 void set_warning_handler(std::function<void(const std::string&)> handler) {
+  warning_handler() = [handler = std::move(handler)](const MessageParts& parts) {
+    if (handler) handler(plain(parts));
+  };
+}
+
+void set_warning_parts_handler(std::function<void(const MessageParts&)> handler) {
   warning_handler() = std::move(handler);
 }
 
@@ -24,7 +30,7 @@ void set_interrupt_handler(std::function<void()> handler) {
 }
 
 void report_warning(const std::string& text) {
-  if (warning_handler()) warning_handler()(text);
+  if (warning_handler()) warning_handler()(parts_of(text));
 }
 
 void require_session(MPI_Comm comm) {

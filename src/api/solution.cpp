@@ -34,7 +34,8 @@ Fields output_of(const Solution::State& state, int index) {
            history.rows.empty() ? "none" : fmt::format("0 to {}", history.rows.size() - 1));
   if (!state.outputs.empty()) return fields_of(state.outputs[index], state.fields);
   if (state.file.empty())
-    refuse("the outputs were not kept; give -keep_outputs, or write them with -o");
+    refuse("the outputs were not kept; give {}, or write them with {}", as_switch("keep_outputs"),
+           as_option("o"));
   return fields_of(
       read_output(state.file, mesh_of(state.domain), state.fields.spaces, history, index),
       state.fields);

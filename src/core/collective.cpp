@@ -21,13 +21,13 @@ std::string encode(const std::exception_ptr& failure) {
   try {
     std::rethrow_exception(failure);
   } catch (const InputError& error) {
-    return fmt::format("I{}", error.what());
+    return fmt::format("I{}", message_of(error));
   } catch (const ConvergenceError& error) {
-    return fmt::format("C{}", error.what());
+    return fmt::format("C{}", message_of(error));
   } catch (const std::bad_alloc&) {
     return "Eout of memory; use more nodes, a coarser mesh or a lower order";
   } catch (const std::exception& error) {
-    return fmt::format("E{}", error.what());
+    return fmt::format("E{}", message_of(error));
   } catch (...) {
     return "Ean exception of unknown type";
   }

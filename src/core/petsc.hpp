@@ -11,6 +11,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "core/wording.hpp"
 #include "spdwg/core/types.hpp"
 
 namespace spdwg {
@@ -31,7 +32,7 @@ PetscErrorCode as_callback(const Work& work) {
     work();
   } catch (const std::exception& error) {
     return PetscError(PETSC_COMM_SELF, __LINE__, "a callback of spdwg's", __FILE__, PETSC_ERR_LIB,
-                      PETSC_ERROR_INITIAL, "%s", error.what());
+                      PETSC_ERROR_INITIAL, "%s", message_of(error).c_str());
   }
   return static_cast<PetscErrorCode>(0);
 }

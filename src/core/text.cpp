@@ -21,6 +21,22 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return d.back().back();
 }
 
+std::string without_raw_bytes(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t valid = valid_utf8(text);
+    for (std::size_t i = 0; i < valid; ++i) {
+      const auto byte = static_cast<unsigned char>(text[i]);
+      const bool is_high_control = byte == 0xc2 && static_cast<unsigned char>(text[i + 1]) < 0xa0;
+      result += byte < ' ' || byte == 0x7f || is_high_control ? '?' : text[i];
+      if (is_high_control) ++i;
+    }
+    if (valid < text.size()) result += '?';
+    text.remove_prefix(std::min(valid + 1, text.size()));
+  }
+  return result;
+}
+
 }  // namespace
 
 std::string lower_case(std::string_view text) {
@@ -74,16 +90,9 @@ std::size_t valid_utf8(std::string_view text) {
 
 std::string printable(std::string_view text) {
   std::string result;
-  while (!text.empty()) {
-    const std::size_t valid = valid_utf8(text);
-    for (std::size_t i = 0; i < valid; ++i) {
-      const auto byte = static_cast<unsigned char>(text[i]);
-      const bool is_high_control = byte == 0xc2 && static_cast<unsigned char>(text[i + 1]) < 0xa0;
-      result += byte < ' ' || byte == 0x7f || is_high_control ? '?' : text[i];
-      if (is_high_control) ++i;
-    }
-    if (valid < text.size()) result += '?';
-    text.remove_prefix(std::min(valid + 1, text.size()));
+  for (const MessagePart& part : parts_of(text)) {
+    result += encoded({part.kind, without_raw_bytes(part.text), without_raw_bytes(part.name),
+                       without_raw_bytes(part.value)});
   }
   return result;
 }
@@ -95,7 +104,7 @@ std::string excerpt(std::string_view text) {
   while (end < text.size() && end < longest + 3 &&
          (static_cast<unsigned char>(text[end]) & 0xc0U) == 0x80)
     ++end;
-  return '"' + printable(text.substr(0, end)) + (end < text.size() ? "...\"" : "\"");
+  return '"' + without_raw_bytes(text.substr(0, end)) + (end < text.size() ? "...\"" : "\"");
 }
 
 std::string some_of(std::vector<std::string> names) {

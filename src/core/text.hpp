@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "spdwg/core/error.hpp"
+#include "core/wording.hpp"
 #include "spdwg/core/types.hpp"
 
 namespace spdwg {
@@ -19,7 +19,8 @@ template <class... Args>
   throw InputError(fmt::format(format, std::forward<Args>(args)...));
 }
 
-/// Text with a ? for each control character, and for each byte that is not UTF-8.
+/// Text with a ? for each control character, and for each byte that is not UTF-8. A message
+/// keeps its parts.
 std::string printable(std::string_view text);
 
 /// Runs `work`, and puts `place` in front of the message of any InputError that it throws.
@@ -29,11 +30,12 @@ auto at_place(const std::string& place, const Work& work) {
     return work();
   } catch (const InputError& error) {
     if (place.empty()) throw;
-    throw InputError(printable(place) + ": " + error.what());
+    throw InputError(as_place(printable(place)) + ": " + message_of(error));
   }
 }
 
-/// Where a run's progress and warnings go. Only rank 0's calls need to be shown.
+/// Where a run's progress and warnings go. Only rank 0's calls need to be shown. The texts
+/// have their parts encoded.
 struct Reporter {
   std::function<void(const std::string&)> progress = [](const std::string&) {};
   std::function<void(const std::string&)> warning = [](const std::string&) {};

@@ -167,7 +167,8 @@ void require_feasible(MPI_Comm comm, const MeshSource& source) {
   }
   if (!source.file.empty()) return;
   if (!source.generator)
-    refuse("{}there is no mesh: give file or generate under [mesh], or -mesh or -generate", place);
+    refuse("{}there is no mesh: give file or generate under [mesh], or {} or {}", place,
+           as_option("mesh"), as_option("generate"));
   const Grid grid = at_place(source.origin, [&] { return Grid(source); });
   if (!grid.is_divisible() || source.partitioner == Partitioner::metis) {
     on_first_rank(comm, [&] { require_capacity(MPI_COMM_SELF, grid.cell_count(), source.origin); });

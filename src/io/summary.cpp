@@ -143,12 +143,36 @@ Json describe(const Summary& run) {
   return json;
 }
 
+void add_warnings(Json& json, const std::vector<std::string>& warnings) {
+  constexpr std::array kinds{"text", "place", "key", "option", "value"};
+  Json& texts = json["warnings"] = Json::array();
+  Json all_parts;
+  for (const std::string& warning : warnings) {
+    texts.push_back(plain(warning));
+    Json parts = Json::array();
+    for (const MessagePart& part : parts_of(warning))
+      parts.push_back(
+          Json::array({kinds[static_cast<int>(part.kind)], part.text, part.name, part.value}));
+    all_parts.push_back(std::move(parts));
+  }
+  if (!warnings.empty()) json["warning_parts"] = std::move(all_parts);
+}
+
+// Quoted unless every reader of CSV takes it as it is.
+std::string csv_field(const std::string& text) {
+  const auto is_special = [](unsigned char c) { return c < ' ' || c == ',' || c == '"'; };
+  if (std::none_of(text.begin(), text.end(), is_special) && !text.ends_with(' ')) return text;
+  std::ostringstream quoted;
+  quoted << std::quoted(text, '"', '"');
+  return quoted.str();
+}
+
 }  // namespace
 
 std::string to_json(const std::vector<Summary>& levels, bool list_levels,
                     const std::vector<std::string>& warnings) {
   Json json = describe(levels.back());
-  json["warnings"] = warnings;
+  add_warnings(json, warnings);
   for (std::size_t i = 0; list_levels && i < levels.size(); ++i)
     json["levels"].push_back(describe(levels[i]));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -184,9 +208,7 @@ std::string history_table(const Findings& findings) {
       std::string key = fmt::format("{}{}", start, key_of(number.kind));
       if (number.kind == probe) key += fmt::format("[{}]", probes++);
       if (number.kind != probe && !number.name.empty()) key += "." + number.name;
-      std::ostringstream quoted;
-      quoted << std::quoted(key, '"', '"');
-      text += "," + (key.find_first_of(",\"\n") == std::string::npos ? key : quoted.str());
+      text += "," + csv_field(key);
     }
     if (!findings.has_bars) break;
   }

@@ -17,9 +17,9 @@ void warn_of_contacts(const Skin& skin, int dim, std::vector<std::string>& warni
   sort_unique(touching);
   warnings.push_back(fmt::format(
       "{} boundary faces lie against other boundary faces, the first at {}. They act as walls, as "
-      "a true crack should. If they come from unmerged or hanging nodes, join them with -join, or "
+      "a true crack should. If they come from unmerged or hanging nodes, join them with {}, or "
       "join = true under [mesh]",
-      touching.size(), describe(skin.faces[touching[0]].centre, dim)));
+      touching.size(), describe(skin.faces[touching[0]].centre, dim), as_switch("join")));
 }
 
 }  // namespace

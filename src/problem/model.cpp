@@ -85,8 +85,8 @@ Problem completed(Problem problem) {
     if (region.noise.empty() && region.convention == Convention::stratonovich) {
       refuse(
           "{}Stratonovich's drift depends on sigma itself, and not only on a = sigma sigma'; "
-          "give `noise` in the place of `diffusion`",
-          prefix(region.diffusion.origin));
+          "give `noise` in the place of `{}`",
+          prefix(region.diffusion.origin), as_key("diffusion"));
     }
     if (problem.type == ProblemType::stationary && !is_zero(region.killing)) {
       refuse(

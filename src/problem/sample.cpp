@@ -25,30 +25,37 @@ double least_minor(const Tensor& a, int dim) {
   return dim < 3 ? least : std::min(least, 1 + 2 * product - squares.x - squares.y - squares.z);
 }
 
-std::string describe_tensor(const Tensor& a, int dim) {
+std::string describe_diffusion(const Tensor& a, int dim) {
   std::vector<std::string> rows(dim);
-  for (int i = 0; i < dim; ++i) rows[i] = describe(a[i], dim);
-  return fmt::format("[{}]", join(rows));
+  std::vector<std::string> lists(dim);
+  for (int i = 0; i < dim; ++i) {
+    rows[i] = describe(a[i], dim);
+    std::vector<std::string> entries(dim);
+    for (int j = 0; j < dim; ++j) entries[j] = fmt::format("{}", a[i][j]);
+    lists[i] = fmt::format("[{}]", join(entries));
+  }
+  return encoded({MessagePart::Kind::value, fmt::format("[{}]", join(rows)), "diffusion",
+                  fmt::format("[{}]", join(lists))});
 }
 
 [[noreturn]] void refuse_not_finite(const std::string& origin, const char* name, const Point& x,
                                     int dim) {
-  refuse("{}{} is NaN or infinite at {}", prefix(origin), name, describe(x, dim));
+  refuse("{}{} is NaN or infinite at {}", prefix(origin), as_key(name), describe(x, dim));
 }
 
 void check_diffusion(const Field<Tensor>& field, Tensor& a, const Point& x, int dim) {
   for (int i = 0; i < dim; ++i) {
     for (int j = 0; j < i; ++j) {
       if (std::abs(a[i][j] - a[j][i]) > 1e-10 * (std::abs(a[i][i]) + std::abs(a[j][j]))) {
-        refuse("{}diffusion is not symmetric at {}: it is {}", prefix(field.origin),
-               describe(x, dim), describe_tensor(a, dim));
+        refuse("{}{} is not symmetric at {}: it is {}", prefix(field.origin), as_key("diffusion"),
+               describe(x, dim), describe_diffusion(a, dim));
       }
       a[i][j] = a[j][i];
     }
   }
   if (least_minor(a, dim) < -1e-12) {
-    refuse("{}diffusion is not positive definite at {}, nor semidefinite: it is {}",
-           prefix(field.origin), describe(x, dim), describe_tensor(a, dim));
+    refuse("{}{} is not positive definite at {}, nor semidefinite: it is {}", prefix(field.origin),
+           as_key("diffusion"), describe(x, dim), describe_diffusion(a, dim));
   }
 }
 

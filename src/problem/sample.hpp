@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/point.hpp"
+#include "core/wording.hpp"
 #include "spdwg/problem/problem.hpp"
 
 namespace spdwg {
@@ -17,7 +18,7 @@ inline bool is_zero(const Field<double>& field) {
 
 /// "origin: ", or nothing where there is no origin.
 inline std::string prefix(const std::string& origin) {
-  return origin.empty() ? "" : origin + ": ";
+  return origin.empty() ? "" : as_place(origin) + ": ";
 }
 
 /// These evaluate a field on a batch. They refuse a bad value, naming the field and the point.

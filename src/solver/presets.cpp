@@ -8,7 +8,7 @@ double number_option(const char* name, double otherwise, double least, double mo
   PetscReal value = otherwise;
   check(PetscOptionsGetReal(nullptr, nullptr, name, &value, nullptr));
   if (!(value >= least && value <= most))
-    refuse("{} must be from {:g} to {:g}, not {:g}", name, least, most, value);
+    refuse("{} must be from {:g} to {:g}, not {:g}", as_option(name + 1), least, most, value);
   return value;
 }
 

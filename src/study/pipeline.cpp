@@ -31,13 +31,17 @@ Fields envelope_of(const Modes& modes, const Numbers& numbers, double tolerance)
   return sum;
 }
 
+std::string place_of_probes(const Output& output) {
+  return output.origin.empty() ? "" : prefix(output.origin) + as_key("probes");
+}
+
 }  // namespace
 
 Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger)
     : shared_(cut_for(problem, std::move(shared), ledger.reporter())),
       ledger_(ledger),
       posed_(shared_->mesh, with_time_options(std::move(problem)), scheme, ledger.reporter()),
-      probes_(at_place(posed_.problem.output.origin,
+      probes_(at_place(place_of_probes(posed_.problem.output),
                        [&] { return Probes(posed_.mesh, posed_.problem.output.probes); })) {}
 
 void Pipeline::set_up(Preset preset) {

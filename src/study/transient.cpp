@@ -139,9 +139,9 @@ class TransientRun {
     };
     if (titles(earlier.rows[0]) != titles(columns)) {
       refuse(
-          "{}: its history has other numbers than this case's. It has {}. The case has {}. "
-          "-guess starts a new history from its end",
-          restart_name(), titles(earlier.rows[0]), titles(columns));
+          "{}: its history has other numbers than this case's. It has {}. The case has {}. {} "
+          "starts a new history from its end",
+          restart_name(), titles(earlier.rows[0]), titles(columns), as_option("guess"));
     }
     if (summary_.has_bars && !stored.findings.has_bars) {
       ledger_.reporter().warning(

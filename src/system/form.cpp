@@ -159,13 +159,13 @@ Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
     scheme.form = suits || needs_papers_form(scheme) ? Form::primal_dual : Form::conservative;
   if (scheme.form == Form::primal_dual && survey.noise != Noise::full)
     reporter.warning(
-        "the noise vanishes at a wall, where the paper's form can be far off. Use -form "
-        "conservative");
+        fmt::format("the noise vanishes at a wall, where the paper's form can be far off. Use {}",
+                    as_option("form", "conservative")));
   if (scheme.form == Form::primal_dual && !mild) {
     reporter.warning(fmt::format(
         "the drift is worth {:.3g} kT across the domain, and above {} the paper's form can be far "
-        "off, however fine the mesh. Use -form conservative{}",
-        strength, mild_drift,
+        "off, however fine the mesh. Use {}{}",
+        strength, mild_drift, as_option("form", "conservative"),
         needs_papers_form(scheme) ? ", with s >= 1 and no stabilizer, gamma or element" : ""));
   }
   return scheme;

@@ -13,7 +13,7 @@ Journal::Journal(MPI_Comm comm, Voice voice)
 
 void Journal::print(const std::string& text) const {
   if (!prints_) return;
-  std::fputs(text.c_str(), stdout);
+  std::fputs(plain(text).c_str(), stdout);
   std::fflush(stdout);
 }
 

@@ -53,18 +53,19 @@ constexpr auto documented = std::to_array<OptionHelp>({
 });
 
 std::optional<std::string> text_option(const Options& options, const char* name) {
-  const auto given = options.find(name + 1);
+  const auto given = options.find(name);
   if (given == options.end()) return std::nullopt;
-  if (given->second.empty()) refuse("{} needs a value", name);
+  if (given->second.empty()) refuse("{} needs a value", as_option(name));
   return given->second;
 }
 
 bool switch_option(const Options& options, const char* name) {
-  const auto given = options.find(name + 1);
+  const auto given = options.find(name);
   if (given == options.end()) return false;
-  return given->second.empty() ||
-         choose(name, given->second, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 ==
-             1;
+  return given->second.empty() || choose(as_option(name), given->second,
+                                         {"false", "true", "no", "yes", "off", "on", "0", "1"}) %
+                                          2 ==
+                                      1;
 }
 
 // Splits at the commas that are outside parentheses.
@@ -90,9 +91,10 @@ std::vector<T> list_option(const Options& options, const char* name) {
     const std::string_view word = trim(item);
     const auto [end, error] =
         std::from_chars(word.data(), word.data() + word.size(), values.emplace_back());
-    if (error == std::errc::result_out_of_range) refuse("{}: {} is too large", name, excerpt(word));
+    if (error == std::errc::result_out_of_range)
+      refuse("{}: {} is too large", as_option(name), excerpt(word));
     if (error != std::errc() || end != word.data() + word.size()) {
-      refuse("{}: {} is not a {}", name, excerpt(word),
+      refuse("{}: {} is not a {}", as_option(name), excerpt(word),
              std::is_integral_v<T> ? "whole number" : "number");
     }
   }
@@ -101,13 +103,14 @@ std::vector<T> list_option(const Options& options, const char* name) {
 
 std::optional<int> integer_option(const Options& options, const char* name) {
   const std::vector<int> values = list_option<int>(options, name);
-  if (values.size() > 1) refuse("{} takes one number", name);
+  if (values.size() > 1) refuse("{} takes one number", as_option(name));
   return values.empty() ? std::nullopt : std::optional(values[0]);
 }
 
 std::optional<double> real_option(const Options& options, const char* name) {
   const std::vector<double> values = list_option<double>(options, name);
-  if (values.size() > 1) refuse("{} takes one number; write decimals with a point", name);
+  if (values.size() > 1)
+    refuse("{} takes one number; write decimals with a point", as_option(name));
   return values.empty() ? std::nullopt : std::optional(values[0]);
 }
 
@@ -133,81 +136,88 @@ Options options_in_database() {
 }
 
 RunOptions::RunOptions(const Options& options)
-    : levels(integer_option(options, "-levels")),
-      output(text_option(options, "-o")),
-      summary(text_option(options, "-summary")),
-      guess(text_option(options, "-guess")),
-      restart(text_option(options, "-restart")),
-      history_file(text_option(options, "-history_file")),
-      convert(text_option(options, "-convert")),
-      check_only(switch_option(options, "-check")),
-      quiet(switch_option(options, "-quiet")),
-      vertex_values(switch_option(options, "-vertex_values")) {
-  if (options.contains("keep_outputs")) keep_outputs = switch_option(options, "-keep_outputs");
+    : levels(integer_option(options, "levels")),
+      output(text_option(options, "o")),
+      summary(text_option(options, "summary")),
+      guess(text_option(options, "guess")),
+      restart(text_option(options, "restart")),
+      history_file(text_option(options, "history_file")),
+      convert(text_option(options, "convert")),
+      check_only(switch_option(options, "check")),
+      quiet(switch_option(options, "quiet")),
+      vertex_values(switch_option(options, "vertex_values")) {
+  if (options.contains("keep_outputs")) keep_outputs = switch_option(options, "keep_outputs");
   if (levels && (*levels < 1 || *levels > most_refinements))
-    refuse("-levels must be from 1 to {}, not {}", most_refinements, *levels);
-  if (levels && guess) refuse("-guess is for one mesh, and does not go with -levels");
-  if (restart && (levels || guess)) refuse("-restart does not go with -levels or -guess");
-  if (const auto name = text_option(options, "-estimate"))
-    estimate = named<Estimate>("-estimate", *name);
+    refuse("{} must be from 1 to {}, not {}", as_option("levels"), most_refinements, *levels);
+  if (levels && guess)
+    refuse("{} is for one mesh, and does not go with {}", as_option("guess"), as_option("levels"));
+  if (restart && (levels || guess))
+    refuse("{} does not go with {} or {}", as_option("restart"), as_option("levels"),
+           as_option("guess"));
+  if (const auto name = text_option(options, "estimate"))
+    estimate = named<Estimate>(as_option("estimate"), *name);
   preset = static_cast<Preset>(
-      choose("-solver", text_option(options, "-solver").value_or("auto"), preset_names()));
-  const auto list = text_option(options, "-set");
+      choose(as_option("solver"), text_option(options, "solver").value_or("auto"), preset_names()));
+  const auto list = text_option(options, "set");
   for (const std::string& item : list ? split_list(*list) : std::vector<std::string>()) {
     const std::size_t equals = item.find('=');
     if (equals == std::string::npos)
-      refuse("-set: {} is not name=value; write decimals with a point", excerpt(item));
+      refuse("{}: {} is not name=value; write decimals with a point", as_option("set"),
+             excerpt(item));
     constants[std::string(trim(item.substr(0, equals)))] = item.substr(equals + 1);
   }
 }
 
 void apply_options(const Options& options, MeshSource& mesh) {
-  const auto file = text_option(options, "-mesh");
-  const auto generator = text_option(options, "-generate");
-  const std::vector<int> cells = list_option<int>(options, "-cells");
-  if (file && generator) refuse("-mesh and -generate exclude each other");
+  const auto file = text_option(options, "mesh");
+  const auto generator = text_option(options, "generate");
+  const std::vector<int> cells = list_option<int>(options, "cells");
+  if (file && generator)
+    refuse("{} and {} exclude each other", as_option("mesh"), as_option("generate"));
   if (file) mesh.file = *file;
   if (generator) {
     mesh.file.clear();
-    mesh.generator = at_place("-generate", [&] { return generator_named(*generator); });
-    mesh.origin = "-generate";
+    mesh.generator = at_place(as_option("generate"), [&] { return generator_named(*generator); });
+    mesh.origin = as_option("generate");
   }
   if (!cells.empty()) {
     if (!mesh.file.empty())
-      refuse(
-          "-cells is for a generated mesh, but the mesh is the file {}; use -refine or -generate",
-          mesh.file.string());
+      refuse("{} is for a generated mesh, but the mesh is the file {}; use {} or {}",
+             as_option("cells"), mesh.file.string(), as_option("refine"), as_option("generate"));
     mesh.cells.assign(cells.begin(), cells.end());
-    mesh.origin = "-cells";
+    mesh.origin = as_option("cells");
   }
-  if (const auto refine = integer_option(options, "-refine")) {
+  if (const auto refine = integer_option(options, "refine")) {
     mesh.refine = *refine;
-    if (cells.empty() && !generator) mesh.origin = "-refine";
+    if (cells.empty() && !generator) mesh.origin = as_option("refine");
   }
-  if (options.contains("join")) mesh.join = switch_option(options, "-join");
-  mesh.partitioner = static_cast<Partitioner>(choose(
-      "-partitioner", text_option(options, "-partitioner").value_or("auto"), {"auto", "metis"}));
+  if (options.contains("join")) mesh.join = switch_option(options, "join");
+  mesh.partitioner = static_cast<Partitioner>(
+      choose(as_option("partitioner"), text_option(options, "partitioner").value_or("auto"),
+             {"auto", "metis"}));
 }
 
 void apply_options(const Options& options, Scheme& scheme, bool names_papers_choices) {
-  if (const auto k = integer_option(options, "-k")) {
+  if (const auto k = integer_option(options, "k")) {
     scheme.k = *k;
     scheme.s.reset();
   }
-  if (const auto s = integer_option(options, "-s")) scheme.s = s;
-  if (const auto order = integer_option(options, "-quadrature_order"))
+  if (const auto s = integer_option(options, "s")) scheme.s = s;
+  if (const auto order = integer_option(options, "quadrature_order"))
     scheme.quadrature_order = order;
-  if (const auto name = text_option(options, "-element"))
-    scheme.element = named<Element>("-element", *name);
-  if (const auto name = text_option(options, "-stabilizer"))
-    scheme.stabilizer = named<Stabilizer>("-stabilizer", *name);
-  if (const auto gamma = list_option<double>(options, "-gamma"); !gamma.empty()) {
-    if (gamma.size() != 3) refuse("-gamma needs three numbers, not {}", gamma.size());
+  if (const auto name = text_option(options, "element"))
+    scheme.element = named<Element>(as_option("element"), *name);
+  if (const auto name = text_option(options, "stabilizer"))
+    scheme.stabilizer = named<Stabilizer>(as_option("stabilizer"), *name);
+  if (const auto gamma = list_option<double>(options, "gamma"); !gamma.empty()) {
+    if (gamma.size() != 3)
+      refuse("{} needs three numbers, not {}", as_option("gamma"), gamma.size());
     std::copy(gamma.begin(), gamma.end(), scheme.gamma.begin());
   }
-  if (const auto name = text_option(options, "-form")) scheme.form = named<Form>("-form", *name);
-  if (const auto tolerance = real_option(options, "-tolerance")) scheme.tolerance = tolerance;
-  if (const auto tolerance = real_option(options, "-shape_tolerance"))
+  if (const auto name = text_option(options, "form"))
+    scheme.form = named<Form>(as_option("form"), *name);
+  if (const auto tolerance = real_option(options, "tolerance")) scheme.tolerance = tolerance;
+  if (const auto tolerance = real_option(options, "shape_tolerance"))
     scheme.shape_tolerance = tolerance;
   for (const char* name : {"element", "stabilizer", "gamma"})
     names_papers_choices = names_papers_choices || options.contains(name);
@@ -255,7 +265,8 @@ void warn_of_unused_options(const Reporter& reporter, const Options* among) {
   for (PetscInt i = 0; i < number; ++i) {
     const OptionHelp* own = find_help(fmt::format("-{}", names[i]));
     if (among == nullptr || (among->contains(names[i]) && (own == nullptr || own->is_solvers)))
-      reporter.warning(fmt::format("the option -{} was not used; is it misspelt?", names[i]));
+      reporter.warning(
+          fmt::format("the option {} was not used; is it misspelt?", as_option(names[i])));
   }
   check(PetscOptionsLeftRestore(nullptr, &number, &names, &values));
 }

@@ -34,7 +34,8 @@ class Run {
         overrides_(given),
         options_(given),
         journal_(comm, options_.quiet ? Journal::Voice::warns : Journal::Voice::prints) {
-    if (input == nullptr && solves()) refuse("no case file is given; spdwg -help shows the usage");
+    if (input == nullptr && solves())
+      refuse("no case file is given; spdwg {} shows the usage", as_switch("help"));
     if (input != nullptr) {
       options_.constants.insert(input->constants.begin(), input->constants.end());
       case_.emplace(input->name, input->text, options_.constants, input->callables);
@@ -48,10 +49,11 @@ class Run {
     scheme_ = with_tolerance(scheme_);
     for (const char* name : {"mesh", "generate", "cells", "refine", "join", "partitioner"}) {
       if (domain_ && given.contains(name))
-        refuse("-{} does not go with a mesh that is given as a Domain", name);
+        refuse("{} does not go with a mesh that is given as a Domain", as_option(name));
     }
     if (scheme_.tolerance && (options_.levels || options_.guess))
-      refuse("a tolerance chooses its own meshes, and does not go with -levels or -guess");
+      refuse("a tolerance chooses its own meshes, and does not go with {} or {}",
+             as_option("levels"), as_option("guess"));
     ResultContent notes{.case_text = case_ ? case_->text() : "",
                         .options = options_line(),
                         .vertex_values = options_.vertex_values || (case_ && case_->vertex_values)};
@@ -74,8 +76,9 @@ class Run {
     if (options_.levels && solves() && !failure_) journal_.print(convergence_table(levels_));
     if (!options_.check_only)
       warn_of_unused_options(journal_.reporter(), from_database_ ? nullptr : &given_);
-    report_.warnings = journal_.warnings();
-    report_.summary = to_json(levels_, options_.levels.has_value(), report_.warnings);
+    const std::vector<std::string> warnings = journal_.warnings();
+    for (const std::string& warning : warnings) report_.warnings.push_back(plain(warning));
+    report_.summary = to_json(levels_, options_.levels.has_value(), warnings);
     files_->write_history(levels_.back());
     files_->write_summary(report_.summary);
     if (files_->failure()) std::rethrow_exception(files_->failure());
@@ -108,7 +111,7 @@ class Run {
     if (levels_left > 0) {
       const double finest =
           static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left);
-      require_capacity(comm_, finest, "-levels", Spaces(mesh.local.dim, scheme_));
+      require_capacity(comm_, finest, as_option("levels"), Spaces(mesh.local.dim, scheme_));
     }
 
     Problem problem{.regions = {{}}};
@@ -119,7 +122,7 @@ class Run {
         options_.keep_outputs.value_or(scheme_.shape_tolerance.has_value());
     for (const char* name : {"restart", "history_file"}) {
       if (given_.contains(name) && problem.type != ProblemType::transient)
-        refuse("-{} is for a transient problem, and this is of type \"{}\"", name,
+        refuse("{} is for a transient problem, and this is of type \"{}\"", as_option(name),
                name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());

@@ -34,9 +34,8 @@ RunFiles::RunFiles(MPI_Comm comm, const RunOptions& options, const std::string& 
     for (const fs::path& output : outputs) {
       if (std::count(taken.begin(), taken.end(), place(output)) > 0) {
         refuse(
-            "cannot write {}: this run also uses that file; choose another name with -o, "
-            "-summary or -history_file",
-            output.string());
+            "cannot write {}: this run also uses that file; choose another name with {}, {} or {}",
+            output.string(), as_option("o"), as_option("summary"), as_option("history_file"));
       }
       taken.push_back(place(output));
     }

@@ -26,14 +26,16 @@ Scope read_constants(const std::optional<Value>& table,
       continue;
     }
     const double value =
-        at_place("-set " + given->first, [&] { return compile(given->second, scope)({}); });
-    if (!std::isfinite(value)) refuse("-set {}: the value is NaN or infinite", given->first);
+        at_place(as_option("set", given->first), [&] { return compile(given->second, scope)({}); });
+    if (!std::isfinite(value))
+      refuse("{}: the value is NaN or infinite", as_option("set", given->first));
     scope.constants[entry.key()] = value;
     overrides.erase(given);
   }
   if (!overrides.empty()) {
     const std::string& name = overrides.begin()->first;
-    refuse("-set: the case has no constant {}; {}", excerpt(name), suggest(name, names));
+    refuse("{}: the case has no constant {}; {}", as_option("set"), excerpt(name),
+           suggest(name, names));
   }
   return scope;
 }
@@ -43,7 +45,7 @@ MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
   const Section section(
       table, {"file", "generate", "cells", "lower", "upper", "refine", "join", "periodic"});
   MeshSource source;
-  source.origin = table ? table->place() : case_path.string();
+  source.origin = table ? table->place().text : case_path.string();
   if (const auto file = section["file"]) {
     if (section["generate"]) file->fail("and generate exclude each other");
     std::string name = file->text();
@@ -122,7 +124,7 @@ struct CaseFile::Parsed {
       {"constants", "mesh", "scheme", "region", "boundary", "problem", "output", "time", "point"}};
   std::vector<Entry> regions =
       read_entries(top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact",
-                                   "initial", "killing", "potential", "convention"});
+                                   "initial", "killing", "potential", "convention", "d"});
   std::vector<Entry> boundaries =
       read_entries(top["boundary"], {"where", "tag", "name", "type", "value", "rate"});
   std::vector<Entry> points = read_entries(top["point"], {"at", "source", "initial"});
@@ -154,7 +156,8 @@ CaseFile::CaseFile(const std::string& path, std::string text,
     wanted->fail("is for type = \"rates\"");
   if (const auto wanted = parsed.output["vertex_values"]) vertex_values = wanted->flag();
   if (parsed.regions.empty())
-    refuse("{}: the case has no [[region]]; it needs at least one, with a diffusion", path);
+    refuse("{}: the case has no [[region]]; it needs at least one, with a diffusion",
+           as_place(path));
 }
 
 CaseFile::~CaseFile() = default;
@@ -183,7 +186,7 @@ Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const
                     parsed.constants.callables};
   if (scope.has_time && std::count(arrays.begin(), arrays.end(), "t") > 0)
     refuse("{}: t is the time in a transient problem, but the mesh has a cell array of that name",
-           parsed.path);
+           as_place(parsed.path));
   Problem problem;
   problem.type = parsed.type;
   problem.origin = parsed.path;
@@ -196,7 +199,7 @@ Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const
   if (const auto time = parsed.top["time"]) problem.time = read_time(*time, scope);
   if (const auto wanted = parsed.problem["count"]) problem.count = wanted->integer(scope);
   if (const auto probes = parsed.output["probes"]) {
-    problem.output.origin = probes->place() + ": probes";
+    problem.output.origin = probes->place();
     std::vector<Value> points = probes->items();
     if (!points.empty() && !points[0].is_list() && dim > 1) points = {*probes};
     for (const Value& point : points)

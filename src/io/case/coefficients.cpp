@@ -112,6 +112,14 @@ Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
   });
 }
 
+Field<Tensor> read_diffusion_constant(const Value& value, int dim, const Scope& scope) {
+  const auto twice = [](const Tensor& d) { return Tensor{2 * d[0], 2 * d[1], 2 * d[2]}; };
+  const Field<Tensor> half = read_diffusion(value, dim, scope);
+  Field<Tensor> field = half.is_constant() ? twice(half({})) : mapped<Tensor>(half, twice);
+  field.origin = half.origin;
+  return field;
+}
+
 Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope) {
   if (const auto sigma = value.callable<Tensor>(scope)) {
     return mapped<Tensor>(*sigma, [](const Tensor& rows) {

@@ -14,5 +14,7 @@ Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope);
 Field<Tensor> read_noise(const Value& value, int dim, const Scope& scope);
 /// The columns of that sigma.
 std::vector<Field<Point>> read_noise_columns(const Value& value, int dim, const Scope& scope);
+/// From D, which is half of the diffusion.
+Field<Tensor> read_diffusion_constant(const Value& value, int dim, const Scope& scope);
 
 }  // namespace spdwg

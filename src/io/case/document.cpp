@@ -7,6 +7,10 @@
 namespace spdwg {
 namespace {
 
+Place place_of(const std::string& path, std::size_t line) {
+  return {fmt::format("{}:{}", path, line)};
+}
+
 // Where a line's comment starts, or its length.
 std::size_t comment_start(std::string_view line) {
   char quote = 0;
@@ -40,9 +44,9 @@ toml::table parse_toml(std::string& text, const std::string& path) {
     lines.push_back(text.substr(at, text.find('\n', at) - at));
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (valid_utf8(lines[i]) < comment_start(lines[i]))
-      refuse("{}:{}: this is not UTF-8 text; save the file as UTF-8", path, i + 1);
+      refuse("{}: this is not UTF-8 text; save the file as UTF-8", place_of(path, i + 1));
     if (std::count(lines[i].begin(), lines[i].end(), '.') > 2000)
-      refuse("{}:{}: the line has over 2000 dots; break it up", path, i + 1);
+      refuse("{}: the line has over 2000 dots; break it up", place_of(path, i + 1));
     lines[i] = to_utf8(lines[i]);
     while (lines[i].ends_with('\r')) lines[i].pop_back();
   }
@@ -51,13 +55,13 @@ toml::table parse_toml(std::string& text, const std::string& path) {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    refuse("{}:{}: this is not valid TOML: {}{}", path, line, error.description(),
+    refuse("{}: this is not valid TOML: {}{}", place_of(path, line), error.description(),
            hint_for(lines[line - 1]));
   }
 }
 
-std::string Value::place() const {
-  return fmt::format("{}:{}", *path_, node_->source().begin.line);
+Place Value::place() const {
+  return place_of(*path_, node_->source().begin.line);
 }
 
 std::string Value::text() const {

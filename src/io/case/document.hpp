@@ -10,6 +10,23 @@
 
 namespace spdwg {
 
+/// "case.toml:12". As a string it is an `origin`, and in a message it is that message's place.
+struct Place {
+  std::string text;
+  operator std::string() const { return text; }
+};
+
+}  // namespace spdwg
+
+template <>
+struct fmt::formatter<spdwg::Place> : formatter<string_view> {
+  auto format(const spdwg::Place& place, format_context& context) const {
+    return formatter<string_view>::format(spdwg::as_place(place.text), context);
+  }
+};
+
+namespace spdwg {
+
 /// Parses a file's decoded text. Bytes that are not UTF-8 are allowed in comments, and mended
 /// there.
 toml::table parse_toml(std::string& text, const std::string& path);
@@ -21,8 +38,7 @@ class Value {
   Value(const toml::node& node, std::string key, const std::string& path)
       : node_(&node), key_(std::move(key)), path_(&path) {}
 
-  /// "case.toml:12".
-  [[nodiscard]] std::string place() const;
+  [[nodiscard]] Place place() const;
   [[nodiscard]] const std::string& key() const { return key_; }
   [[nodiscard]] bool is_text() const { return node_->is_string(); }
   [[nodiscard]] bool is_list() const { return node_->is_array(); }
@@ -30,11 +46,11 @@ class Value {
   /// Runs `work`, adding this value's place and key to a refusal.
   template <class Work>
   [[nodiscard]] auto blame(const Work& work) const {
-    return at_place(fmt::format("{}: {}", place(), key_), work);
+    return at_place(fmt::format("{}: {}", place(), as_key(key_)), work);
   }
   template <class... Args>
   [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
-    refuse("{}: {} {}", place(), key_, fmt::format(format, std::forward<Args>(args)...));
+    refuse("{}: {} {}", place(), as_key(key_), fmt::format(format, std::forward<Args>(args)...));
   }
 
   [[nodiscard]] std::string text() const;

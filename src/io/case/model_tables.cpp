@@ -46,9 +46,13 @@ Region read_region(const Entry& entry, int dim, const Scope& scope) {
   const auto diffusion = section["diffusion"];
   const auto noise = section["noise"];
   if (diffusion && noise) noise->fail("and diffusion exclude each other");
-  if (!diffusion && !noise) refuse("{}: the region needs diffusion or noise", entry.first);
-  region.diffusion =
-      diffusion ? read_diffusion(*diffusion, dim, scope) : read_noise(*noise, dim, scope);
+  const auto constant = section["d"];
+  if (constant && (diffusion || noise)) constant->fail("goes with neither diffusion nor noise");
+  if (!diffusion && !noise && !constant)
+    refuse("{}: the region needs diffusion or noise", entry.first);
+  region.diffusion = diffusion ? read_diffusion(*diffusion, dim, scope)
+                     : noise   ? read_noise(*noise, dim, scope)
+                               : read_diffusion_constant(*constant, dim, scope);
   if (const auto drift = section["drift"]) region.drift = read_drift(*drift, dim, scope);
   if (const auto source = section["source"]) region.source = source->field(scope);
   if (const auto exact = section["exact"]) region.exact = exact->field(scope);
@@ -97,7 +101,7 @@ Time read_time(const Value& table, const Scope& scope) {
   const Section section(table, {"end", "outputs", "tolerance", "step"});
   Time time{.origin = table.place()};
   const auto end = section["end"];
-  if (!end) refuse("{}: [time] needs its end", time.origin);
+  if (!end) refuse("{}: [time] needs its end", table.place());
   time.end = end->number(scope);
   if (const auto outputs = section["outputs"]) {
     if (outputs->is_list()) time.outputs = outputs->numbers(scope);

@@ -12,7 +12,7 @@ Enum read_name(const Value& value, const char* what) {
 }
 
 /// One of a list of tables, with its place.
-using Entry = std::pair<std::string, Section>;
+using Entry = std::pair<Place, Section>;
 std::vector<Entry> read_entries(const std::optional<Value>& list,
                                 const std::vector<std::string>& keys);
 

@@ -166,7 +166,7 @@ Mesh read_mesh_file(const std::filesystem::path& path, const Reporter& reporter,
     for (const std::string& notice : notices) reporter.warning(message(notice));
     return mesh;
   } catch (const InputError& error) {
-    throw InputError(message(error.what()));
+    throw InputError(message(message_of(error)));
   }
 }
 

@@ -63,8 +63,8 @@ fs::path xdmf_path(const fs::path& path) {
 void require_writable_result(MPI_Comm comm, const fs::path& path) {
   on_first_rank(comm, [&] {
     if (StagedFile(path).is_stream())
-      refuse("cannot write {}: HDF5 needs an ordinary file; -o none writes no fields",
-             path.string());
+      refuse("cannot write {}: HDF5 needs an ordinary file; {} writes no fields", path.string(),
+             as_option("o", "none"));
     if (xdmf_path(path) == path)
       refuse("cannot write {}: name the HDF5 file, and the XDMF file is written beside it",
              path.string());
@@ -83,7 +83,7 @@ void ResultWriter::guarded(const Work& work) {
   try {
     work();
   } catch (const Error& error) {
-    throw Error(fmt::format("cannot write {}: {} {}", path_.string(), error.what(),
+    throw Error(fmt::format("cannot write {}: {} {}", path_.string(), message_of(error),
                             is_published_ ? "It has the outputs up to here"
                                           : "Any earlier file of that name is unchanged"));
   }

@@ -201,10 +201,10 @@ void merge_equal_points(Draft& draft) {
   }
   if (merged == 0) return;
   merge_vertices(draft, [&](int v) { return target[v]; });
-  draft.notices.push_back(fmt::format(
-      "{} points were merged with others in the same place; if that closes a slit that is meant, "
-      "give -join false",
-      merged));
+  draft.notices.push_back(
+      fmt::format("{} points were merged with others in the same place; if that closes a slit that "
+                  "is meant, give {}",
+                  merged, as_option("join", "false")));
 }
 
 std::vector<char> drop_what_has_no_size(Draft& draft) {

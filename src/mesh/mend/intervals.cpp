@@ -62,15 +62,15 @@ void join_intervals(Draft& draft) {
   for (int& v : draft.loops.values()) v = targets[v];
   for (int& v : draft.tagged_loops.values()) v = targets[v];
   if (merged > 0) {
-    draft.notices.push_back(fmt::format(
-        "intervals were joined by merging {} points; if walls are meant there, give -join false",
-        merged));
+    draft.notices.push_back(
+        fmt::format("intervals were joined by merging {} points; if walls are meant there, give {}",
+                    merged, as_option("join", "false")));
   }
   if (open.empty()) return;
   draft.notices.push_back(fmt::format(
       "at {} point(s) intervals meet without sharing a vertex, the first at {}. Their ends act as "
-      "walls. If they come from unmerged nodes, join them with -join, or join = true under [mesh]",
-      open.size(), describe(draft.points[open[0]], 1)));
+      "walls. If they come from unmerged nodes, join them with {}, or join = true under [mesh]",
+      open.size(), describe(draft.points[open[0]], 1), as_switch("join")));
 }
 
 }  // namespace spdwg

@@ -49,10 +49,9 @@ bool merge_seams(Draft& draft, const Skin& skin) {
   }
   if (merged == 0) return false;
   merge_vertices(draft, [&](int v) { return same.find(v); });
-  draft.notices.push_back(
-      fmt::format("pieces were joined by merging {} points; if that closes a slit that is meant, "
-                  "give -join false",
-                  merged));
+  draft.notices.push_back(fmt::format(
+      "pieces were joined by merging {} points; if that closes a slit that is meant, give {}",
+      merged, as_option("join", "false")));
   return true;
 }
 
@@ -132,10 +131,10 @@ Skin join_bodies(Draft& draft, const std::vector<char>& on_dropped_cell) {
   }
   const int cut = overlay(draft, skin, choose_contacts(draft, skin, on_dropped_cell));
   if (cut == 0) return skin;
-  draft.notices.push_back(fmt::format(
-      "{} faces with hanging nodes that they did not list were divided to match the cells across "
-      "them; if a slit is meant there, give -join false",
-      cut));
+  draft.notices.push_back(
+      fmt::format("{} faces with hanging nodes that they did not list were divided to match the "
+                  "cells across them; if a slit is meant there, give {}",
+                  cut, as_option("join", "false")));
   tidy(draft);
   return Skin(draft);
 }

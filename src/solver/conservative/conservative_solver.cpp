@@ -79,8 +79,10 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
           (ways_[0].factors()
                ? "A barrier of over 50 kT is beyond the precision; or else the mesh is "
                  "too coarse for the drift, or the factors did not fit in memory"
-               : "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct, which "
-                 "barriers of over 25 kT need; -ksp_monitor shows the progress");
+               : fmt::format("Try a larger {}, {}, or {}, which barriers of over 25 kT need; {} "
+                             "shows the progress",
+                             as_option("ksp_max_it"), as_option("smoother_sweeps", "4"),
+                             as_option("solver", "direct"), as_switch("ksp_monitor")));
       return report;
     }
     ways_.erase(ways_.begin());

@@ -19,8 +19,8 @@ bool is_stiff(const DistributedMesh& mesh) {
 void choose_cycle(Plan& plan, int sweeps) {
   plan.cycle = true;
   plan.storage = Storage::symmetric;
-  plan.smoothing = static_cast<Smoothing>(
-      choose("-smoother", find_option("-smoother").value_or("patches"), {"patches", "faces"}));
+  plan.smoothing = static_cast<Smoothing>(choose(
+      as_option("smoother"), find_option("-smoother").value_or("patches"), {"patches", "faces"}));
   plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", sweeps, 1, 100));
 }
 

@@ -26,16 +26,19 @@ OwnedMat minus_identity(Mat like) {
 
 std::string advice(const Plan& plan, const Outcome& outcome) {
   if (outcome.reason == "DIVERGED_PC_FAILED") {
-    return "The preconditioner could not be built: a factorisation may have run out of memory, or "
-           "met a zero "
-           "pivot. Try -solver coupled, or see -ksp_view";
+    return fmt::format(
+        "The preconditioner could not be built: a factorisation may have run out of memory, or met "
+        "a zero pivot. Try {}, or see {}",
+        as_option("solver", "coupled"), as_switch("ksp_view"));
   }
   if (plan.preset == Preset::iterative || plan.preset == Preset::coupled) {
-    return "Try a larger -ksp_max_it, -smoother_sweeps 4, or -solver direct; -ksp_monitor shows "
-           "the progress";
+    return fmt::format("Try a larger {}, {}, or {}; {} shows the progress", as_option("ksp_max_it"),
+                       as_option("smoother_sweeps", "4"), as_option("solver", "direct"),
+                       as_switch("ksp_monitor"));
   }
-  return "Try a larger -ksp_max_it or -ksp_rtol, or another -solver; -ksp_monitor shows the "
-         "progress";
+  return fmt::format("Try a larger {} or {}, or another {}; {} shows the progress",
+                     as_option("ksp_max_it"), as_option("ksp_rtol"), as_option("solver"),
+                     as_switch("ksp_monitor"));
 }
 
 }  // namespace
@@ -158,9 +161,8 @@ SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* 
     if (outcome.converged && outcome.spoilt) {
       state_->reporter.warning(
           fmt::format("rounding may have spoilt the answer: it keeps the relative residual at "
-                      "{:.1e}. Use -form "
-                      "conservative, which works in twice the precision",
-                      outcome.residual));
+                      "{:.1e}. Use {}, which works in twice the precision",
+                      outcome.residual, as_option("form", "conservative")));
     }
     if (outcome.converged) return report;
     const std::string failure = describe_failure(plans[0].describe(), outcome);

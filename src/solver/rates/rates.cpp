@@ -40,9 +40,8 @@ class Gatherer {
     if (!has_room(wanted)) return all();
     if (!look({wanted, floor_})) {
       throw ConvergenceError(fmt::format(
-          "only {} of {} rates converged. Try a finer mesh, a smaller count, or a larger "
-          "-eps_max_it or -eps_ncv",
-          basis_.cols(), wanted));
+          "only {} of {} rates converged. Try a finer mesh, a smaller count, or a larger {} or {}",
+          basis_.cols(), wanted, as_option("eps_max_it"), as_option("eps_ncv")));
     }
     const double turning = turning_rate(system_, basis_);
     for (RitzPairs found = pairs(); basis_.cols() < unknowns;) {
@@ -54,9 +53,10 @@ class Gatherer {
       const RitzPair last = found.pairs[wanted - 1];
       const std::optional<double> next = look({1, floor_, 4 * frequency});
       if (!next) {
-        reporter_.warning(
+        reporter_.warning(fmt::format(
             "the search for further slow modes did not converge, so a multiple rate or one that "
-            "turns quickly may be missing. Try a finer mesh, or a larger -eps_max_it or -eps_ncv");
+            "turns quickly may be missing. Try a finer mesh, or a larger {} or {}",
+            as_option("eps_max_it"), as_option("eps_ncv")));
         return pairs();
       }
       found = pairs();
@@ -216,7 +216,7 @@ Modes find_modes(const Discretisation& posed, Preset preset, int count, const Re
     } catch (const ConvergenceError& error) {
       const bool blames_solver = !std::exchange(outcome.converged, false);
       modes.report = SolveReport(ways[0].preset, outcome);
-      modes.report.failure = error.what();
+      modes.report.failure = message_of(error);
       if (ways.size() == 1 || !blames_solver) return modes;
       ways.erase(ways.begin());
       reporter.warning(describe_failure(modes.report.preset, outcome) + ". Going on with " +

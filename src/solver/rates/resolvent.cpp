@@ -46,7 +46,8 @@ Vector<any> Resolvent::operator()(const Eigen::Ref<const Vector<any>>& y) {
   if (!inverse_.solve(std::span(b.data(), b.size()), std::span(x.data(), x.size()), tolerance,
                       outcome_)) {
     throw ConvergenceError(describe_failure(method_, outcome_) +
-                           ". Try -solver direct, or a finer mesh if the drift is strong");
+                           fmt::format(". Try {}, or a finer mesh if the drift is strong",
+                                       as_option("solver", "direct")));
   }
   return scales.cwiseProduct(x);
 }

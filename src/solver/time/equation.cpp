@@ -76,7 +76,7 @@ void Equation::set_time(double t) {
       now_.problem = at_time(problem_, t);
     }
   } catch (const InputError& error) {
-    refuse("{}, at t = {:.6g}", error.what(), t);
+    refuse("{}, at t = {:.6g}", message_of(error), t);
   }
   t_ = t;
 }

@@ -8,9 +8,10 @@
 
 namespace spdwg {
 
-inline constexpr const char* runaway_notice =
+inline const std::string runaway_notice = fmt::format(
     "the solution grew beyond all numbers. Unless the model grows, the mesh is far too coarse for "
-    "the drift, or an explicit step too long. -tolerance 1e-3 refines the mesh";
+    "the drift, or an explicit step too long. {} refines the mesh",
+    as_option("tolerance", "1e-3"));
 
 /// Solves the stages of one step after another. It keeps its factors or its preconditioner until
 /// the iterations that they cost exceed the price of new ones. All calls are collective.

@@ -17,7 +17,8 @@ void require_method(const std::string& type) {
   const std::vector<std::string> known{TSARKIMEX, TSROSW,  TSBDF, TSBEULER, TSCN,   TSTHETA,
                                        TSALPHA,   TSEIMEX, TSRK,  TSSSP,    TSEULER};
   if (std::find(known.begin(), known.end(), type) == known.end())
-    refuse("-ts_type {} cannot step this equation. These can: {}", type, join(known, ", "));
+    refuse("{} cannot step this equation. These can: {}", as_option("ts_type", type),
+           join(known, ", "));
 }
 
 }  // namespace
@@ -216,7 +217,8 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
   PetscInt most = 0;
   check(TSGetMaxSteps(ts_, &most));
   if (report_.steps >= most)
-    report_.failure = fmt::format("it has taken the {} steps of -ts_max_steps", most);
+    report_.failure =
+        fmt::format("it has taken the {} steps of {}", most, as_option("ts_max_steps"));
   if (!report_.failure.empty()) return false;
   window_ = window;
   // Rounding in L is a leak, which adds up over the whole run.

@@ -111,7 +111,7 @@ class Adaptation {
   }
 
   static std::string unrefinable(const InputError& refusal) {
-    return fmt::format("the mesh cannot be refined further ({})", refusal.what());
+    return fmt::format("the mesh cannot be refined further ({})", message_of(refusal));
   }
 
   [[nodiscard]] Scheme scheme(Form form) const {
@@ -129,7 +129,8 @@ class Adaptation {
   // Why a finer mesh than the first should not be solved on, if there is a reason.
   [[nodiscard]] std::string find_obstacle(const Discretisation& guide) const {
     if (unknowns(s_) > most_unknowns_)
-      return fmt::format("it would take over {:g} unknowns (-max_unknowns)", most_unknowns_);
+      return fmt::format("it would take over {:g} unknowns ({})", most_unknowns_,
+                         as_option("max_unknowns"));
     double bytes = estimate_bytes(guide, Preset::coupled);
     if (scheme_.form != Form::conservative) {
       const Discretisation papers(guide, Spaces(guide.spaces.dim, scheme(scheme_.form)));
@@ -212,7 +213,8 @@ class Adaptation {
     if (error <= tolerance_) return true;
     if (course_.restart) {
       obstacle =
-          "a run that goes on from another keeps its mesh; start it afresh, without -restart";
+          fmt::format("a run that goes on from another keeps its mesh; start it afresh, without {}",
+                      as_option("restart"));
       return false;
     }
     if (worst.noise > tolerance_ * worst.scale && worst.bar < 3 * worst.noise &&

@@ -235,8 +235,9 @@ class ExodusReader : private GridBuilder {
     if (are_triangles_shells && dim_ < 3 && on_triangles[2] && !on_triangles[3] &&
         !on_triangles[4]) {
       grid.notices.emplace_back(
-          "side 3 of a triangle is taken to be its first edge, as the standard has it where there "
-          "are z coordinates; check the side sets with -check");
+          fmt::format("side 3 of a triangle is taken to be its first edge, as the standard has it "
+                      "where there are z coordinates; check the side sets with {}",
+                      as_switch("check")));
     }
     std::vector<int> on_cells;
     for (const Side& side : sides_) {

@@ -54,7 +54,7 @@ class XdmfReader : private GridBuilder {
     try {
       work();
     } catch (const InputError& error) {
-      refuse("{}: {}: {}", place(node.offset_debug()), node.name(), error.what());
+      refuse("{}: {}: {}", place(node.offset_debug()), node.name(), message_of(error));
     }
   }
 

@@ -66,7 +66,7 @@ pugi::xml_node referred_to(pugi::xml_node node) {
     try {
       target = node.root().select_node(path.c_str()).node();
     } catch (const pugi::xpath_exception& error) {
-      refuse("the reference {} is malformed: {}", excerpt(path), error.what());
+      refuse("the reference {} is malformed: {}", excerpt(path), message_of(error));
     }
     if (std::string_view(target.name()) != node.name())
       refuse("the reference {} leads to no {}", excerpt(path), node.name());

@@ -60,9 +60,10 @@ void read_element_data(GmshInput input, GmshContent& content) {
       known->has_other_steps = true;
     }
   } catch (const InputError& error) {
-    content.faults.push_back(fmt::format(
-        "an $ElementData section is left out{}: {}",
-        count(content.faults) + 1 == most_faults ? ", as are all after it" : "", error.what()));
+    content.faults.push_back(
+        fmt::format("an $ElementData section is left out{}: {}",
+                    count(content.faults) + 1 == most_faults ? ", as are all after it" : "",
+                    message_of(error)));
   }
 }
 

@@ -86,7 +86,8 @@ Draft read_typ2(std::string_view bytes) {
     try {
       take_cells_from_edges(in, draft);
     } catch (const InputError& error) {
-      draft.notices.push_back(fmt::format("the list of all edges is left out: {}", error.what()));
+      draft.notices.push_back(
+          fmt::format("the list of all edges is left out: {}", message_of(error)));
     }
     break;
   }

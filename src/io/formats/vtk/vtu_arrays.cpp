@@ -160,7 +160,7 @@ std::vector<double> VtuFile::values(const pugi::xml_node& array) const {
     for (double& value : values) value = type->read(in, order_, "a number");
   } catch (const InputError& error) {
     refuse("{}: the array {}: {}", place(array), excerpt(array.attribute("Name").value()),
-           error.what());
+           message_of(error));
   }
   return values;
 }
