@@ -91,6 +91,8 @@ struct VtkArrays {
   std::vector<int> connectivity = {};
   std::vector<Array> arrays = {};
   std::vector<Group> groups = {};
+  /// Their `cells` are points. Each tags the boundary faces whose corners it holds.
+  std::vector<Group> point_groups = {};
 };
 
 /// A mesh, partitioned over a communicator. Copies share it.

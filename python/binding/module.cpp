@@ -34,13 +34,16 @@ using Group = std::tuple<std::string, std::optional<long long>, py::object>;
 
 Domain from_vtk(int comm, const py::object& points, const py::object& types,
                 const py::object& sizes, const py::object& connectivity,
-                const std::vector<Array>& arrays, const std::vector<Group>& groups) {
+                const std::vector<Array>& arrays, const std::vector<Group>& groups,
+                const std::vector<Group>& point_groups) {
   VtkArrays grid{from_buffer<Point>(points), from_buffer<int>(types), from_buffer<int>(sizes),
                  from_buffer<int>(connectivity)};
   for (const auto& [name, components, is_integer, values, words] : arrays)
     grid.arrays.push_back({name, components, is_integer, from_buffer<double>(values), words});
   for (const auto& [name, number, cells] : groups)
     grid.groups.push_back({name, number, from_buffer<int>(cells)});
+  for (const auto& [name, number, members] : point_groups)
+    grid.point_groups.push_back({name, number, from_buffer<int>(members)});
   return unlocked([&] { return Domain::from_vtk(communicator(comm), grid); });
 }
 

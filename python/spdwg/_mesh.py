@@ -1,5 +1,6 @@
 """Meshes from files, meshio and PyVista."""
 
+import numbers
 import os
 import re
 import sys
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._case import CaseText
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._ranks import SWEEP_ADVICE, Comm, Ranks
 
 POLYHEDRON = 42
+ON_POINTS = "only arrays on cells are read; these on points"
 # meshio's names, with VTK's number and the number of corners, which come first in a cell of higher order.
 SHAPES = {"vertex": (1, 1), "line": (3, 2), "triangle": (5, 3), "polygon": (7, 0), "pixel": (8, 4), "quad": (9, 4),
           "tetra": (10, 4), "hexahedron": (12, 8), "wedge": (13, 6), "pyramid": (14, 5), "penta_prism": (15, 10),
@@ -31,6 +33,26 @@ def _indices(values: Any) -> NDArray[np.int32]:
     return np.ascontiguousarray(array, dtype=np.int32)
 
 
+def _as_numbers(given: Any) -> tuple[NDArray[Any], list[str]]:
+    """An array of strings of any kind as numbers of its distinct words, and any other as it is."""
+    values = np.asarray(given)
+    if values.dtype.kind not in "USTO":  # T is NumPy 2's StringDType
+        return values, []
+    entries = values.ravel().tolist()
+    if all(isinstance(entry, numbers.Real) for entry in entries):
+        return np.array(entries).reshape(values.shape), []
+    if not any(isinstance(entry, (str, bytes)) for entry in entries):
+        return values, []
+    words: dict[str, int] = {}
+    texts = (entry.decode(errors="replace") if isinstance(entry, bytes) else str(entry) for entry in entries)
+    return np.array([words.setdefault(text, len(words)) for text in texts]).reshape(values.shape), list(words)
+
+
+def _say_left_out(what: str, names: Iterable[str]) -> None:
+    if listed := ", ".join(sorted(map(str, names))):
+        warn(f"the mesh: {what} are left out: {listed}")
+
+
 @dataclass
 class Grid:
     """VtkArrays of the C++ library."""
@@ -41,6 +63,7 @@ class Grid:
     connectivity: Any
     arrays: dict[str, Any] = field(default_factory=dict)
     groups: list[tuple[str, int | None, Any]] = field(default_factory=list)
+    point_groups: list[tuple[str, int | None, Any]] = field(default_factory=list)
 
     def domain(self, ranks: Ranks) -> _core.Domain:
         given = np.asarray(self.points, dtype=float)
@@ -50,20 +73,22 @@ class Grid:
         points = np.zeros((len(given), 3))
         points[:, :given.shape[1]] = given
         lists = [_indices(values) for values in (self.types, self.sizes, self.connectivity)]
-        arrays = []
-        for name, values in self.arrays.items():
-            values, words = np.asarray(values), []
-            if values.dtype.kind in "USO":
-                unique, values = np.unique(values.astype(str), return_inverse=True)
-                words = unique.tolist()
-            if values.dtype.kind in "biuf" and values.size:
+        arrays, unread = [], []
+        for name, array in self.arrays.items():
+            values, words = _as_numbers(array)
+            if values.dtype.kind in "biuf" and values.size and not (words and values.size > len(values)):
                 arrays.append((str(name), values.size // len(values), values.dtype.kind != "f",
                                np.ascontiguousarray(values, dtype=float), words))
-        groups = [(name, number, _indices(cells)) for name, number, cells in self.groups]
+            elif len(points):
+                unread.append(name)
+        _say_left_out("a cell array must hold real numbers, or one string for each cell; these others", unread)
+        groups = [[(str(name), number, _indices(members)) for name, number, members in kind]
+                  for kind in (self.groups, self.point_groups)]
         # Other ranks than the first need no mesh, but must not have another.
         if ranks.size > 1 and len({*ranks.gather(repr(points.sum()).encode() if points.size else b"")} - {b""}) > 1:
             raise InputError(f"the ranks have different meshes, but {SWEEP_ADVICE}")
-        return ranks.call(lambda: _core.Domain.from_vtk(ranks.handle, points, lists[0], lists[1], lists[2], arrays, groups))
+        return ranks.call(lambda: _core.Domain.from_vtk(ranks.handle, points, lists[0], lists[1], lists[2], arrays,
+                                                        groups[0], groups[1]))
 
 
 def _joined(parts: Iterable[Any]) -> NDArray[Any]:
@@ -111,7 +136,24 @@ def _from_meshio(mesh: Any) -> Grid:
             grid.groups.append((name, named.get(name), cells))
     for family, labels in getattr(mesh, "cell_tags", {}).items() if "cell_tags" in grid.arrays else ():  # from MED
         grid.groups += [(label, None, np.flatnonzero(grid.arrays["cell_tags"] == family)) for label in labels]
+
+    grid.point_groups = [(name, None, members) for name, members in mesh.point_sets.items()]
+    on_points = {name for name in mesh.point_data if not name.startswith("gmsh:")}
+    if "point_tags" in on_points and hasattr(mesh, "point_tags"):  # from MED
+        on_points.remove("point_tags")
+        grid.point_groups += [(label, None, np.flatnonzero(mesh.point_data["point_tags"] == family))
+                              for family, labels in mesh.point_tags.items() for label in labels]
+    _say_left_out(ON_POINTS, on_points)
     return grid
+
+
+def _names_in(mesh: Any, kind: str) -> set[str]:
+    """Of PyVista's arrays in any block, but for those that only serve VTK and its pictures."""
+    if hasattr(mesh, "n_blocks"):
+        return {name for block in mesh if block is not None for name in _names_in(block, kind)}
+    data = getattr(mesh, kind)
+    for_pictures = {array.GetName() for array in (data.GetNormals(), data.GetTCoords()) if array is not None}
+    return {name for name in data.keys() if not name.startswith("vtk")} - for_pictures
 
 
 def _from_pyvista(mesh: Any) -> Grid:
@@ -125,6 +167,8 @@ def _from_pyvista(mesh: Any) -> Grid:
             whole.GetFaceStream(cell, stream)
             rows[cell] = np.array([stream.GetId(i) for i in range(stream.GetNumberOfIds())])
         sizes, connectivity = np.array([len(row) for row in rows]), _joined(rows)
+    _say_left_out(ON_POINTS, _names_in(mesh, "point_data"))
+    _say_left_out("cell arrays that some blocks lack", _names_in(mesh, "cell_data") - set(whole.cell_data.keys()))
     return Grid(whole.points, types, sizes, connectivity, dict(whole.cell_data.items()))
 
 
@@ -147,7 +191,8 @@ class Mesh:
     """A mesh that is read, checked and dealt out to the ranks once, for any number of solves.
 
     `source` is a file's name, a dict like a case's [mesh], or a mesh of meshio's or PyVista's. In those, cell sets
-    and arrays of integers or strings give tags, and cells of one dimension less give theirs to the walls.
+    and arrays of integers or strings give tags, and cells of one dimension less give theirs to the walls, as do
+    sets of points. A warning names whatever is left out.
     """
 
     def __init__(self, source: Any, *, comm: Comm = None) -> None:

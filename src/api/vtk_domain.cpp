@@ -38,6 +38,10 @@ VtkGrid grid_of(const VtkArrays& given) {
       sets = sets == 0 ? set : grid.group_sets.unite(sets, set);
     }
   }
+  for (const VtkArrays::Group& group : given.point_groups) {
+    for (const int point : group.cells) to_index(point, grid.points.size(), "a point of a group");
+    grid.node_groups.push_back({{group.number.value_or(Tag::no_number), group.name}, group.cells});
+  }
   return grid;
 }
 

@@ -80,3 +80,47 @@ assert spdwg.rank() == 0, "only here"
 spdwg.solve(case(exact=1))
 """, ranks=2, fails=True)
     assert "only here" in printed
+
+
+@pytest.mark.parametrize("before, leave", [("", "sys.exit('no data')"), ("", "raise SystemExit('no data')"),
+                                           ("from mpi4py import MPI", "sys.exit('no data')"),
+                                           ("from mpi4py import MPI", "raise OSError('no data')")])
+def test_so_does_one_that_exits(script, before, leave):
+    printed = script(before + START + f"""
+import sys
+if spdwg.rank() == 1:
+    {leave}
+spdwg.solve(case(exact=1))
+""", ranks=2, fails=True)
+    assert "no data" in printed
+
+
+@pytest.mark.parametrize("before", ["", "from mpi4py import MPI"])
+def test_an_exit_that_is_caught_or_succeeds_ends_nothing(script, before):
+    script(before + START + """
+import sys
+spdwg.solve(case(exact=1))
+raised(lambda: sys.exit(3))
+kept = raised(lambda: sys.exit(3))
+sys.exit(0 if spdwg.rank() else None)
+""", ranks=2)
+
+
+def test_kept_results_hold_no_communicators_of_their_own(script):
+    script("from mpi4py import MPI" + START + """
+def numbers_in_use():  # a new communicator gets the lowest handle that is free
+    probe = MPI.COMM_SELF.Dup()
+    handle = probe.py2f()
+    probe.Free()
+    return handle
+
+part = MPI.COMM_WORLD.Split(MPI.COMM_WORLD.rank // 2)
+def sweep(count):
+    return [spdwg.solve(case(exact=1), comm=comm, estimate=False).gathered() if whole else
+            spdwg.solve(case(exact=1), comm=comm, estimate=False)
+            for comm in (None, "self", part) for whole in (False, True) for _ in range(count)]
+kept = sweep(1)
+before = numbers_in_use()
+kept += sweep(4)
+assert numbers_in_use() == before
+""", ranks=3)
