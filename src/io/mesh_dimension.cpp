@@ -2,6 +2,7 @@
 
 #include "io/formats/formats.hpp"
 #include "io/result/stored_mesh.hpp"
+#include "problem/sample.hpp"
 
 namespace spdwg {
 namespace {

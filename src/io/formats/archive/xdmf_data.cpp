@@ -183,7 +183,7 @@ Table XdmfData::read_slab(const pugi::xml_node& item) {
   const pugi::xml_node first = item.child("DataItem");
   const pugi::xml_node second = referred_to(first.next_sibling("DataItem"));
   const Table choice = read_plain(referred_to(first));
-  const Table all = read_plain(second);
+  Table all = read_plain(second);
   const std::vector<int> shape = shape_of(second);
   if (shape.empty() || choice.values.size() != 3 * shape.size())
     refuse("a hyperslab needs a start, a stride and a count for each of its data's Dimensions");

@@ -27,6 +27,6 @@ struct FoamSource {
 
 /// The mesh that a folder stands for: a case's latest, or that of a time, a region or a processor
 /// in it. Refuses a folder that has none.
-FoamSource find_foam_mesh(const std::filesystem::path& folder);
+FoamSource find_foam_mesh(const std::filesystem::path& given);
 
 }  // namespace spdwg
