@@ -15,12 +15,18 @@ CaseFile parsed(const Case::State& state) {
 
 Case::State read_case(MPI_Comm comm, const std::filesystem::path& file) {
   require_session(comm);
-  constexpr std::size_t longest_case = 1U << 20U;
+  constexpr std::size_t longest_case = 64U << 20U;  // millions of probes; more is some other file
   Case::State state{file.string(), {}};
   on_first_rank(comm, [&] {
-    state.text = at_place(state.name, [&] { return decode(read_file(file, longest_case + 1)); });
-    if (state.text.starts_with("$MeshFormat") || state.text.size() > longest_case)
-      refuse("{}: this is no case file; give a mesh with {}", state.name, as_option("mesh"));
+    at_place(state.name, [&] {
+      state.text = read_file(file, longest_case + 1);
+      if (state.text.size() > longest_case)
+        refuse("a case file may have {} MiB; give a mesh with {}", longest_case >> 20U,
+               as_option("mesh"));
+      state.text = decode(std::move(state.text));
+      if (state.text.starts_with("$MeshFormat"))
+        refuse("this is no case file; give a mesh with {}", as_option("mesh"));
+    });
   });
   broadcast(comm, state.text);
   return state;

@@ -40,7 +40,8 @@ std::string describe_diffusion(const Tensor& a, int dim) {
 
 [[noreturn]] void refuse_not_finite(const std::string& origin, const char* name, const Point& x,
                                     int dim) {
-  refuse("{}{} is NaN or infinite at {}", prefix(origin), as_key(name), describe(x, dim));
+  refuse("{}{} is NaN or infinite at {}", prefix(origin), as_key(printable(name)),
+         describe(x, dim));
 }
 
 void check_diffusion(const Field<Tensor>& field, Tensor& a, const Point& x, int dim) {

@@ -1,5 +1,7 @@
 #include "io/case/case_file.hpp"
 
+#include <set>
+
 #include "element/spaces.hpp"
 #include "io/case/model_tables.hpp"
 
@@ -176,6 +178,31 @@ void CaseFile::warn_of_hidden(const std::vector<std::string>& arrays,
           fmt::format("{}: the constant {} hides the mesh's cell array {}; to use the array, "
                       "rename the constant",
                       entry.place(), entry.key(), excerpt(array)));
+    }
+  }
+  // Meshes often have arrays such as "x" that no case asks for, so only words in use count.
+  std::set<std::string> used;
+  for (const char* key : {"region", "boundary", "point", "output"}) {
+    const auto tables = arrays.empty() ? std::nullopt : parsed_->top[key];
+    for (const std::string& text : tables ? tables->texts() : std::vector<std::string>()) {
+      for (std::string& name : names_in(text)) used.insert(std::move(name));
+    }
+  }
+  std::map<std::string, std::string> meant{
+      {"x", "the coordinate"}, {"y", "the coordinate"}, {"z", "the coordinate"}};
+  const auto warn = [&](const std::string& name, const std::string& hidden) {
+    if (!used.contains(name) || parsed_->constants.constants.contains(name)) return;
+    reporter.warning(
+        fmt::format("{}: in formulas, {} is {} and not {}; to have both, rename the array",
+                    as_place(parsed_->path), name, meant[name], hidden));
+  };
+  for (const std::string& array : arrays) {
+    const std::string name = as_name(array);
+    const std::string title = "the mesh's cell array " + excerpt(array);
+    if (!meant.emplace(name, title).second) {
+      warn(name, title);
+    } else if (name == "pi" || name == "e") {
+      warn(name, "the number");
     }
   }
 }

@@ -28,7 +28,7 @@ class CaseFile {
   [[nodiscard]] const std::string& text() const;
   /// Compiles the formulas for a mesh of this dimension with these cell arrays.
   [[nodiscard]] Problem problem(int dim, const std::vector<std::string>& arrays) const;
-  /// Warns of each constant that has the name of one of these arrays.
+  /// Warns where a constant, a built-in name or another array has the name of one of these arrays.
   void warn_of_hidden(const std::vector<std::string>& arrays, const Reporter& reporter) const;
 
  private:

@@ -25,6 +25,38 @@ std::size_t comment_start(std::string_view line) {
   return line.size();
 }
 
+// The length of the string or comment that starts the text.
+std::size_t skipped_length(std::string_view text) {
+  const char mark = text[0];
+  if (mark == '#') return std::min(text.find('\n'), text.size());
+  const std::string fence(text.starts_with(std::string(3, mark)) ? 3 : 1, mark);
+  for (std::size_t i = fence.size(); i < text.size(); ++i) {
+    if (mark == '"' && text[i] == '\\') {
+      ++i;
+    } else if (text.substr(i).starts_with(fence)) {  // a long string may end with quotes of its own
+      return fence.size() == 1 ? i + 1 : std::min(text.find_first_not_of(mark, i), text.size());
+    }
+  }
+  return text.size();
+}
+
+// toml++ recurses once for each part of a dotted key, with no limit. No key of ours has over three.
+void require_short_keys(std::string_view text, const std::string& path) {
+  constexpr int most_parts = 16;
+  int parts = 1;
+  for (std::size_t i = 0; i < text.size();) {
+    const char c = text[i];
+    if (c == '\n' || c == ',' || c == '=') parts = 1;
+    if (c == '.' && ++parts > most_parts) {
+      refuse(
+          "{}: a key has over {} parts; formulas and names go in quotes, and commas between "
+          "numbers",
+          place_of(path, 1 + std::count(text.begin(), text.begin() + i, '\n')), most_parts);
+    }
+    i += c == '#' || c == '"' || c == '\'' ? skipped_length(text.substr(i)) : 1;
+  }
+}
+
 std::string hint_for(std::string_view line) {
   const std::string_view code = line.substr(0, comment_start(line));
   const auto has = [&](std::string_view part) { return code.find(part) != std::string_view::npos; };
@@ -45,17 +77,16 @@ toml::table parse_toml(std::string& text, const std::string& path) {
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (valid_utf8(lines[i]) < comment_start(lines[i]))
       refuse("{}: this is not UTF-8 text; save the file as UTF-8", place_of(path, i + 1));
-    if (std::count(lines[i].begin(), lines[i].end(), '.') > 2000)
-      refuse("{}: the line has over 2000 dots; break it up", place_of(path, i + 1));
     lines[i] = to_utf8(lines[i]);
     while (lines[i].ends_with('\r')) lines[i].pop_back();
   }
   text = join(lines, "\n");
+  require_short_keys(text, path);
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    refuse("{}: this is not valid TOML: {}{}", place_of(path, line), error.description(),
+    refuse("{}: this is not valid TOML: {}{}", place_of(path, line), printable(error.description()),
            hint_for(lines[line - 1]));
   }
 }
@@ -100,6 +131,7 @@ Field<double> Value::field(const Scope& scope) const {
 }
 
 double Value::number(const Scope& scope) const {
+  if (!is_text()) return field({})({});  // a long list would copy the constants for each item
   return field({scope.constants, false, {}})({});
 }
 
@@ -121,6 +153,17 @@ std::vector<double> Value::numbers(const Scope& scope) const {
   std::vector<double> values;
   for (const Value& item : items()) values.push_back(item.number(scope));
   return values;
+}
+
+std::vector<std::string> Value::texts() const {
+  if (is_text()) return {text()};
+  std::vector<std::string> all;
+  if (!is_list() && !node_->is_table()) return all;
+  for (const Value& part : is_list() ? items() : entries()) {
+    const std::vector<std::string> own = part.texts();
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
 }
 
 std::vector<Value> Value::entries() const {

@@ -50,7 +50,8 @@ class Value {
   }
   template <class... Args>
   [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) const {
-    refuse("{}: {} {}", place(), as_key(key_), fmt::format(format, std::forward<Args>(args)...));
+    refuse("{}: {} {}", place(), as_key(printable(key_)),
+           fmt::format(format, std::forward<Args>(args)...));
   }
 
   [[nodiscard]] std::string text() const;
@@ -78,6 +79,8 @@ class Value {
   [[nodiscard]] std::vector<double> numbers(const Scope& scope) const;
   /// The entries of a table, in the order of the file.
   [[nodiscard]] std::vector<Value> entries() const;
+  /// All strings in it, however deep.
+  [[nodiscard]] std::vector<std::string> texts() const;
 
  private:
   const toml::node* node_;

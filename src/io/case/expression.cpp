@@ -41,8 +41,12 @@ std::string plain(std::string text) {
       {"", {"\u200b", "\u2060", "\u2061", "\ufeff"}}};
   for (const auto& [meant, written] : spellings) {
     for (const std::string_view sign : written) {
-      for (std::size_t at = 0; (at = text.find(sign, at)) != std::string::npos;)
-        text.replace(at, sign.size(), meant);
+      std::string mended;
+      std::size_t from = 0;
+      for (std::size_t at = 0; (at = text.find(sign, from)) != std::string::npos;
+           from = at + sign.size())
+        mended.append(text, from, at - from).append(meant);
+      if (from > 0) text = mended.append(text, from);
     }
   }
   return text;
@@ -102,20 +106,26 @@ class Parser {
     refuse_rest();
   }
 
-  int nested() {
+  // All recursion goes through here, so that no formula can overflow the stack.
+  int nested(int (Parser::*rule)() = &Parser::choice) {
     if (++depth_ > deepest_nesting)
-      refuse("its parentheses nest more than {} deep", deepest_nesting);
-    const int inside = choice();
+      refuse("its parentheses, choices or powers nest more than {} deep", deepest_nesting);
+    const int inside = (this->*rule)();
     --depth_;
     return inside;
   }
 
+  // "a ? b : c ? d : e" may have any number of pieces.
   int choice() {
-    const int condition = infix(0);
-    if (!accept("?")) return condition;
-    const int chosen = choice();
-    close(":");
-    return program_.apply("?", condition, chosen, choice());
+    std::vector<std::array<int, 2>> pieces;
+    int last = infix(0);
+    for (; accept("?"); last = infix(0)) {
+      pieces.push_back({last, nested()});
+      close(":");
+    }
+    for (; !pieces.empty(); pieces.pop_back())
+      last = program_.apply("?", pieces.back()[0], pieces.back()[1], last);
+    return last;
   }
 
   int infix(std::size_t level) {
@@ -137,11 +147,20 @@ class Parser {
   }
 
   int prefix() {
-    if (accept("-")) return program_.apply("negate", prefix());
-    if (accept("+")) return prefix();
-    if (accept("!")) return program_.apply("!", prefix());
-    const int base = operand();
-    return accept("^") || accept("**") ? program_.apply("pow", base, prefix()) : base;
+    std::vector<const char*> signs;
+    for (;;) {
+      if (accept("-")) {
+        signs.push_back("negate");
+      } else if (accept("!")) {
+        signs.push_back("!");
+      } else if (!accept("+")) {
+        break;
+      }
+    }
+    int value = operand();
+    if (accept("^") || accept("**")) value = program_.apply("pow", value, nested(&Parser::prefix));
+    for (; !signs.empty(); signs.pop_back()) value = program_.apply(signs.back(), value);
+    return value;
   }
 
   int operand() {
@@ -155,7 +174,7 @@ class Parser {
     const std::string word(
         take(std::find_if_not(rest_.begin(), rest_.end(), is_name_part) - rest_.begin()));
     const std::optional<int> value = variable(word);
-    const std::vector<std::string> functions = function_names();
+    static const std::vector<std::string> functions = function_names();
     const int function = match(word, functions);
     if (accept("(")) {
       if (function >= 0) return call(functions[function]);
@@ -178,7 +197,8 @@ class Parser {
     if (error == std::errc::invalid_argument) refuse("unexpected {}", excerpt(rest_));
     const std::string_view written = take(end - rest_.data());
     const bool tiny = written.find('-') != std::string_view::npos;
-    if (error != std::errc() && !tiny) refuse("{} is too large", excerpt(written));
+    if (error != std::errc() && !tiny)
+      refuse("{} is too large; the limit is 1.8e308", excerpt(written));
     return program_.constant(value);
   }
 
@@ -247,6 +267,18 @@ std::string as_name(std::string name) {
       name.begin(), name.end(), [](char c) { return !is_name_part(c); }, '_');
   if (name.empty() || is_digit(name[0])) name.insert(name.begin(), '_');
   return name;
+}
+
+std::vector<std::string> names_in(std::string_view formula) {
+  std::vector<std::string> names;
+  for (const auto* at = formula.begin(); at != formula.end();) {
+    const auto* first = std::find_if(at, formula.end(), is_name_part);
+    at = std::find_if_not(first, formula.end(), is_name_part);
+    // The e of "1.e-3" is none.
+    if (first != at && (first == formula.begin() || first[-1] != '.'))
+      names.emplace_back(first, at);
+  }
+  return names;
 }
 
 void require_free_name(const std::string& name) {

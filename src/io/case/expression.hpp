@@ -8,7 +8,7 @@
 
 namespace spdwg {
 
-inline constexpr std::size_t longest_expression = 4000;
+inline constexpr std::size_t longest_expression = 200000;  // a step holds half a kB of registers
 inline constexpr int deepest_nesting = 100;
 
 using Callables = std::map<std::string, std::variant<Field<double>, Field<Point>, Field<Tensor>>>;
@@ -28,6 +28,9 @@ Field<double> compile(const std::string& formula, const Scope& scope);
 
 /// How an array is written in a formula.
 std::string as_name(std::string name);
+
+/// The words of a formula, which may be names.
+std::vector<std::string> names_in(std::string_view formula);
 
 /// Refuses a name that a constant cannot have.
 void require_free_name(const std::string& name);

@@ -1,5 +1,6 @@
 #include "io/case/program.hpp"
 
+#include <bit>
 #include <cmath>
 #include <memory>
 
@@ -108,14 +109,12 @@ const std::map<std::string, Function>& operations() {
 }
 
 int Program::add(const Step& step) {
-  const auto same = std::find_if(steps_.begin(), steps_.end(), [&](const Step& other) {
-    return other.operation == step.operation && other.arguments == step.arguments &&
-           other.input == step.input && other.value == step.value &&
-           std::signbit(other.value) == std::signbit(step.value);
-  });
-  if (same != steps_.end()) return static_cast<int>(same - steps_.begin());
-  steps_.push_back(step);
-  return count(steps_) - 1;
+  const auto [known, is_new] =
+      numbers_.try_emplace({reinterpret_cast<std::uintptr_t>(step.operation), step.arguments,
+                            step.input, std::bit_cast<std::uint64_t>(step.value)},
+                           count(steps_));
+  if (is_new) steps_.push_back(step);
+  return known->second;
 }
 
 int Program::constant(double value) {
@@ -153,6 +152,7 @@ int Program::apply(const std::string& operation, int a, int b, int c) {
 
 Field<double> Program::field(int result) && {
   if (steps_[result].is_constant()) return steps_[result].value;
+  numbers_.clear();
   registers_.resize(steps_.size() * block);
   for (std::size_t i = 0; i < steps_.size(); ++i)
     std::fill_n(&registers_[i * block], block, steps_[i].value);

@@ -1,8 +1,10 @@
 // A formula as a list of steps, which works on many points at once.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <string>
+#include <tuple>
 
 #include "spdwg/problem/problem.hpp"
 
@@ -51,6 +53,8 @@ class Program {
   void evaluate(int result, const Batch& batch, std::span<double> values);
 
   std::vector<Step> steps_;
+  /// Of the steps, by their four parts.
+  std::map<std::tuple<std::uintptr_t, std::array<int, 3>, int, std::uint64_t>, int> numbers_;
   std::vector<double> registers_;
 };
 
