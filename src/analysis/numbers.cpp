@@ -46,7 +46,8 @@ std::string Number::title() const {
                               "what has been killed",
                               "rate ",
                               "the imaginary part of rate "};
-  return starts[static_cast<int>(kind)] + name + (t ? fmt::format(" at t = {:.6g}", *t) : "");
+  return starts[static_cast<int>(kind)] + printable(name) +
+         (t ? fmt::format(" at t = {:.6g}", *t) : "");
 }
 
 Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const Fields& fields,

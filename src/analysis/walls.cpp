@@ -1,8 +1,57 @@
 #include "analysis/walls.hpp"
 
+#include <map>
+#include <set>
+
 #include "element/samples.hpp"
 
 namespace spdwg {
+namespace {
+
+// Walls of one name are added up, so two get the same only where the user has put them together:
+// entries with one name or tag, and the rest of a tag whose entry has no other name. A name in the
+// case comes before a tag of the mesh, and that before a name of ours. What must yield gets "_2".
+void name_walls(const Problem& problem, const TagSets& sets, std::vector<Wall>& walls) {
+  std::set<std::string> taken;
+  std::map<std::string, std::string> of_tag;  // by a quote and its name, or else by its number
+  const auto key_of = [](const Tag& tag) {
+    return tag.name.empty() ? std::to_string(tag.number) : '"' + tag.name;
+  };
+  const auto take = [&](const std::string& wanted) {
+    std::string name = wanted;
+    for (int copy = 2; !taken.insert(name).second; ++copy)
+      name = fmt::format("{}_{}", wanted, copy);
+    return name;
+  };
+  const std::vector<Tag> tags = sets.all();
+  for (Wall& wall : walls) {
+    if (wall.entry < 0) continue;
+    const Boundary& entry = problem.boundaries[wall.entry];
+    wall.name = entry.name.empty() ? entry.faces.tag.value_or("") : entry.name;
+    taken.insert(wall.name);
+    if (wall.name != entry.faces.tag) continue;
+    const bool is_name = std::any_of(tags.begin(), tags.end(),
+                                     [&](const Tag& tag) { return tag.name == wall.name; });
+    of_tag[(is_name ? "\"" : "") + wall.name] = wall.name;
+  }
+  // Tags that can keep their labels go first, lest another's "_2" take one.
+  for (const bool may_yield : {false, true}) {
+    for (Wall& wall : walls) {
+      const int set = wall.number - count(problem.boundaries);
+      if (set <= 0) continue;
+      const Tag& tag = sets[set][0];
+      std::string& name = of_tag[key_of(tag)];
+      if (name.empty() && (may_yield || !taken.contains(tag.label()))) name = take(tag.label());
+      wall.name = name;
+    }
+  }
+  for (Wall& wall : walls) {
+    if (wall.name.empty())
+      wall.name = take(wall.entry < 0 ? "other" : fmt::format("boundary_{}", wall.entry + 1));
+  }
+}
+
+}  // namespace
 
 std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance) {
   const Mesh& mesh = posed.mesh.local;
@@ -11,16 +60,11 @@ std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance
                                      [](const Region& r) { return r.exact && !is_zero(*r.exact); });
   std::vector<Wall> walls;
   for (const Boundary& boundary : posed.problem.boundaries) {
-    const std::string unnamed =
-        boundary.faces.tag.value_or(fmt::format("boundary_{}", walls.size() + 1));
-    walls.push_back({boundary.name.empty() ? unnamed : boundary.name, boundary.type, count(walls),
-                     0,
+    walls.push_back({"", boundary.type, count(walls), 0,
                      boundary.value ? !is_zero(*boundary.value)
                                     : has_exact && boundary.type == BoundaryType::dirichlet});
   }
-  for (int set = 0; set < count(mesh.legend.face_tags); ++set)
-    walls.push_back({.name = set == 0 ? "other" : mesh.legend.face_tags[set][0].label(),
-                     .has_data = has_exact});
+  walls.resize(Assignment::wall_count(posed.problem, mesh), {.name = "", .has_data = has_exact});
   std::vector<double> sums(3 * walls.size());
   const auto sums_of = [&](int face) {
     return &sums[std::size_t{3} * posed.assignment.wall(posed.problem, mesh, face)];
@@ -38,6 +82,7 @@ std::vector<Wall> find_walls(const Discretisation& posed, const Balance& balance
         std::tie(sums[3 * i], sums[3 * i + 1], sums[3 * i + 2]);
   for (int i = 0; i < count(walls); ++i) walls[i].number = i;
   std::erase_if(walls, [](const Wall& wall) { return wall.entry < 0 && wall.measure == 0; });
+  name_walls(posed.problem, mesh.legend.face_tags, walls);
   return walls;
 }
 

@@ -68,8 +68,9 @@ void require_writable_result(MPI_Comm comm, const fs::path& path) {
     if (xdmf_path(path) == path)
       refuse("cannot write {}: name the HDF5 file, and the XDMF file is written beside it",
              path.string());
-    if (path.filename().string().find(':') != std::string::npos)
-      refuse("cannot write {}: XDMF cannot refer to a name with a colon", path.string());
+    if (const char* obstacle = xdmf_obstacle(path.filename().string()))
+      refuse("cannot write {}: XDMF cannot refer to a name with {}", printable(path.string()),
+             obstacle);
     const StagedFile beside(xdmf_path(path));
   });
 }
@@ -178,27 +179,39 @@ void ResultWriter::add_output(const Fields& fields, const Findings& findings) {
   });
 }
 
+// Neither the count nor the description may ever be ahead of the outputs, and the description of a
+// published file is never behind the count.
 void ResultWriter::publish() {
+  guarded([&] { file_->flush(); });
+  if (is_published_) extend_description();
   guarded([&] {
-    file_->flush();  // the count must never be ahead of the outputs
     file_->fill("/series/finished", from_first(mesh_.comm, {1.0 * count(times_)}));
     file_->flush();
   });
-  describe();
+  if (!is_published_) describe();
 }
 
-// The description grows with the outputs, so it is renewed only as often as costs little.
 void ResultWriter::describe() {
   on_first_rank(mesh_.comm, [&] {
-    const double start = MPI_Wtime();
-    if (is_published_ && start < next_description_) return;
     StagedFile description(xdmf_path(path_));
     description.write(xdmf_text(path_.filename().string(), grid_, attributes_, times_));
     if (!is_published_) staged_.value().commit();
     description.commit();
-    next_description_ = start + 20 * (MPI_Wtime() - start);
   });
   is_published_ = true;
+  described_ = count(times_);
+}
+
+// Writing it whole at each output would cost the square of their number.
+void ResultWriter::extend_description() {
+  bool failed = false;
+  on_first_rank(mesh_.comm, [&] {
+    failed = !insert_before_end(
+        xdmf_path(path_), xdmf_series_end,
+        xdmf_outputs(path_.filename().string(), grid_, attributes_, times_, described_));
+  });
+  if (any_rank(mesh_.comm, failed)) describe();
+  described_ = count(times_);
 }
 
 void ResultWriter::write_modes(const ResultContent& content) {
@@ -238,7 +251,6 @@ void ResultWriter::finish(const ResultContent& content) {
     if (!content.summary.empty()) file_->write_text("/summary", content.summary);
     file_->close();
   });
-  next_description_ = 0;
   describe();
 }
 

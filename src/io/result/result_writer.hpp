@@ -32,6 +32,7 @@ class ResultWriter {
   void write_modes(const ResultContent& content);
   void write_regions(const std::string& name, const std::vector<int>& regions);
   void describe();
+  void extend_description();
 
   std::filesystem::path path_;
   const DistributedMesh& mesh_;
@@ -42,7 +43,7 @@ class ResultWriter {
   std::vector<XdmfAttribute> attributes_;
   std::vector<double> times_;  // of the outputs so far
   bool is_published_ = false;
-  double next_description_ = 0;
+  int described_ = 0;  // the outputs that the XDMF file lists
 };
 
 }  // namespace spdwg

@@ -87,4 +87,22 @@ void StagedFile::commit() {
   committed_ = true;
 }
 
+// Blanks claim the room first, so that the write which matters cannot fall short.
+bool insert_before_end(const fs::path& path, std::string_view end, std::string_view text) {
+  bool is_done = false;
+  const int error = with_file(path, O_RDWR, [&](int file) {
+    const auto put = [file](const std::string& bytes, off_t at) {
+      return pwrite(file, bytes.data(), bytes.size(), at) == std::ssize(bytes);
+    };
+    const off_t size = lseek(file, 0, SEEK_END);
+    const off_t at = size - std::ssize(end);
+    std::string found(end.size(), 0);
+    if (pread(file, found.data(), found.size(), at) != std::ssize(end) || found != end)
+      return false;
+    is_done = put(std::string(text.size(), ' '), size) && put(std::string(text).append(end), at);
+    return is_done || ftruncate(file, size) == 0;
+  });
+  return is_done && error == 0;
+}
+
 }  // namespace spdwg

@@ -34,4 +34,9 @@ class StagedFile {
   bool committed_ = false;
 };
 
+/// Puts text before the last bytes of a file, which are `end`, in place and by one write. Returns
+/// false, and leaves the file's text as it was, if it ends otherwise or the disk has no room.
+bool insert_before_end(const std::filesystem::path& path, std::string_view end,
+                       std::string_view text);
+
 }  // namespace spdwg

@@ -17,4 +17,14 @@ std::string xdmf_text(const std::string& hdf5_name, const StoredGrid& grid,
                       const std::vector<XdmfAttribute>& attributes,
                       std::span<const double> times = {});
 
+/// The text of a series ends with this. Further outputs go just before it.
+inline constexpr std::string_view xdmf_series_end = "    </Grid>\n  </Domain>\n</Xdmf>\n";
+/// The part of that text for the outputs from `first` on.
+std::string xdmf_outputs(const std::string& hdf5_name, const StoredGrid& grid,
+                         const std::vector<XdmfAttribute>& attributes,
+                         std::span<const double> times, int first);
+
+/// What in a file's name keeps XDMF from referring to it; null if nothing does.
+const char* xdmf_obstacle(const std::string& hdf5_name);
+
 }  // namespace spdwg
