@@ -16,7 +16,7 @@ struct Discretisation {
         problem(completed(std::move(posed))),
         assignment(assign(on, problem, reporter)),
         survey(survey_of(on, problem, assignment)),
-        spaces(on.local.dim, with_form(scheme, problem, survey, reporter)) {}
+        spaces(on.local.dim, with_form(scheme, on, problem, assignment, survey, reporter)) {}
   /// The same problem in other spaces, to check an answer with.
   Discretisation(const Discretisation& other, const Spaces& in)
       : mesh(other.mesh),

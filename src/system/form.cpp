@@ -1,6 +1,8 @@
 #include "system/form.hpp"
 
 #include "element/conservative/ito_drift.hpp"
+#include "problem/model.hpp"
+#include "system/oblique.hpp"
 
 namespace spdwg {
 namespace {
@@ -141,8 +143,8 @@ bool needs_papers_form(const Scheme& scheme) {
   return scheme.s.value_or(scheme.k - 1) == 0 || is_tuned(scheme);
 }
 
-Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
-                 const Reporter& reporter) {
+Scheme with_form(Scheme scheme, const DistributedMesh& mesh, const Problem& problem,
+                 const Assignment& assignment, const Survey& survey, const Reporter& reporter) {
   const double strength = survey.drift;
   const bool mild = strength <= mild_drift;
   std::string beyond = beyond_papers_form(problem);
@@ -155,18 +157,30 @@ Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
         prefix(problem.origin), beyond);
   }
   const bool suits = mild && beyond.empty() && survey.noise == Noise::full && !scheme.tolerance;
-  if (scheme.form == Form::automatic)
-    scheme.form = suits || needs_papers_form(scheme) ? Form::primal_dual : Form::conservative;
-  if (scheme.form == Form::primal_dual && survey.noise != Noise::full)
-    reporter.warning(
-        fmt::format("the noise vanishes at a wall, where the paper's form can be far off. Use {}",
-                    as_option("form", "conservative")));
-  if (scheme.form == Form::primal_dual && !mild) {
+  const bool is_free = scheme.form == Form::automatic && !needs_papers_form(scheme);
+  const bool is_ruled_out = scheme.form == Form::conservative || (is_free && !suits);
+  const std::string oblique = is_ruled_out ? "" : oblique_place(mesh, problem, assignment);
+  scheme.form =
+      is_ruled_out || (is_free && !oblique.empty()) ? Form::conservative : Form::primal_dual;
+  if (scheme.form == Form::conservative) return scheme;
+
+  const std::string advice = fmt::format(
+      "Use {}{}", as_option("form", "conservative"),
+      needs_papers_form(scheme) ? ", with s >= 1 and no stabilizer, gamma or element" : "");
+  if (survey.noise != Noise::full)
+    reporter.warning("the noise vanishes at a wall, where the paper's form can be far off. " +
+                     advice);
+  if (!mild) {
     reporter.warning(fmt::format(
         "the drift is worth {:.3g} kT across the domain, and above {} the paper's form can be far "
-        "off, however fine the mesh. Use {}{}",
-        strength, mild_drift, as_option("form", "conservative"),
-        needs_papers_form(scheme) ? ", with s >= 1 and no stabilizer, gamma or element" : ""));
+        "off, however fine the mesh. {}",
+        strength, mild_drift, advice));
+  }
+  if (!oblique.empty() && !is_backward(problem.type)) {  // rho is continuous, and keeps its order
+    reporter.warning(fmt::format(
+        "the diffusion has an oblique jump near {}: the direction of a n changes across a face. "
+        "Along such a jump the paper's form converges only at order 1/2. {}",
+        oblique, advice));
   }
   return scheme;
 }

@@ -28,9 +28,9 @@ inline constexpr double mild_drift = 3.5;
 /// Whether the scheme leaves no choice but the paper's form.
 bool needs_papers_form(const Scheme& scheme);
 
-/// The scheme with its form decided. Warns where the paper's form is forced on a strong drift,
-/// and refuses it for what it cannot state.
-Scheme with_form(Scheme scheme, const Problem& problem, const Survey& survey,
-                 const Reporter& reporter);
+/// The scheme with its form decided. Warns where the paper's form is forced on what it does badly,
+/// and refuses it for what it cannot state. Collective.
+Scheme with_form(Scheme scheme, const DistributedMesh& mesh, const Problem& problem,
+                 const Assignment& assignment, const Survey& survey, const Reporter& reporter);
 
 }  // namespace spdwg

@@ -30,7 +30,8 @@ def test_the_elements_are_compared(spdwg):
 def test_inclusion(spdwg):
     summary = spdwg.summary(*with_mesh(spdwg, "inclusion", "-clscale", 2), "-solver", "iterative", ranks=2)
     assert summary["solution"]["flux"] == approx({"walls": 1})
-    assert summary["solution"]["probes"][0] == approx(0.268, rel=0.05)
+    assert summary["solution"]["probes"][0] == approx(0.274, rel=0.05)
+    assert summary["scheme"]["form"] == "primal-dual" and not any("oblique" in text for text in summary["warnings"])
     assert summary["solver"]["iterations"] <= 50
 
 
