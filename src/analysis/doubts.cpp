@@ -10,6 +10,16 @@ std::string tidy_exponent(std::string text) {
   return fmt::format("{}e{}", text.substr(0, e), std::stoi(text.substr(e + 1)));
 }
 
+// A line of probes may have thousands.
+std::string listed_briefly(std::vector<std::string> remarks) {
+  constexpr std::size_t most_listed = 24;
+  if (remarks.size() > most_listed + 1) {
+    remarks[most_listed] = fmt::format("and likewise {} more", remarks.size() - most_listed);
+    remarks.resize(most_listed + 1);
+  }
+  return join(remarks, "; ");
+}
+
 void warn_of_impossible(const Discretisation& posed, const Statistics& statistics,
                         const Numbers& numbers, const Reporter& reporter) {
   std::string advice = posed.spaces.scheme.tolerance ? "Tighten the tolerance, or refine the mesh"
@@ -40,7 +50,10 @@ void warn_of_impossible(const Discretisation& posed, const Statistics& statistic
   const char* answer = posed.problem.type == ProblemType::exit_time ? "time"
                        : is_backward(posed.problem.type)            ? "committor"
                                                                     : "density";
-  if (statistics.min < -0.05 * statistics.max ||
+  // A rate has twice the order of its mode, and is right long before the mode's polynomials are at
+  // the corners of the cells. A false mode shows in the cells' means.
+  const bool corners_count = posed.problem.type != ProblemType::rates;
+  if ((corners_count && statistics.min < -0.05 * statistics.max) ||
       statistics.negative_mass > 0.01 * std::abs(statistics.mass)) {
     reporter.warning(fmt::format(
         "the {} is notably negative{}: its minimum is {:.3g} and its maximum {:.3g}. {}", answer,
@@ -48,12 +61,15 @@ void warn_of_impossible(const Discretisation& posed, const Statistics& statistic
         statistics.max, advice));
     return;
   }
+  std::vector<std::string> negative;
   for (const Number& number : numbers) {
     if (number.kind != Number::Kind::probe || number.value >= 0 || number.natural > 0) continue;
     if (number.t && -number.value <= 0.01 * number.scale) continue;  // nothing has arrived yet
-    reporter.warning(fmt::format("{} is {:.3g}, but a {} cannot be negative. {}", number.title(),
-                                 number.value, answer, advice));
+    negative.push_back(fmt::format("{} is {:.3g}", number.title(), number.value));
   }
+  if (negative.empty()) return;
+  reporter.warning(
+      fmt::format("{}, but a {} cannot be negative. {}", listed_briefly(negative), answer, advice));
 }
 
 }  // namespace
@@ -92,15 +108,18 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
         "{:.3g}, and layers are not resolved above {}. {} tells whether that matters",
         statistics.peclet, resolved_peclet, as_option("estimate", "true")));
   }
+  Numbers in_order = numbers;  // probes last, so that they crowd no other out
+  std::stable_partition(in_order.begin(), in_order.end(),
+                        [](const Number& number) { return number.kind != Number::Kind::probe; });
   std::vector<std::string> doubtful;
-  for (const Number& number : numbers) {
+  for (const Number& number : in_order) {
     if (has_bars && !(number.relative_bar() <= 0.01))
       doubtful.push_back(
           fmt::format("{} is {}", number.title(), with_bar(number.value, number.bar)));
   }
   if (doubtful.empty()) return;
   reporter.warning(fmt::format(
-      "not to be trusted within 1%: {}. {}", join(doubtful, "; "),
+      "not to be trusted within 1%: {}. {}", listed_briefly(doubtful),
       posed.spaces.scheme.tolerance
           ? fmt::format("A {} under 1e-2 mends that, once it is met", as_option("tolerance"))
           : fmt::format("Give {} to refine until that is mended", as_option("tolerance", "1e-3"))));

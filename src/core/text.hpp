@@ -39,6 +39,8 @@ auto at_place(const std::string& place, const Work& work) {
 struct Reporter {
   std::function<void(const std::string&)> progress = [](const std::string&) {};
   std::function<void(const std::string&)> warning = [](const std::string&) {};
+  /// What must be said now, even in a quiet run, and is no part of the result.
+  std::function<void(const std::string&)> notice = [](const std::string&) {};
 };
 
 std::string lower_case(std::string_view text);

@@ -4,6 +4,7 @@ namespace spdwg {
 
 Ledger::Ledger(MPI_Comm comm, Reporter listener) : comm_(comm) {
   reporter_.progress = std::move(listener.progress);
+  reporter_.notice = std::move(listener.notice);
   reporter_.warning = [this, pass_on = std::move(listener.warning)](const std::string& text) {
     if (rank_of(comm_) != 0 || std::count(warnings_.begin(), warnings_.end(), text) > 0) return;
     warnings_.push_back(text);
@@ -13,6 +14,7 @@ Ledger::Ledger(MPI_Comm comm, Reporter listener) : comm_(comm) {
 
 void Ledger::report_delay_to(const Ledger& other) {
   constexpr double patience = 3;  // seconds of silence that do not yet look like a hang
+  reporter_.notice = other.reporter().notice;
   reporter_.progress = [start = MPI_Wtime(), &other](const std::string& text) {
     if (MPI_Wtime() - start > patience) other.reporter().progress(text);
   };

@@ -1,6 +1,7 @@
 #include "study/transient.hpp"
 
 #include "analysis/errors.hpp"
+#include "core/pace.hpp"
 #include "problem/timing.hpp"
 #include "study/bars/companions.hpp"
 
@@ -9,8 +10,17 @@ namespace {
 
 // How far below zero a density goes, in units of what is notable.
 double negativity(const Statistics& found) {
+  if (found.min >= 0) return 0;
   return std::max(-found.min / (0.05 * found.max),
                   found.negative_mass / (0.01 * std::abs(found.mass)));
+}
+
+// The steps follow a density down to this share of its peak. The sign of what is left means
+// nothing.
+constexpr double faded = 1e-10;
+
+double gross_mass(const Statistics& found) {
+  return found.mass + 2 * found.negative_mass;
 }
 
 class TransientRun {
@@ -51,18 +61,26 @@ class TransientRun {
 
     std::optional<Envelope> envelope;
     if (posed_.spaces.scheme.tolerance) envelope.emplace(evolution, history_.times[1]);
+    const bool is_even = evolution.report().step_tolerance == 0;
+    Pace pace(t, history_.times.back(), is_even, MPI_Wtime());
     const auto after_step = [&](double length) {
       if (envelope) envelope->add(length);
+      if (const auto left = pace.after_step(evolution.time(), MPI_Wtime()))
+        announce(*left, is_even);
     };
     Statistics worst = recorder.statistics();
+    double most = gross_mass(worst);
     ledger_.reporter().progress(
         fmt::format("stepping from t = {:g} to {:g}", t, history_.times.back()));
     for (int i = carried_ + 1; i < count(history_.times); ++i) {
       if (!evolution.advance_to(history_.times[i], after_step)) break;
       Numbers numbers;
       timed(Phase::output, [&] { numbers = recorder.record(); });
-      if (!worst.t || negativity(recorder.statistics()) > negativity(worst)) {
-        worst = recorder.statistics();
+      Statistics found = recorder.statistics();
+      most = std::max(most, gross_mass(found));
+      if (gross_mass(found) <= faded * most) found.min = found.max = found.negative_mass = 0;
+      if (!worst.t || negativity(found) > negativity(worst)) {
+        worst = std::move(found);
         worst.t = history_.times[i];
       }
       estimating([&] { companions->set_bars(history_.times[i], numbers); });
@@ -91,6 +109,14 @@ class TransientRun {
   void estimating(const Work& work) {
     if (wants_bars(posed_)) return timed(Phase::estimate, work);
     work();
+  }
+
+  void announce(const Pace::Outlook& left, bool is_even) const {
+    ledger_.reporter().notice(fmt::format(
+        "{}{}{:.2g} more steps will take about {}. An earlier end or {} would take less",
+        prefix(posed_.problem.time.origin), is_even ? "" : "if the steps stay as they are, ",
+        left.steps, describe_seconds(left.seconds),
+        is_even ? "longer steps" : "a looser tolerance"));
   }
 
   void plan_times() {

@@ -4,6 +4,7 @@
 #include "solver/rates/polish.hpp"
 #include "solver/rates/scales.hpp"
 #include "solver/rates/search.hpp"
+#include "solver/rates/work.hpp"
 
 namespace spdwg {
 namespace {
@@ -193,6 +194,7 @@ Modes find_modes(const Discretisation& posed, Preset preset, int count, const Re
     refuse("{}count is {}, but there are only {} unknowns, and so as many rates. Refine the mesh",
            prefix(posed.problem.origin), count, posed.primal_unknowns());
   }
+  announce_rates(posed, reporter);
   reporter.progress(
       fmt::format("assembling {} unknowns, in the conservative form", posed.primal_unknowns()));
   std::optional<ConservativeSystem> assembled;

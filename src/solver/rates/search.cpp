@@ -2,6 +2,8 @@
 
 #include <complex>
 
+#include "solver/rates/viewers.hpp"
+
 #ifdef SPDWG_HAVE_SLEPC
 #include <slepceps.h>
 #endif
@@ -49,11 +51,13 @@ void copy(const Eigen::Ref<const Vector<any> >& from, Vec to) {
   std::copy_n(from.data(), from.size(), Entries<double>(to).begin());
 }
 
+// It is -S. Its eigenvalues' imaginary parts have the signs of the rates', so SLEPc need not
+// reorder a pair, which would cost it the Schur vectors.
 PetscErrorCode apply(ST transform, Vec x, Vec y) {
   return as_callback([&] {
     Context& context = context_of(transform);
     try {
-      copy(context.resolvent(view(Entries<const double>(x))), y);
+      copy(-context.resolvent(view(Entries<const double>(x))), y);
     } catch (...) {
       context.failure = std::current_exception();
       throw Error("a solve for the rates was stopped");
@@ -66,8 +70,8 @@ PetscErrorCode to_rates(ST transform, PetscInt size, double* real, double* imagi
     const double shift = context_of(transform).resolvent.shift;
     for (PetscInt i = 0; i < size; ++i) {
       const double square = std::max(real[i] * real[i] + imaginary[i] * imaginary[i], 1e-200);
-      real[i] = shift * ((real[i] == 0 ? 1e-100 : real[i]) / square - 1);
-      imaginary[i] *= shift / square;  // its conjugate's, so that a pair keeps its order
+      real[i] = shift * ((real[i] == 0 ? 1e-100 : -real[i]) / square - 1);
+      imaginary[i] *= shift / square;
     }
   });
 }
@@ -120,12 +124,17 @@ void require_slepc(const std::string& /*place*/) {
 std::optional<double> search(Resolvent& resolvent, Wanted wanted, Columns& basis) {
   const ConservativeSystem& system = resolvent.system;
   MPI_Comm comm = system.mesh.comm;
+  // L outside the known modes. Only SLEPc's viewers, and its options that ask for true residuals,
+  // multiply by it.
+  const auto before = basis.cols();
   const OwnedMat scaled = shell_matrix(comm, system.matrix().rows(), [&](Vec x, Vec y) {
     const Vector<any> from = view(Entries<const double>(x)).cwiseQuotient(resolvent.scales);
     Vector<any> to(from.size());
     system.matrix().multiply(std::span(from.data(), from.size()), std::span(to.data(), to.size()));
-    copy(to.cwiseQuotient(resolvent.scales), y);
+    to.array() /= resolvent.scales.array();
+    copy(to - basis.leftCols(before) * inner_products(comm, basis.leftCols(before), to), y);
   });
+  give_norm(scaled);
   Context context{resolvent};
   Owned<EPS, EPSDestroy> eps;
   ST transform = nullptr;
@@ -147,6 +156,7 @@ std::optional<double> search(Resolvent& resolvent, Wanted wanted, Columns& basis
     check(EPSSetDeflationSpace(eps, count(known.list), known.list.data()));
     check(EPSSetInitialSpace(eps, 1, start.list.data()));
   }
+  LateViewers viewers;
   const PetscErrorCode code = EPSSolve(eps);
   if (context.failure) std::rethrow_exception(context.failure);
   check(code);
@@ -156,7 +166,7 @@ std::optional<double> search(Resolvent& resolvent, Wanted wanted, Columns& basis
   if (converged == 0) return std::nullopt;
   Vectors found(scaled, Columns::Zero(basis.rows(), converged));
   check(EPSGetInvariantSubspace(eps, found.list.data()));
-  const auto before = basis.cols();
+  viewers.show(eps);
   double least = Box::far;
   for (PetscInt i = 0; i < converged; ++i) {
     extend_basis(comm, basis, view(Entries<const double>(found.list[i])));

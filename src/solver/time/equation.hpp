@@ -19,6 +19,7 @@ class Equation {
   [[nodiscard]] const ConservativeSystem& system() const { return *system_; }
   /// It grows whenever L changes.
   [[nodiscard]] int version() const { return version_; }
+  [[nodiscard]] bool is_autonomous() const { return !data_change_ && !operator_changes_; }
   [[nodiscard]] double stiffness() const { return stiffness_; }
   [[nodiscard]] int outlets() const { return count(given_); }
   [[nodiscard]] std::span<const double> load() const { return load_; }

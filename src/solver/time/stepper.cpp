@@ -1,10 +1,17 @@
 #include "solver/time/stepper.hpp"
 
 #include "core/default_options.hpp"
+#include "problem/timing.hpp"
 #include "solver/presets.hpp"
 
 namespace spdwg {
 namespace {
+
+// With no way out, L is singular, and only M / length keeps a stage solvable. Rounding ends that
+// for steps of some 1e22 times the fastest mode's time. So u is taken to be at rest once a step of
+// 1e18 leaves it still, which misses only rates that are lost in rounding as it is.
+constexpr double longest_trial = 1e18;
+constexpr double still = 1e-12;  // of u, and a hundred times what rounding adds in such a step
 
 // From 3.25 on, PETSc renames -ts_dt in its database as it reads it.
 const char* step_option() {
@@ -21,12 +28,23 @@ void require_method(const std::string& type) {
            join(known, ", "));
 }
 
+// The other Rosenbrock methods need the equation's derivative by t, and without it have order 1.
+void require_w_method() {
+  const std::vector<std::string> known{TSROSWRA34PW2, TSROSWRA3PW,  TSROSW2M,
+                                       TSROSW2P,      TSROSWTHETA1, TSROSWASSP3P3S1C};
+  const std::string type = find_option("-ts_rosw_type").value_or(TSROSWRA34PW2);
+  if (std::find(known.begin(), known.end(), type) == known.end())
+    refuse("{} loses its order where a field depends on t. These keep theirs: {}",
+           as_option("ts_rosw_type", type), join(known, ", "));
+}
+
 }  // namespace
 
 Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Reporter& reporter,
                  SolveReport& report)
     : equation_(equation),
       comm_(equation.system().mesh.comm),
+      reporter_(reporter),
       report_(report),
       stages_(equation, preset, reporter, report),
       rows_(equation.load().size()),
@@ -44,6 +62,7 @@ Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Repo
   DefaultOptions options;
   const std::string type = options.set("-ts_type", TSARKIMEX);
   require_method(type);
+  if (type == TSROSW && !equation.is_autonomous()) require_w_method();
   if (type == TSARKIMEX) {
     // Without an explicit part, a current PETSc finds the first slope from a scaled Jacobian, which
     // our solver does not read. It also takes any rate above 1e16 for an algebraic constraint.
@@ -116,8 +135,10 @@ void Stepper::connect(bool is_explicit) {
       this));
   check(TSSetIJacobian(
       ts_, jacobian_, jacobian_,
-      [](TS, PetscReal, Vec, Vec, PetscReal shift, Mat, Mat, void* context) {
-        static_cast<Stepper*>(context)->shift_ = shift;
+      [](TS, PetscReal t, Vec, Vec, PetscReal shift, Mat, Mat, void* context) {
+        auto& self = *static_cast<Stepper*>(context);
+        self.shift_ = shift;
+        self.jacobian_time_ = t;
         return static_cast<PetscErrorCode>(0);
       },
       this));
@@ -150,6 +171,8 @@ void Stepper::find_rate(double t, Vec x, Vec rate) {
 }
 
 void Stepper::solve_stage(Vec f, Vec change) {
+  // A Rosenbrock method has its order only if all stages solve with the operator of the first.
+  equation_.set_time(std::clamp(jacobian_time_, window_[0], window_[1]));
   const ConservativeSystem& system = equation_.system();
   const Entries<const double> given(f);
   const Entries<double> out(change);
@@ -157,10 +180,18 @@ void Stepper::solve_stage(Vec f, Vec change) {
     block_of(b_, cell, system.size) =
         system.mesh.local.cells[cell].measure * block_of(given, cell, system.size);
   }
-  scratch_ = b_;
+  // As u dies away, the squares in the solvers' norms would underflow. A power of 2 changes no
+  // digit.
+  double largest = 0;
+  for (const double value : b_) largest = std::max(largest, std::abs(value));
+  largest = reduce(comm_, largest, MPI_MAX);
+  const double unit = std::ldexp(1.0, std::ilogb(std::clamp(largest, 1e-300, 1.0)));
+  scratch_.resize(rows_);
+  std::transform(b_.begin(), b_.end(), scratch_.begin(), [&](double b) { return b / unit; });
   // A residual r leaves an error of at most about r / (shift M).
   const double target = 0.02 * tolerance_ * shift_ * weighted_size_;
-  if (!stages_.solve(shift_, scratch_, out.first(rows_), target)) return;
+  if (!stages_.solve(shift_, scratch_, out.first(rows_), target / unit)) return;
+  for (double& value : out.first(rows_)) value *= unit;
   equation_.balance(shift_, b_, out.first(rows_), out.subspan(rows_));
   for (std::size_t i = rows_; i < out.size(); ++i) out[i] = (out[i] + given[i]) / shift_;
 }
@@ -212,6 +243,25 @@ void Stepper::monitor() {
   check(TSMonitor(ts_, steps, time(), state_));
 }
 
+bool Stepper::may_show_rest(double length) const {
+  const Discretisation& posed = equation_.system().posed;
+  return length * equation_.stiffness() > longest_trial && !posed.assignment.absorbs &&
+         equation_.is_autonomous() && !has_data(posed.problem);
+}
+
+// `before` is the state at `from`, and is spoilt.
+void Stepper::look_for_rest(Vec before, double from) {
+  check(VecAXPY(before, -1, state_));
+  const double length = time() - from;
+  is_at_rest_ = may_show_rest(length) && norm_of(before, NORM_INFINITY) <= still * size_;
+  if (!is_at_rest_ || !equation_.system().posed.may_be_slow() || still * end_ / length < tolerance_)
+    return;
+  reporter_.warning(fmt::format(
+      "u no longer changes at t = {:.2g}, and is taken to be at rest from then on. A rate under "
+      "{:.0e}, as over a very high barrier, would be lost in rounding",
+      time(), still / length));
+}
+
 bool Stepper::step(double length, const std::array<double, 2>& window) {
   const double from = time();
   PetscInt most = 0;
@@ -220,6 +270,11 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
     report_.failure =
         fmt::format("it has taken the {} steps of {}", most, as_option("ts_max_steps"));
   if (!report_.failure.empty()) return false;
+  if (is_at_rest_) {
+    check(TSSetTime(ts_, from + length));
+    check(TSSetTimeStep(ts_, std::min(10 * length, end_)));
+    return true;
+  }
   window_ = window;
   // Rounding in L is a leak, which adds up over the whole run.
   exactly_ = 1e-15 * equation_.stiffness() * (from + length) > 1e-2 * tolerance_;
@@ -228,10 +283,18 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
       std::max(1e-11 * from, std::min(1e-10 * end_, 1e-4 / equation_.stiffness()));
   TSAdapt control = nullptr;
   check(TSGetAdapt(ts_, &control));
-  if (!find_option("-ts_adapt_dt_min"))
-    check(TSAdaptSetStepLimits(control, shortest, PETSC_DEFAULT));
+  // Left to itself, PETSc takes no step over 1e20.
+  const double longest = number_option("-ts_adapt_dt_max", Box::far, 0, Box::far);
+  const double least =
+      number_option("-ts_adapt_dt_min", std::min(shortest, longest / 2), 0, longest);
+  check(TSAdaptSetStepLimits(control, least, longest));
   check(TSSetTimeStep(ts_, length));
   check(TSSetConvergedReason(ts_, TS_CONVERGED_ITERATING));
+  OwnedVec before;
+  if (may_show_rest(length)) {
+    before = vector_like(state_);
+    check(VecCopy(state_, before));
+  }
   monitor();
   check(TSStep(ts_));
   if (failure_) std::rethrow_exception(failure_);
@@ -251,6 +314,7 @@ bool Stepper::step(double length, const std::array<double, 2>& window) {
         reason < 0 ? TSConvergedReasons[reason] : "they are as short as rounding allows");
   }
   if (report_.failure.empty()) set_scale();
+  if (report_.failure.empty() && before != nullptr) look_for_rest(before, from);
   return report_.failure.empty();
 }
 

@@ -46,10 +46,13 @@ class Stepper {
   void find_rate(double t, Vec x, Vec rate);
   void solve_stage(Vec f, Vec change);
   void set_scale();
+  [[nodiscard]] bool may_show_rest(double length) const;
+  void look_for_rest(Vec before, double from);
   void monitor();
 
   Equation& equation_;
   MPI_Comm comm_;
+  const Reporter& reporter_;
   SolveReport& report_;
   StageSolver stages_;
   std::size_t rows_;
@@ -63,10 +66,12 @@ class Stepper {
   Owned<TS, TSDestroy> ts_;
   std::array<double, 2> window_{};
   double shift_ = 0;
+  double jacobian_time_ = 0;
   double floor_ = 0;
   double size_ = 0;           // of u, but no less than the floor
   double weighted_size_ = 0;  // the length of M u
   bool exactly_ = false;
+  bool is_at_rest_ = false;
   int shortest_steps_ = 0;
   std::vector<double> b_;
   std::vector<double> scratch_;
