@@ -1,7 +1,6 @@
 #include "core/phases.hpp"
 
 #include <sys/resource.h>
-#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -75,8 +74,7 @@ double peak_bytes() {
 }
 
 double machine_bytes(MPI_Comm comm) {
-  return allowed_bytes(comm, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                                 static_cast<double>(sysconf(_SC_PAGESIZE)));
+  return allowed_memory(comm).bytes;
 }
 
 }  // namespace spdwg

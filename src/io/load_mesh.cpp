@@ -171,7 +171,9 @@ void require_feasible(MPI_Comm comm, const MeshSource& source) {
            as_option("mesh"), as_option("generate"));
   const Grid grid = at_place(source.origin, [&] { return Grid(source); });
   if (!grid.is_divisible() || source.partitioner == Partitioner::metis) {
-    on_first_rank(comm, [&] { require_capacity(MPI_COMM_SELF, grid.cell_count(), source.origin); });
+    on_first_rank(comm, [&] {
+      require_capacity(MPI_COMM_SELF, grid.cell_count(), source.origin, {}, Others::wait);
+    });
   }
   require_capacity(comm, refined_count(grid.cell_count(), grid.dim, source.refine), source.origin);
 }

@@ -4,7 +4,9 @@
 #include "analysis/errors.hpp"
 #include "element/samples.hpp"
 #include "problem/model.hpp"
+#include "problem/timing.hpp"
 #include "solver/rates/rates.hpp"
+#include "solver/rates/work.hpp"
 #include "solver/time/evolution.hpp"
 #include "study/bars/checks.hpp"
 #include "study/bars/estimate.hpp"
@@ -35,6 +37,26 @@ std::string place_of_probes(const Output& output) {
   return output.origin.empty() ? "" : prefix(output.origin) + as_key("probes");
 }
 
+// Left to itself, the solver factors only what fits.
+void require_room(const Discretisation& posed, Preset preset, const Reporter& reporter) {
+  const Problem& problem = posed.problem;
+  const bool factors = preset == Preset::direct || preset == Preset::lu;
+  double bytes = estimate_bytes(posed, factors ? Preset::direct : Preset::coupled);
+  std::string advice = "Use fewer cells, a lower k, ";
+  if (factors) advice += as_option("solver", "auto") + ", ";
+  if (!posed.spaces.is_conservative()) advice += as_option("form", "conservative") + ", ";
+  if (problem.type == ProblemType::rates) {
+    bytes += rates_work(posed).bytes;
+    advice += "a smaller count, ";
+  }
+  if (problem.type == ProblemType::transient && problem.time.keeps_outputs) {
+    bytes += 8.0 * count(output_times(problem.time)) *
+             static_cast<double>(posed.primal_unknowns() + posed.mesh.total_cells);
+    advice += "fewer outputs in memory, ";
+  }
+  require_memory(posed.mesh.comm, bytes, problem.origin, advice + "or more memory", reporter);
+}
+
 }  // namespace
 
 Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger)
@@ -47,6 +69,7 @@ Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Led
 void Pipeline::set_up(Preset preset) {
   require_capacity(posed_.mesh.comm, static_cast<double>(posed_.mesh.total_cells), "",
                    posed_.spaces);
+  require_room(posed_, preset, ledger_.reporter());
   // A bad integrand is refused now, and not once the solve has been paid for.
   on_each_rank(posed_.mesh.comm, [&] {
     const std::vector<int> one_group(

@@ -1,5 +1,7 @@
 #include "study/bars/checks.hpp"
 
+#include "solver/rates/work.hpp"
+
 #include "solver/steady.hpp"
 
 namespace spdwg {
@@ -19,7 +21,8 @@ Plan make_plan(const Discretisation& posed) {
     return {Check::poorer, n.s > 2 ? std::vector{-2, -1} : std::vector{-1}};
   const bool wanted = posed.problem.output.estimate == Estimate::always || n.scheme.tolerance ||
                       posed.condensed_unknowns() <= always_up_to;
-  const double bytes = estimate_bytes(Discretisation(posed, n.richer(1)), Preset::coupled);
+  const Discretisation richer(posed, n.richer(1));
+  const double bytes = estimate_bytes(richer, Preset::coupled) + rates_work(richer).bytes;
   if (wanted && bytes < 0.8 * machine_bytes(posed.mesh.comm)) {
     // A second degree shows how fast the numbers converge. It is taken where it costs little.
     const double work = static_cast<double>(posed.mesh.total_cells) * std::pow(n.richer(2).ns, 2);

@@ -31,11 +31,12 @@ class Groups : public testing::Test {
     });
   }
 
-  [[nodiscard]] double allowed(const std::string& groups, const std::string& mounts) const {
+  [[nodiscard]] double allowed(const std::string& groups, const std::string& mounts,
+                               MPI_Comm comm = MPI_COMM_WORLD) const {
     std::ofstream(root_ / "proc/self/cgroup") << groups << '\n';
     std::ofstream(root_ / "proc/self/mountinfo") << "22 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
                                                  << mounts;
-    return std::round(allowed_bytes(MPI_COMM_WORLD, physical, root_));
+    return std::round(allowed_memory(comm, physical, root_).bytes);
   }
 
   const std::string unified_ = "30 22 0:26 / /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw\n";
@@ -62,6 +63,28 @@ TEST_F(Groups, OfAJobAreSharedAndThoseOfItsTasksAddUp) {
   for (int task = 0; task < ranks_; ++task)
     write(fmt::format("job_7/step_0/task_{}/memory.max", task), "1000000");
   EXPECT_EQ(allowed(own, unified_), 1e6 * ranks_);
+}
+
+TEST_F(Groups, HoldAProcessBackAtTheirHighMark) {
+  write("user/memory.max", "6000000000");
+  write("user/memory.high", "3000000000");
+  EXPECT_EQ(allowed("0::/user", unified_), 3e9);
+  EXPECT_THAT(allowed_memory(MPI_COMM_WORLD, physical, root_).limit,
+              HasSubstr("memory.high of 3 GB"));
+}
+
+TEST_F(Groups, LeaveARankThatWorksAloneItsShare) {
+  EXPECT_EQ(allowed("", "", MPI_COMM_SELF), physical / ranks_);
+  EXPECT_EQ(allowed_memory(MPI_COMM_SELF, physical, root_, Others::wait).bytes, physical);
+  const std::string own = fmt::format("0::/job/task_{}", rank_);
+  write("job/memory.max", "6000000000");
+  for (int task = 0; task < ranks_; ++task)
+    write(fmt::format("job/task_{}/cgroup.procs", task), std::to_string(100 + task));
+  EXPECT_EQ(allowed(own, unified_, MPI_COMM_SELF), 6e9 / ranks_);
+  MPI_Barrier(MPI_COMM_WORLD);
+  for (int task = 0; task < ranks_; ++task)
+    write(fmt::format("job/task_{}/memory.max", task), "1000000");
+  EXPECT_EQ(allowed(own, unified_, MPI_COMM_SELF), 1e6);
 }
 
 TEST_F(Groups, OfAContainerAreAtTheRoot) {
