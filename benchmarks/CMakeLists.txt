@@ -1,7 +1,9 @@
-add_executable(spdwg_bandwidth bandwidth.cpp)
-spdwg_set_options(spdwg_bandwidth)
-target_link_libraries(spdwg_bandwidth PRIVATE spdwg spdwg_private)
-set_target_properties(spdwg_bandwidth PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+foreach(name bandwidth product)
+  add_executable(spdwg_${name} ${name}.cpp)
+  spdwg_set_options(spdwg_${name})
+  target_link_libraries(spdwg_${name} PRIVATE spdwg spdwg_private)
+  set_target_properties(spdwg_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
 
 add_library(spdwg_count_messages MODULE count_messages.cpp)
 spdwg_set_options(spdwg_count_messages)

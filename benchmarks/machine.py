@@ -1,11 +1,11 @@
-"""The solver against the machine: memory bandwidth, and communication."""
+"""The solver against the machine: memory bandwidth, arithmetic, and communication."""
 
 import shutil
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from study import SMOOTH, Study, seconds
+from study import HERE, SMOOTH, Study, seconds
 
 
 def beside_program(study: Study, name: str) -> Path:
@@ -24,6 +24,26 @@ def bandwidth(study: Study) -> None:
         study.add(matrix=kind, matmult_seconds=product, run_seconds=whole, run_in_matmults=whole / product,
                   matmult_GB_per_s=rate / 1e9, triad_GB_per_s=triad / 1e9)
     study.plot("matrix", "run_in_matmults", "matmult_GB_per_s", "triad_GB_per_s")
+
+
+def product(study: Study) -> None:
+    """Unknowns a second in one product of the conservative form, beside the machine's bandwidth and peak arithmetic.
+
+    `bound` is what the bandwidth would allow if only x were read and y written.
+    """
+    arguments = study.parse(degrees="2,3,4,6,8,10,12", unknowns="2e6")
+    helper = beside_program(study, "spdwg_product")
+    triad, peak = map(float, study.program.launch(helper).split())
+    print(f"a triad moves {triad / 1e9:.3g} GB/s, and multiply-adds reach {peak / 1e9:.3g} Gflop/s")
+    for case in ("step-59", "varying-3d"):
+        for k in map(int, arguments.degrees.split(",")):
+            cells = round((6 * float(arguments.unknowns) / (k * (k + 1) * (k + 2))) ** (1 / 3))
+            for matrix in ("free", "stored") if k <= 4 else ("free",):
+                output = study.program.launch(helper, HERE / f"{case}.toml", k, cells, matrix)
+                unknowns, spent, flops = map(float, output.split())
+                study.add(run=f"{case}, {matrix}", k=k, million_a_second=unknowns / spent / 1e6, bound=triad / 16e6,
+                          flops_an_unknown=flops / unknowns, share_of_peak=flops / spent / peak)
+    study.plot("k", "million_a_second", "share_of_peak", by="run")
 
 
 def traffic(study: Study, ranks: int, cells: int, steps: int) -> NDArray[np.float64]:

@@ -39,10 +39,10 @@ def peer(study: Study) -> None:
     def theirs(problem: str, degree: int, n: int) -> Figures:
         return dict(json.loads(study.program.launch(python, HERE / "fenicsx.py", problem, degree, n)))
 
-    for k in (4, 5, 6):
+    for k in (6, 8, 9, 10, 12):
         n, found = coarsest(lambda n: ours(SMOOTH, k, n), k)
         study.add(run=f"spdwg, k = {k}", cells=n**3, **found)
-    for degree in (3, 4, 5, 6) if arguments.ngsolve else ():
+    for degree in (4, 5, 6, 7) if arguments.ngsolve else ():
         command = (arguments.ngsolve, HERE / "netgen_peer.py", degree)
         n, found = coarsest(lambda n: json.loads(study.program.on(1).launch(*command, n)), degree + 1)
         study.add(run=f"NGSolve, order {degree}", cells=n**3, **found)

@@ -16,7 +16,8 @@ spdwg_set_options(spdwg)
 spdwg_group_by_folder(spdwg ${sources})
 set_target_properties(spdwg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 POSITION_INDEPENDENT_CODE ON)
 target_compile_options(spdwg PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
-set_source_files_properties(system/conservative/exact_product.cpp PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(system/conservative/stored/exact_product.cpp element/lanes/precise.cpp
+  PROPERTIES COMPILE_OPTIONS
   $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang,IntelLLVM>:-ffp-contract=off>)
 target_include_directories(spdwg PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -96,6 +96,11 @@ def _joined(parts: Iterable[Any]) -> NDArray[Any]:
     return np.concatenate(arrays) if arrays else np.zeros(0, dtype=int)
 
 
+def _solution_in(cell_arrays: Iterable[str]) -> set[str]:
+    """The point array of a converted result, which nobody means as a tag."""
+    return {"u"} if "u_mean" in cell_arrays else set()
+
+
 def _from_meshio(mesh: Any) -> Grid:
     types, sizes, connectivity, dimensions = [], [], [], []
     for block in mesh.cells:
@@ -143,7 +148,7 @@ def _from_meshio(mesh: Any) -> Grid:
         on_points.remove("point_tags")
         grid.point_groups += [(label, None, np.flatnonzero(mesh.point_data["point_tags"] == family))
                               for family, labels in mesh.point_tags.items() for label in labels]
-    _say_left_out(ON_POINTS, on_points)
+    _say_left_out(ON_POINTS, on_points - _solution_in(mesh.cell_data))
     return grid
 
 
@@ -167,7 +172,7 @@ def _from_pyvista(mesh: Any) -> Grid:
             whole.GetFaceStream(cell, stream)
             rows[cell] = np.array([stream.GetId(i) for i in range(stream.GetNumberOfIds())])
         sizes, connectivity = np.array([len(row) for row in rows]), _joined(rows)
-    _say_left_out(ON_POINTS, _names_in(mesh, "point_data"))
+    _say_left_out(ON_POINTS, _names_in(mesh, "point_data") - _solution_in(whole.cell_data.keys()))
     _say_left_out("cell arrays that some blocks lack", _names_in(mesh, "cell_data") - set(whole.cell_data.keys()))
     return Grid(whole.points, types, sizes, connectivity, dict(whole.cell_data.items()))
 

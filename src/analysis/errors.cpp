@@ -1,8 +1,7 @@
 #include "analysis/errors.hpp"
 
-#include "element/basis.hpp"
+#include "element/reference/cell_fit.hpp"
 #include "element/samples.hpp"
-#include "system/same_rule.hpp"
 
 namespace spdwg {
 
@@ -18,32 +17,25 @@ Named<double> measure_errors(const Discretisation& posed, const Fields& fields,
   std::array<double, 5> squares{balance.dual_squares[0], balance.dual_squares[1],
                                 balance.dual_squares[2], 0, 0};
   on_each_rank(mesh.comm, [&] {
-    const int degree = fields.backward ? posed.spaces.k : posed.spaces.s;
-    Samples samples =
-        Samples::on_cells(mesh.local, std::max(posed.spaces.order, 2 * degree + 4), used);
-    Basis<any, any> basis(mesh.local.dim, degree);
-    Vector<any> moments(basis.monomials.size());
-    SameRule same_rule;
-    Table<1> approximation;
+    const Spaces& n = posed.spaces;
+    const int degree = fields.backward ? n.k : n.s;
+    const int order = std::max(n.order, 2 * degree + 4);
+    Samples samples = Samples::on_cells(mesh.local, order, used);
+    CellFit fit(mesh.local, degree, order);
+    Vector<any> moments(fit.size());
+    std::vector<double> errors;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       const Rule& rule = samples.select(cell);
-      if (!same_rule.holds(mesh.local, cell, rule, basis.rule)) {
-        basis.rule = rule;
-        basis.frame = fields.frames[cell];
-        basis.orthonormalise();
-      }
-      auto values = approximation.resize(basis.rule.size(), 1);
-      values.noalias() = basis.values.view() *
-                         Eigen::Map<const Vector<any>>(fields.answer(cell).data(), moments.size());
+      fit.select(cell, rule);
+      errors.resize(rule.size());
+      fit.evaluate_monomials(fields.answer(cell), fields.frames[cell], errors);
       const auto exact = samples(*regions[used[cell]].exact, "exact");
       double square = 0;
-      basis.project(
-          [&](int q) {
-            const double error = values[q] - exact[q];
-            square += basis.rule.weights[q] * error * error;
-            return error;
-          },
-          moments);
+      for (int q = 0; q < rule.size(); ++q) {
+        errors[q] -= exact[q];
+        square += rule.weights[q] * errors[q] * errors[q];
+      }
+      fit.project(errors, {moments.data(), static_cast<std::size_t>(fit.size())});
       squares[3] += mesh.local.cells[cell].measure * moments.squaredNorm();
       squares[4] += mesh.local.cells[cell].measure * square;
     }

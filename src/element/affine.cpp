@@ -1,5 +1,6 @@
 #include "element/affine.hpp"
 
+#include "element/placement.hpp"
 #include "mesh/geometry.hpp"
 
 namespace spdwg {
@@ -16,7 +17,7 @@ std::optional<Affine> as_affine(const Mesh& mesh, int cell) {
   const CellGeometry& geometry = mesh.cells[cell];
   if (dim == 1) return Affine{{-geometry.measure / 2, 0, 0}, {{{geometry.measure, 0, 0}, {}, {}}}};
   // Faces that point the same way make one side. Small cells far from the origin are less sharp.
-  const double slack = 1e-13 + rounding_at(geometry.centroid) / geometry.diameter;
+  const double slack = shape_slack(geometry);
   std::array<FaceGeometry, 6> sides;
   int found = 0;
   for (const int face : mesh.cell_faces[cell]) {

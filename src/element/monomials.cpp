@@ -62,7 +62,7 @@ Monomials::Monomials(int variable_count, int degree) : variables(variable_count)
 }
 
 double Monomials::evaluate(std::span<const double> coefficients, const Point& xi) const {
-  std::array<double, polynomial_count(3, highest_degree + 2)> values;
+  std::array<double, polynomial_count(3, highest_conservative_degree + 2)> values;
   const std::array<double, 3> variable{xi.x, xi.y, xi.z};
   values[0] = 1;
   double sum = coefficients[0];

@@ -3,25 +3,16 @@
 #include <map>
 #include <mutex>
 
-#include "element/affine.hpp"
+#include "element/jacobi.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/shape.hpp"
 
 namespace spdwg {
 namespace {
 
-// The Gauss rule on (0, 1) for the weight (1 - t)^power, scaled to sum to 1.
 Rule gauss_jacobi(int order, int power) {
   const int n = order / 2 + 1;
-  // The recurrence of the orthonormal Jacobi polynomials on (-1, 1).
-  const double a = power;
-  const auto centre = [&](int j) {
-    return power == 0 ? 0 : -a * a / ((2 * j + a) * (2 * j + a + 2));
-  };
-  const auto link = [&](int j) {
-    const double m = 2 * j + a;
-    return j == 0 ? 0 : 2 * j * (j + a) / (m * std::sqrt(m * m - 1));
-  };
+  const Jacobi jacobi{static_cast<double>(power)};
   // The number of roots of p_n above x, by Sturm's count, and the sum of p_j^2 for j < n.
   const auto scan = [&](double x) {
     std::pair<int, double> result{0, 0};
@@ -29,7 +20,8 @@ Rule gauss_jacobi(int order, int power) {
     double p = 1;
     for (int j = 0; j < n; ++j) {
       result.second += p * p;
-      before = std::exchange(p, ((x - centre(j)) * p - link(j) * before) / link(j + 1));
+      before = std::exchange(
+          p, ((x - jacobi.centre(j)) * p - jacobi.link(j) * before) / jacobi.link(j + 1));
       result.first += (p < 0) != (before < 0) ? 1 : 0;
     }
     return result;
@@ -46,31 +38,18 @@ Rule gauss_jacobi(int order, int power) {
   return rule;
 }
 
-// A rule on the unit simplex or box, from one on that of a dimension less.
-Rule extend(const Rule& base, int axis, int order, bool simplex) {
-  const Rule line = gauss_jacobi(order, simplex ? axis : 0);
+// A rule on the coordinates from `axis` on, from one on those after it.
+Rule extend(const Rule& base, int axis, const Rule& line, bool collapses) {
   Rule rule;
   for (int i = 0; i < line.size(); ++i) {
     const double t = line.offsets[i].x;
     for (int q = 0; q < base.size(); ++q) {
-      rule.offsets.push_back((simplex ? 1 - t : 1) * base.offsets[q]);
+      rule.offsets.push_back((collapses ? 1 - t : 1) * base.offsets[q]);
       rule.offsets.back()[axis] = t;
       rule.weights.push_back(line.weights[i] * base.weights[q]);
     }
   }
   return rule;
-}
-
-// Each is made once, since a small solve asks for the same ones many times.
-const Rule& reference_rule(int dim, int order, bool simplex) {
-  static std::mutex mutex;
-  static std::map<std::tuple<int, int, bool>, Rule> rules;
-  const std::lock_guard lock(mutex);
-  const std::tuple key(dim, order, simplex);
-  if (const auto known = rules.find(key); known != rules.end()) return known->second;
-  Rule rule = gauss_jacobi(order, 0);
-  for (int axis = 1; axis < dim; ++axis) rule = extend(rule, axis, order, simplex);
-  return rules.emplace(key, std::move(rule)).first->second;
 }
 
 // Adds the image of a reference rule under x -> corner + sum of x_i edges[i].
@@ -91,6 +70,7 @@ void start(Rule& rule, const Point& origin) {
   rule.origin = origin;
   rule.offsets.clear();
   rule.weights.clear();
+  rule.placement.reset();
 }
 
 void normalise(Rule& rule) {
@@ -106,13 +86,34 @@ Point blend(const Point& a, const Point& b, double t) {
 }  // namespace
 
 Rule line_rule(int order) {
-  return reference_rule(1, order, false);
+  return reference_rule(1, 0, order);
+}
+
+Rule jacobi_rule(int order, int power) {
+  return gauss_jacobi(order, power);
+}
+
+// Each is made once, since a small solve asks for the same ones many times.
+const Rule& reference_rule(int dim, int straight, int order) {
+  static std::mutex mutex;
+  static std::map<std::array<int, 3>, Rule> rules;
+  const std::lock_guard lock(mutex);
+  const std::array key{dim, straight, order};
+  if (const auto known = rules.find(key); known != rules.end()) return known->second;
+  Rule rule{{}, {{}}, {1}, {}};
+  for (int axis = dim - 1; axis >= 0; --axis) {
+    const bool collapses = axis >= straight;
+    rule = extend(rule, axis, gauss_jacobi(order, collapses ? dim - 1 - axis : 0), collapses);
+  }
+  return rules.emplace(key, std::move(rule)).first->second;
 }
 
 const Rule& Quadrature::reference(Kind kind, int dim) {
   const Rule*& rule = references_[kind][dim - 1];
-  if (rule == nullptr)
-    rule = &reference_rule(dim, order_ + (kind == curved_box ? dim - 1 : 0), kind == simplex);
+  if (rule == nullptr) {
+    rule = &reference_rule(dim, kind < box ? static_cast<int>(kind) : dim - 1,
+                           order_ + (kind == curved_box ? dim - 1 : 0));
+  }
   return *rule;
 }
 
@@ -141,8 +142,8 @@ void Quadrature::add_polygon(const Mesh& mesh, std::span<const int> loop, const 
   }
   triangulate(mesh.points, loop, triangles_);
   for (const auto& [a, b, c] : triangles_) {
-    const Tensor edges{at(b) - at(a), at(c) - at(a), {}};
-    add_affine(reference(simplex, 2), at(a), edges, dot(cross(edges[0], edges[1]), normal), rule);
+    const Tensor edges{at(c) - at(a), at(b) - at(a), {}};
+    add_affine(reference(simplex, 2), at(a), edges, dot(cross(edges[1], edges[0]), normal), rule);
   }
 }
 
@@ -191,8 +192,8 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
     if (std::find(loop.begin(), loop.end(), tip) != loop.end()) continue;
     triangulate(mesh.points, loop, triangles_);
     for (const auto& [a, b, c] : triangles_) {
-      const Tensor edges{mesh.points[a] - apex, mesh.points[b] - apex, mesh.points[c] - apex};
-      const double volume = mesh.sign(cell, face) * dot(edges[0], cross(edges[1], edges[2]));
+      const Tensor edges{mesh.points[c] - apex, mesh.points[b] - apex, mesh.points[a] - apex};
+      const double volume = mesh.sign(cell, face) * dot(edges[2], cross(edges[1], edges[0]));
       if (std::abs(volume) > 1e-14 * mesh.cells[cell].measure)
         add_affine(reference(simplex, 3), apex - rule.origin, edges, volume, rule);
     }
@@ -201,11 +202,10 @@ void Quadrature::add_cones(const Mesh& mesh, int cell, Rule& rule) {
 
 void Quadrature::on_cell(const Mesh& mesh, int cell, Rule& rule) {
   start(rule, mesh.cells[cell].centroid);
-  // Triangles, tetrahedra and parallelograms keep the rules that follow from their corners.
-  const int faces = count(mesh.cell_faces[cell]);
-  if (const auto plain = faces > 4 || mesh.dim == 1 ? as_affine(mesh, cell) : std::nullopt) {
-    return add_affine(reference(plain->is_simplex ? simplex : box, mesh.dim), plain->corner,
-                      plain->edges, 1, rule);
+  rule.placement = place_cell(mesh, cell, corners_);
+  if (const auto& placed = rule.placement) {
+    const Kind kind = placed->straight == mesh.dim - 1 ? box : static_cast<Kind>(placed->straight);
+    return add_affine(reference(kind, mesh.dim), placed->corner, placed->edges, 1, rule);
   }
   const Shape shape = classify(mesh, cell, corners_);
   if (mesh.dim == 2) {

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "mesh/mesh.hpp"
+#include "element/placement.hpp"
 
 namespace spdwg {
 
@@ -13,6 +13,8 @@ struct Rule {
   Point origin;
   std::vector<Point> offsets;
   std::vector<double> weights;
+  /// Of a cell that has one. The rule then starts with the points of `reference_rule`.
+  std::optional<Placement> placement;
 
   [[nodiscard]] int size() const { return count(weights); }
   [[nodiscard]] Point point(int q) const { return origin + offsets[q]; }
@@ -20,11 +22,16 @@ struct Rule {
 
 /// The Gauss rule on (0, 1) along x.
 Rule line_rule(int order);
+/// The same for the weight (1 - x)^power.
+Rule jacobi_rule(int order, int power);
+/// The product of such rules on a reference shape (see Placement), with the first coordinate
+/// slowest. A simplex is a box that is collapsed.
+const Rule& reference_rule(int dim, int straight, int order);
 
 /// Makes rules that are exact for polynomials up to one degree, on any cell or face.
 ///
-/// Convex quadrilaterals and hexahedra get Gauss product rules. All else is cut into simplices with
-/// collapsed Gauss-Jacobi rules. The weights are positive and the points inside, except in a
+/// Cells that have a Placement, and convex quadrilaterals and hexahedra, get product rules. All
+/// else is cut into simplices. The weights are positive and the points inside, except in a
 /// polyhedron that is not star-shaped, whose tetrahedra count with signs.
 class Quadrature {
  public:
@@ -35,7 +42,7 @@ class Quadrature {
 
  private:
   // A curved box has room for the Jacobian of a multilinear map.
-  enum Kind { simplex, box, curved_box };
+  enum Kind { simplex, prism, box, curved_box };
 
   const Rule& reference(Kind kind, int dim);
   void add_polygon(const Mesh& mesh, std::span<const int> loop, const Point& normal, Rule& rule);
@@ -43,7 +50,7 @@ class Quadrature {
   void add_cones(const Mesh& mesh, int cell, Rule& rule);
 
   int order_;
-  std::array<std::array<const Rule*, 3>, 3> references_{};  // by kind and dimension, once used
+  std::array<std::array<const Rule*, 3>, 4> references_{};  // by kind and dimension, once used
   std::vector<int> corners_;
   std::vector<std::array<int, 3>> triangles_;
 };

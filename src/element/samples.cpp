@@ -81,12 +81,12 @@ Samples Samples::on_cells(const Mesh& mesh, int order, const std::vector<int>& r
 
 Samples Samples::on_boundary(const DistributedMesh& mesh, int order, const Assignment& assignment) {
   Samples samples(mesh.local, order);
-  samples.index_of_face_.assign(mesh.local.faces.size(), -1);
+  samples.index_of_.assign(mesh.local.faces.size(), -1);
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     for (const int face : mesh.local.cell_faces[cell]) {
       if (!mesh.is_boundary(face)) continue;
-      samples.index_of_face_[face] = count(samples.faces_);
-      samples.faces_.push_back(
+      samples.index_of_[face] = count(samples.listed_);
+      samples.listed_.push_back(
           {face, cell,
            (GlobalIndex{assignment.regions[cell]} << 32) + assignment.boundaries[face]});
     }
@@ -94,12 +94,20 @@ Samples Samples::on_boundary(const DistributedMesh& mesh, int order, const Assig
   return samples;
 }
 
+void Samples::follow(std::span<const int> cells) {
+  index_of_.assign(regions_->size(), -1);
+  for (const int cell : cells) {
+    index_of_[cell] = count(listed_);
+    listed_.push_back({cell, cell, (*regions_)[cell]});
+  }
+}
+
 Samples::Item Samples::item(int index) const {
-  return regions_ != nullptr ? Item{index, index, (*regions_)[index]} : faces_[index];
+  return listed_.empty() ? Item{index, index, (*regions_)[index]} : listed_[index];
 }
 
 const Rule& Samples::select(int entity) {
-  const int index = regions_ != nullptr ? entity : index_of_face_[entity];
+  const int index = listed_.empty() ? entity : index_of_[entity];
   if (index < first_ || index >= first_ + count(places_)) start_run(index);
   selected_ = index - first_;
   return rules_[selected_];
@@ -108,7 +116,7 @@ const Rule& Samples::select(int entity) {
 void Samples::start_run(int first) {
   // Enough to hide the cost of a call, and few enough to stay in the cache.
   constexpr int points_in_a_run = 4096;
-  const int items = regions_ != nullptr ? count(*regions_) : count(faces_);
+  const int items = listed_.empty() ? count(*regions_) : count(listed_);
   first_ = first;
   std::vector<GlobalIndex> groups;
   for (int points = 0; points < points_in_a_run && first + count(groups) < items;) {

@@ -27,6 +27,9 @@ class Samples {
   /// There, for each point of the selected rule, its share of the outward area over the measure.
   [[nodiscard]] const std::vector<Point>& areas() const { return areas_[selected_]; }
 
+  /// On cells: makes this their cheapest order. No others may then be selected.
+  void follow(std::span<const int> cells);
+
   /// Gives each cell's rule further points of no weight, just inside its corners.
   void add_corners() { with_corners_ = true; }
 
@@ -110,8 +113,8 @@ class Samples {
   std::vector<std::vector<Point>> areas_;
   Rule face_rule_;
   std::vector<int> corners_;
-  std::vector<Item> faces_;
-  std::vector<int> index_of_face_;
+  std::vector<Item> listed_;  // the faces, or the cells that it follows
+  std::vector<int> index_of_;
 
   int first_ = 0;  // the run's
   int selected_ = 0;

@@ -21,8 +21,14 @@ bool is_tuned(const Scheme& scheme) {
 }
 
 void validate(const Scheme& scheme) {
-  if (scheme.k < 1 || scheme.k > highest_degree)
-    refuse("k must be from 1 to {}, not {}", highest_degree, scheme.k);
+  if (scheme.k < 1 || scheme.k > highest_conservative_degree) {
+    refuse("k must be from 1 to {}, or in the conservative form to {}, not {}", highest_degree,
+           highest_conservative_degree, scheme.k);
+  }
+  if (scheme.k > highest_degree && (scheme.form == Form::primal_dual || is_tuned(scheme))) {
+    refuse("in the paper's form k must be from 1 to {}, not {}; the conservative form goes to {}",
+           highest_degree, scheme.k, highest_conservative_degree);
+  }
   const int s = scheme.s.value_or(scheme.k - 1);
   if (s < 0 || s < scheme.k - 2 || s > scheme.k - 1) {
     refuse("s must be k - 1 or k - 2 and not negative, but k = {} and s = {}", scheme.k, s);

@@ -5,7 +5,9 @@
 
 namespace spdwg {
 
+/// Of k: in the paper's form, and in the conservative one.
 inline constexpr int highest_degree = 6;
+inline constexpr int highest_conservative_degree = 12;
 inline constexpr int highest_quadrature_order = 30;
 
 /// The dimension of P_degree in `variables` variables.

@@ -92,11 +92,9 @@ Json describe(const Summary& run) {
                     {"drift_strength", run.drift}};
   json["unknowns"] = {{"primal", run.primal}, {"dual", run.dual}, {"condensed", run.condensed}};
   if (const auto& solver = run.solver) {
-    json["solver"] = {{"preset", solver->preset},
-                      {"converged", solver->converged},
-                      {"iterations", solver->iterations},
-                      {"residual", solver->residual},
-                      {"tolerance", solver->tolerance}};
+    json["solver"] = {{"preset", solver->preset},       {"matrix", solver->matrix},
+                      {"converged", solver->converged}, {"iterations", solver->iterations},
+                      {"residual", solver->residual},   {"tolerance", solver->tolerance}};
     if (n.is_conservative()) json["solver"]["probing_iterations"] = solver->probing_iterations;
     if (run.problem == ProblemType::transient) {
       json["time"] = {{"method", solver->method},

@@ -25,6 +25,14 @@ double least_minor(const Tensor& a, int dim) {
   return dim < 3 ? least : std::min(least, 1 + 2 * product - squares.x - squares.y - squares.z);
 }
 
+// Nearly all are: symmetric to the bit, with leading minors that are positive and finite.
+bool is_plainly_definite(const Tensor& a, int dim) {
+  const double second = dim > 1 ? a[0].x * a[1].y - a[0].y * a[1].x : a[0].x;
+  const double whole = dim > 2 ? dot(a[0], cross(a[1], a[2])) : second;
+  return a[0].y == a[1].x && a[0].z == a[2].x && a[1].z == a[2].y && a[0].x > 0 && second > 0 &&
+         whole > 0 && whole < Box::far;
+}
+
 std::string describe_diffusion(const Tensor& a, int dim) {
   std::vector<std::string> rows(dim);
   std::vector<std::string> lists(dim);
@@ -91,6 +99,7 @@ void sample(const Field<Tensor>& field, const char* name, int dim, const Batch& 
     Tensor& a = values[i];
     if (dim == 1) a = {{{a[0].x, 0, 0}, {}, {}}};
     if (dim == 2) a = {{{a[0].x, a[0].y, 0}, {a[1].x, a[1].y, 0}, {}}};
+    if (is_plainly_definite(a, dim)) continue;
     if (!is_finite(a[0] + a[1] + a[2])) refuse_not_finite(field.origin, name, batch.points[i], dim);
     check_diffusion(field, a, batch.points[i], dim);
   }

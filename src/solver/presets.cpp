@@ -30,7 +30,7 @@ double default_tolerance(const Discretisation& posed) {
   double error = 1;
   for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
   return std::clamp(std::min(1e-2 * error, 1e-3 * posed.spaces.scheme.tolerance.value_or(1)), 1e-14,
-                    1e-8);
+                    loosest_tolerance);
 }
 
 const std::vector<std::string>& preset_names() {

@@ -12,6 +12,7 @@ const std::vector<std::string>& preset_names();
 /// costs no iterations; but a restart before it starts to fall loses everything. Collective.
 int long_restart(const Discretisation& posed);
 
+inline constexpr double loosest_tolerance = 1e-8;
 /// A relative tolerance that keeps the solver's error well below the discretisation's.
 double default_tolerance(const Discretisation& posed);
 

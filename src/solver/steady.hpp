@@ -15,7 +15,8 @@ struct SolveReport {
   SolveReport() = default;
   SolveReport(Preset ran, const Outcome& outcome);
 
-  std::string preset;  ///< the one that ran last
+  std::string preset;             ///< the one that ran last
+  std::string matrix = "stored";  ///< or "free", if that kept no entries of the operator
   bool converged = false;
   int iterations = 0;
   double residual = 0;  ///< the true one, relative to the right side

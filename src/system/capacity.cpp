@@ -22,7 +22,7 @@ void require_capacity(MPI_Comm comm, double cells, const std::string& place,
   double bytes = cells * least_bytes_a_cell;
   if (const auto& n = spaces; n && n->scheme.form != Form::primal_dual && n->s > 0) {
     require_indexable(static_cast<GlobalIndex>(std::min(cells * n->ns, 1e18)));
-    bytes += 8 * cells * n->ns * ((n->dim + 4) * n->ns + 20);
+    bytes += 8 * cells * n->ns * 20;  // for vectors, even if no matrix is kept
   } else if (n) {
     const double faces = cells * (n->dim + 1) / 2;  // at the least
     require_indexable(static_cast<GlobalIndex>(std::min(faces * n->nf + cells * n->ns, 1e18)));

@@ -148,6 +148,8 @@ Scheme with_form(Scheme scheme, const DistributedMesh& mesh, const Problem& prob
   const double strength = survey.drift;
   const bool mild = strength <= mild_drift;
   std::string beyond = beyond_papers_form(problem);
+  if (scheme.k > highest_degree) beyond = fmt::format("degrees above {}", highest_degree);
+  if (lower_case(find_option("-matrix").value_or("")) == "free") beyond = "matrix-free operator";
   if (survey.is_periodic) beyond = "periodic sides";
   if (survey.noise == Noise::degenerate) beyond = "degenerate noise";
   if (!beyond.empty() && (scheme.form == Form::primal_dual || needs_papers_form(scheme))) {

@@ -1,22 +1,61 @@
 #include "system/moments.hpp"
 
 #include "element/adaptive_rule.hpp"
-#include "element/basis.hpp"
+#include "element/reference/cell_fit.hpp"
 #include "element/samples.hpp"
-#include "system/same_rule.hpp"
 
 namespace spdwg {
 namespace {
 
-// Sums a field times the monomials over a rule.
+// A field's moments from its values at the points of any rule on a cell.
 class Summation {
  public:
-  Summation(int dim, int degree) : monomials_(dim, degree), sums_(monomials_.size()) {}
+  Summation(const Mesh& mesh, const Integrand& integrand, int order)
+      : dim_(mesh.dim),
+        integrand_(integrand),
+        monomials_(dim_, integrand.degree),
+        fit_(mesh, integrand.degree, order),
+        sums_(monomials_.size()) {}
 
-  Moments operator()(const Rule& rule, std::span<const double> values, const Frame& frame) {
-    constexpr int run = 256;
-    Moments moments{sums_};
+  // With the cell's own rule, which has a Placement.
+  Moments by_stages(int cell, const Rule& rule, std::span<const double> values) {
+    fit_.select(cell, rule);
+    fit_.project(values, sums_);
+    if (!integrand_.in_reference_basis) fit_.to_moments(sums_);
+    return finish(rule, values);
+  }
+
+  Moments by_points(const Rule& rule, std::span<const double> values, const Frame& frame,
+                    const std::optional<Placement>& placement) {
     std::fill(sums_.begin(), sums_.end(), 0);
+    if (placement && integrand_.in_reference_basis) {
+      add_basis(rule, values, *placement);
+    } else {
+      add_monomials(rule, values, frame);
+    }
+    return finish(rule, values);
+  }
+
+ private:
+  Moments finish(const Rule& rule, std::span<const double> values) {
+    const double size = block_of(rule.weights, 0, rule.size())
+                            .cwiseProduct(block_of(values, 0, rule.size()))
+                            .lpNorm<1>();
+    return {.values = sums_, .size = size, .rule = &rule, .samples = values};
+  }
+
+  void add_basis(const Rule& rule, std::span<const double> values, const Placement& placement) {
+    const ReferenceCell& shape = ReferenceCell::of(dim_, placement.straight, integrand_.degree);
+    const Tensor gradients = placement.gradients(dim_);
+    std::vector<double> phi(sums_.size());
+    for (int q = 0; q < rule.size(); ++q) {
+      shape.evaluate(gradients * (rule.offsets[q] - placement.corner), phi);
+      block_of(sums_, 0, count(phi)) += rule.weights[q] * values[q] * block_of(phi, 0, count(phi));
+    }
+  }
+
+  void add_monomials(const Rule& rule, std::span<const double> values, const Frame& frame) {
+    constexpr int run = 256;
     for (int first = 0; first < rule.size(); first += run) {
       const int points = std::min(run, rule.size() - first);
       auto xi = coordinates_.resize(points, 3);
@@ -26,57 +65,61 @@ class Summation {
         xi.row(q) << at.x, at.y, at.z;
         terms(q, 0) = rule.weights[first + q] * values[first + q];
       }
-      moments.size += terms.col(0).cwiseAbs().sum();
       for (int j = 0; j < count(sums_); ++j) {
         if (j > 0)
           terms.col(j) = terms.col(monomials_.parent(j)).cwiseProduct(xi.col(monomials_.axis[j]));
         sums_[j] += terms.col(j).sum();
       }
     }
-    return moments;
   }
 
- private:
+  int dim_;
+  const Integrand& integrand_;
   Monomials monomials_;
+  CellFit fit_;
   std::vector<double> sums_;
   Table<3> coordinates_;
   Table<any> terms_;
 };
 
-// Tells a field that its cell's rule follows, by how well a quadratic fits it.
+// Tells a field that its cell's rule follows, by how well a quadratic fits it. High degrees have
+// cells too large for that, and may fit it themselves instead.
 class Screen {
  public:
-  explicit Screen(const Mesh& mesh) : mesh_(mesh), basis_(mesh.dim, 2) {}
+  Screen(const Mesh& mesh, int degree, int order) : quadratic_(mesh, 2, order) {
+    if (degree > highest_monomial_degree) own_.emplace(mesh, degree, order);
+  }
 
-  [[nodiscard]] const Frame& frame() const { return basis_.frame; }
+  [[nodiscard]] Frame frame() const { return quadratic_.frame(); }
 
   bool is_rough(int cell, const Rule& rule, std::span<const double> values) {
-    if (!same_rule_.holds(mesh_, cell, rule, basis_.rule)) {
-      basis_.rule = rule;
-      basis_.frame = cell_frame(mesh_.dim, rule);
-      is_orthonormal_ = false;
-    }
-    const Eigen::Map<const Vector<any>> f(values.data(), rule.size());
+    // The misfits that are allowed, relative to the field's range. A jump leaves over 0.1.
+    constexpr double of_quadratic = 0.15;
+    constexpr double of_own_degree = 0.02;
+    quadratic_.select(cell, rule);
+    const auto f = block_of(values, 0, rule.size());
     const double range = f.maxCoeff() - f.minCoeff();
-    if (range <= 1e-10 * std::abs(f[0])) return false;
-    if (!std::exchange(is_orthonormal_, true)) basis_.orthonormalise();
-    moments_.noalias() = basis_.weighted.view().transpose().lazyProduct(f);
-    orthonormal_.noalias() = basis_.in_monomials.transpose().lazyProduct(moments_);
-    moments_.noalias() = basis_.in_monomials.lazyProduct(orthonormal_);
-    auto misfit = misfit_.resize(rule.size(), 1);
-    misfit = f;
-    for (int j = 0; j < moments_.size(); ++j) misfit -= moments_[j] * basis_.values.view().col(j);
-    return misfit.cwiseAbs().maxCoeff() > 0.15 * range;
+    if (range <= 1e-10 * std::abs(f[0]) || misfit(quadratic_, values) <= of_quadratic * range)
+      return false;
+    if (!own_) return true;
+    own_->select(cell, rule);
+    return misfit(*own_, values) > of_own_degree * range;
   }
 
  private:
-  const Mesh& mesh_;
-  SameRule same_rule_;
-  Basis<any, any> basis_;
-  bool is_orthonormal_ = false;
-  Vector<any> moments_;
-  Vector<any> orthonormal_;
-  Table<1> misfit_;
+  double misfit(CellFit& fit, std::span<const double> values) {
+    coefficients_.resize(fit.size());
+    fitted_.resize(values.size());
+    fit.project(values, coefficients_);
+    fit.evaluate(coefficients_, fitted_);
+    const int n = count(values);
+    return (block_of(values, 0, n) - block_of(fitted_, 0, n)).cwiseAbs().maxCoeff();
+  }
+
+  CellFit quadratic_;
+  std::optional<CellFit> own_;
+  std::vector<double> coefficients_;
+  std::vector<double> fitted_;
 };
 
 }  // namespace
@@ -92,14 +135,15 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
   struct Rough {
     int cell;
     Frame frame;
+    std::optional<Placement> placement;
     double size;
   };
   std::vector<Rough> rough;
-  Summation sum(local.dim, integrand.degree);
+  Summation sum(local, integrand, order);
   double mean = 0;
   on_each_rank(mesh.comm, [&] {
     std::optional<Samples> samples;
-    Screen screen(local);
+    Screen screen(local, integrand.degree, order);
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
       const Field<double>* field = integrand.field(integrand.groups[cell]);
       if (field == nullptr) continue;
@@ -108,10 +152,11 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
       const Rule& rule = samples->select(cell);
       const auto values = (*samples)(*field, integrand.name);
       const bool is_rough = screen.is_rough(cell, rule, values);
-      const Moments moments = sum(rule, values, screen.frame());
+      const Moments moments = rule.placement ? sum.by_stages(cell, rule, values)
+                                             : sum.by_points(rule, values, screen.frame(), {});
       mean += local.cells[cell].measure / mesh.measure * moments.size;
       if (is_rough) {
-        rough.push_back({cell, screen.frame(), moments.size});
+        rough.push_back({cell, screen.frame(), rule.placement, moments.size});
       } else {
         take(cell, moments);
       }
@@ -127,11 +172,11 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
   on_each_rank(mesh.comm, [&] {
     if (rough.empty()) return;
     AdaptiveRule adaptive(local, integrand.order);
-    for (const auto& [cell, frame, size] : rough) {
+    for (const auto& [cell, frame, placement, size] : rough) {
       const double error =
           adaptive.fit(cell, *integrand.field(integrand.groups[cell]), integrand.name, 1e-8 * mean,
                        static_cast<int>(std::clamp(budget, 3e3, 5e5)));
-      Moments moments = sum(adaptive.rule, adaptive.values, frame);
+      Moments moments = sum.by_points(adaptive.rule, adaptive.values, frame, placement);
       moments.is_rough = true;
       moments.error = error;
       take(cell, moments);

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 
+#include "element/quadrature.hpp"
 #include "partition/distributed_mesh.hpp"
 #include "problem/sample.hpp"
 
@@ -17,6 +18,8 @@ struct Integrand {
   int degree = 0;
   int order = 0;       ///< of the rule on cells where the field is smooth
   bool scans = false;  ///< whether a coarse mesh gets many more points, to find narrow peaks
+  /// Whether a cell that has a Placement takes its ReferenceCell's basis for the monomials.
+  bool in_reference_basis = false;
 };
 
 /// What is found on one cell. All are means over it.
@@ -26,6 +29,8 @@ struct Moments {
   double size = 0;        ///< of the field's absolute value
   bool is_rough = false;  ///< it was integrated adaptively
   double error = 0;       ///< of that
+  const Rule* rule = nullptr;
+  std::span<const double> samples = {};  ///< the field at its points
 };
 
 /// Calls `take(cell, moments)` once for each cell, in no set order. Collective.

@@ -73,6 +73,7 @@ def test_a_picture_has_the_values(plane, case):
     assert u == approx(1 + x) and (x[0], x[-1]) == (0, 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*mixed-41.msh.*left out. axis")
 @pytest.mark.parametrize("mesh", ALL_SHAPES)
 @pytest.mark.parametrize("library", ["meshio", "pyvista"])
 def test_a_converted_result_is_a_mesh_again(case, mesh, library):

@@ -82,7 +82,7 @@ def test_an_exception_in_a_callable_comes_back_as_itself(case):
     ({"source": lambda p: p}, {}, "the mesh is 2D"),
     ({"drift": lambda x, y: x}, {}, "must return a list of 2 entries"),
     ({"diffusion": lambda x, y: [[1, 2], [2, 1]]}, {}, r"region\[0\].diffusion.*definite"),
-    ({}, {"k": 9}, "k"),
+    ({}, {"k": 13}, "k"),
     ({}, {"mesh": "missing.msh"}, "missing.msh"),
 ])
 def test_bad_input_is_a_value_error_that_names_its_place(case, region, options, message):

@@ -23,7 +23,7 @@ enum class Form {
 
 /// The choices of discretisation.
 struct Scheme {
-  int k = 2;                  ///< the degree of the dual variable, 1 to 6
+  int k = 2;                  ///< the dual degree: 1 to 6, or if conservative to 12
   std::optional<int> s = {};  ///< the degree of u: k - 1 (the default) or k - 2
   Element element = Element::simplified;
   Stabilizer stabilizer = Stabilizer::balanced;

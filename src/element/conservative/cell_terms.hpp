@@ -3,7 +3,7 @@
 #include "element/basis.hpp"
 #include "element/cell_means.hpp"
 #include "element/congruence.hpp"
-#include "element/conservative/ito_drift.hpp"
+#include "element/conservative/coefficients.hpp"
 #include "element/conservative/side.hpp"
 #include "element/samples.hpp"
 
@@ -15,6 +15,11 @@ struct FaceModes {
   Frame frame;
   Matrix<D::face, D::face> of_monomials;
   std::array<Matrix<D::face_below, D::face>, 3> derivative;
+  /// At high degrees, in the place of `of_monomials`: with a rule's points, and there the basis
+  /// times the weights.
+  std::optional<Recurrence> recurrence;
+  std::vector<Point> offsets;
+  Matrix<any, any> weighted;
 };
 
 /// The conservative form on one cell at a time, in an orthonormal basis of P_s. It keeps references
@@ -27,18 +32,16 @@ class CellTerms {
   /// `regions` has an entry for each cell that will be asked for.
   CellTerms(const Mesh& mesh, const Spaces& spaces, const Problem& problem,
             const std::vector<int>& regions, Lean lean)
-      : cell(spaces.dim, spaces.s),
-        face(spaces.dim - 1, spaces.s),
+      : cell(spaces.dim, spaces.s, highest_monomial_degree),
+        face(spaces.dim - 1, spaces.s, highest_monomial_degree),
         mesh_(mesh),
-        problem_(problem),
         regions_(regions),
         dim_(spaces.dim),
-        k_(spaces.s + 1),
         size_(spaces.ns),
         below_(polynomial_count(dim_, spaces.s - 1)),
         plain_rules_(2 * spaces.s),
-        samples_(Samples::on_cells(mesh, spaces.order, regions)),
-        steps_(mesh, spaces.order, regions, lean) {
+        coefficients_(mesh, spaces.order, problem, regions, lean),
+        weigher_(mesh, spaces.s + 1) {
     restricted_.resize(face.monomials.size(), size_);
   }
 
@@ -65,44 +68,48 @@ class CellTerms {
 
   /// Whether the diffusion varies on the present cell. If so, `set_side` leaves the components of
   /// q n in `traction`.
-  [[nodiscard]] bool diffusion_varies() const { return varies_; }
+  [[nodiscard]] bool diffusion_varies() const { return coefficients_.diffusion_varies; }
   std::array<Matrix<D::face, D::cell>, 3> traction;
 
  private:
-  // Sets `result` to mean(g phi_i phi_j), where `weights_` holds g at the rule's points.
-  void weighted_mass(Block& result);
+  // Has `result` set to mean(g phi_i phi_j) by the next `finish_masses`. `g(q)` is the value at
+  // each of so many points, or the one value.
+  template <class Values>
+  void ask_mass(int points, const Values& g, Block& result);
+  void finish_masses();
 
   // Starts `flux_` with Q_s(mu u).
-  void take_drift(const Region& region);
+  void take_drift();
 
   // Takes div q from `flux_`.
-  void take_diffusion(const Field<Tensor>& field);
+  void take_diffusion();
+
+  // Whether the cell has the Placement of the one before it, or like that one none.
+  bool is_placed_alike();
+  void set_trace(int index, const FaceModes<D>& modes, Side<D>& side);
 
   const Mesh& mesh_;
-  const Problem& problem_;
   const std::vector<int>& regions_;
   int dim_;
-  double k_;
   int size_;
   int below_;
   Quadrature plain_rules_;
-  Samples samples_;
-  HiddenSteps steps_;
+  CellCoefficients coefficients_;
+  Weigher weigher_;
 
   int index_ = 0;
   Congruence congruence_;
   bool repeats_ = false;
-  bool varies_ = false;
   std::array<Block, 3> flux_;
   std::array<std::array<Block, 3>, 3> q_;
   std::array<Vector<D::cell>, 3> drift_;  // Q_s mu
-  Tensor normals_{};                      // the faces' sum of n n' / (n.a.n / 2)
 
   // Scratch, kept so that no cell allocates.
   Table<D::cell> phi_;
   Table<D::cell> scaled_;
-  Table<1> weights_;
-  std::vector<Point> ito_drift_;
+  std::vector<double> weights_;  // for each mass that is asked for
+  std::vector<double*> masses_;
+  std::vector<int> corners_;
   Block block_;
   Matrix<D::cell_below, D::cell> lowered_;
   Matrix<D::face_below, D::face> surface_;

@@ -180,8 +180,7 @@ void Interfaces::require_defined(int face, const std::array<Beside, 2>& besides)
   }
 }
 
-void Interfaces::set_points(int face, const Frame& frame, const Dense& of_monomials) {
-  rules_.on_face(mesh_.local, face, rule_);
+void Interfaces::set_points(const Frame& frame, const Dense& of_monomials) {
   basis_.resize(rule_.size(), monomials_.size());
   for (int q = 0; q < rule_.size(); ++q) {
     const Point xi = frame.axes * rule_.offsets[q];
@@ -207,7 +206,12 @@ void Interfaces::adjust(const std::array<int, 2>& faces, const std::array<int, 2
   const Mesh& mesh = mesh_.local;
   const int face = faces[0];
   const auto product = [](const Dense& a, const Dense& b) -> Dense { return a.lazyProduct(b); };
-  set_points(face, modes.frame, modes.of_monomials);
+  rules_.on_face(mesh, face, rule_);
+  if (modes.recurrence) {
+    basis_ = modes.recurrence->values(monomials_, rule_.offsets);
+  } else {
+    set_points(modes.frame, modes.of_monomials);
+  }
   if (sides[0].is_silent != sides[1].is_silent) {
     refuse(
         "{}the noise across the face at {} vanishes on one side only, where mass may stick. "

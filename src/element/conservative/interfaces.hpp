@@ -45,7 +45,7 @@ class Interfaces {
   [[nodiscard]] Beside beside(int face, int cell, int own_face,
                               const std::optional<Point>& anchor) const;
   void require_defined(int face, const std::array<Beside, 2>& besides) const;
-  void set_points(int face, const Frame& frame, const Dense& of_monomials);
+  void set_points(const Frame& frame, const Dense& of_monomials);
   [[nodiscard]] Dense mass(const Vector<any>& weight) const;
 
   const DistributedMesh& mesh_;

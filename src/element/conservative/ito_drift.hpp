@@ -28,6 +28,8 @@ class HiddenSteps {
   HiddenSteps(const Mesh& mesh, int order, const std::vector<int>& regions, Lean lean)
       : mesh_(mesh), lean_(lean), surfaces_(Samples::on_surfaces(mesh, order, regions)) {}
 
+  void follow(std::span<const int> cells) { surfaces_.follow(cells); }
+
   /// After `restore`, that one point, if the cell has a step.
   std::optional<Point> anchor;
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "element/conservative/weights.hpp"
 #include "element/dense.hpp"
 #include "element/monomials.hpp"
 #include "element/spaces.hpp"
@@ -33,7 +34,7 @@ auto with_degree(const Spaces& spaces, const Work& work) {
 /// A cell as one of its faces sees it, with n out of the cell. Each matrix takes the cell's
 /// coefficients to the face's. With q = Q_s(a u) / 2 and J = Q_s(mu u) - div q:
 template <class D>
-struct Side {
+struct Side : SideWeights {
   using Trace = Matrix<D::face, D::cell>;
 
   Trace value;   ///< u
@@ -42,14 +43,6 @@ struct Side {
   Trace flux;    ///< J.n
   Trace shear;   ///< the moments of q n against the surface gradients of the face's basis
 
-  double measure = 0;           ///< the face's
-  double value_weight = 0;      ///< 20 k^4 / h^3, with k = s + 1
-  double slope_weight = 0;      ///< 4 k^2 / h
-  double penalty = 0;           ///< about 1.25 k^2 |F| / |T|
-  double tau = 0;               ///< that, and the upwinding |mu.n| / (n.a.n / 2)
-  double normal_diffusion = 0;  ///< about n.a.n / 2
-  double stress_factor = 1;     ///< the mean of what Interfaces has multiplied the stress by
-  bool is_silent = false;       ///< no noise acts across the face
   std::optional<Point> anchor;  ///< see HiddenSteps
 };
 
@@ -60,13 +53,9 @@ struct Side {
 /// So eliminating x adds -test[i]' trial[j] to block (i, j). Its two halves have the units of a
 /// flux: they are the jumps of J.n, and of `penalty` times the stress. Call the stress's jump w.
 template <class D>
-struct Link {
+struct Link : LinkWeights {
   std::array<Matrix<D::link, D::cell>, 2> trial;
   std::array<Matrix<D::link, D::cell>, 2> test;
-  double penalty = 0;
-  double value_scale = 0;  ///< rho_b over the first half plus theta w
-  double slope_scale = 0;  ///< rho_n - theta rho_b over w, with n out of cell 0
-  double theta = 0;
 
   void set(const Side<D>& a, const Side<D>& b);
 };

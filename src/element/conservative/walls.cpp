@@ -2,6 +2,21 @@
 
 namespace spdwg {
 
+const Field<double>* wall_data(const Mesh& mesh, const Problem& problem,
+                               const Assignment& assignment, int face) {
+  const Boundary& boundary = assignment.boundary(problem, face);
+  const auto& field = boundary.value || boundary.type != BoundaryType::dirichlet
+                          ? boundary.value
+                          : problem.regions[assignment.regions[mesh.cell_of(face)]].exact;
+  return field && !is_zero(*field) ? &*field : nullptr;
+}
+
+bool lets_go_negative(std::span<const double> values, bool absorbs, ProblemType type) {
+  return std::any_of(values.begin(), values.end(), [&](double value) {
+    return absorbs || is_backward(type) ? value < 0 : value > 0;
+  });
+}
+
 template <class D>
 void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   terms_ = &terms;
@@ -24,12 +39,12 @@ void WallTerms<D>::set(CellTerms<D>& terms, int face) {
   }
   noise_ = absorbs_ || side.is_silent ? find_noise() : Across::noisy;
   if (noise_ != Across::silent) return;
-  const Vector<any> speed = terms.face.in_monomials.lazyProduct(side.flux.col(0));
-  const Vector<any> outward = terms.face.values.view().lazyProduct(speed);
+  const Vector<any> outward = terms.face.combination(side.flux.col(0));
   if (absorbs_) {
     side.tau = side.penalty;
-    exchanges_ = absorbs_ = outward.maxCoeff() > 1e-9 * side.penalty * side.normal_diffusion ||
-                            (!is_backward(problem_.type) && data_on(face) != nullptr);
+    exchanges_ = absorbs_ =
+        outward.maxCoeff() > 1e-9 * side.penalty * side.normal_diffusion ||
+        (!is_backward(problem_.type) && wall_data(mesh_, problem_, assignment_, face) != nullptr);
     exchange_ = weighted_mass([&](int q) { return std::max(0.0, -outward[q]); });
   }
   if (!absorbs_)
@@ -59,7 +74,8 @@ template <class D>
 template <class Rate>
 Matrix<any, any> WallTerms<D>::weighted_mass(const Rate& rate) const {
   const auto& face = terms_->face;
-  const Matrix<any, any> psi = face.values.view().lazyProduct(face.in_monomials);
+  Matrix<any, any> psi = face.values.view();
+  if (!face.recurrence) psi = face.values.view().lazyProduct(face.in_monomials);
   Matrix<any, any> weighted = psi;
   for (int q = 0; q < face.rule.size(); ++q) weighted.row(q) *= face.rule.weights[q] * rate(q);
   return psi.transpose().lazyProduct(weighted);
@@ -103,12 +119,10 @@ template <class D>
 void WallTerms<D>::take_data() {
   data.setZero(side.value.rows());
   given_stress = data;
-  const Field<double>* field = data_on(face_);
+  const Field<double>* field = wall_data(mesh_, problem_, assignment_, face_);
   if (field == nullptr) return;
   const auto values = samples_(*field, boundary_->value ? "the boundary value" : "exact");
-  for (const double value : values)
-    negative_data =
-        negative_data || (absorbs() || is_backward(problem_.type) ? value < 0 : value > 0);
+  negative_data = negative_data || lets_go_negative(values, absorbs(), problem_.type);
   terms_->face.project([&](int q) { return values[q]; }, data);
   if (!absorbs()) return;
   if (noise_ == Across::fading && !is_backward(problem_.type) && !data.isZero(1e-9)) {

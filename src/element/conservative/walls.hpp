@@ -4,6 +4,12 @@
 
 namespace spdwg {
 
+/// A boundary face's data; null if they are zero.
+const Field<double>* wall_data(const Mesh& mesh, const Problem& problem,
+                               const Assignment& assignment, int face);
+/// Whether these values of them let the true answer be negative.
+bool lets_go_negative(std::span<const double> values, bool absorbs, ProblemType type);
+
 /// The conservative form on the boundary faces of the owned cells. It keeps references to its
 /// arguments.
 ///
@@ -42,15 +48,6 @@ class WallTerms {
   [[nodiscard]] bool leaks() const { return absorbs() || exchanges_; }
   /// What takes the cell's coefficients to the outward flux, apart from the data.
   [[nodiscard]] Vector<D::cell> leak() const;
-
-  /// A face's data; null if they are zero.
-  [[nodiscard]] const Field<double>* data_on(int face) const {
-    const Boundary& boundary = assignment_.boundary(problem_, face);
-    const auto& field = boundary.value || boundary.type != BoundaryType::dirichlet
-                            ? boundary.value
-                            : problem_.regions[assignment_.regions[mesh_.cell_of(face)]].exact;
-    return field && !is_zero(*field) ? &*field : nullptr;
-  }
 
   /// Sets `data` and `given_stress`.
   void take_data();

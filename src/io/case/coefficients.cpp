@@ -46,6 +46,39 @@ Field<T> combine(const Value& value, const Columns& parts, Function function) {
   return field;
 }
 
+// The same where the parts are the entries of the value: a vector, or a matrix by columns.
+template <class T>
+Field<T> arranged(const Value& value, const Columns& parts) {
+  constexpr int entries = sizeof(T) / sizeof(double);
+  T fixed{};
+  std::vector<std::pair<int, Field<double>>> varying;
+  for (int j = 0; j < count(parts); ++j) {
+    for (int i = 0; i < 3; ++i) {
+      const int place = entries == 3 ? i : 3 * i + j;
+      if (parts[j][i].is_constant()) {
+        reinterpret_cast<double*>(&fixed)[place] = parts[j][i]({});
+      } else {
+        varying.emplace_back(place, parts[j][i]);
+      }
+    }
+  }
+  const auto evaluate = [=, sampled = std::vector<double>()](const Batch& batch,
+                                                             std::span<T> values) mutable {
+    std::fill(values.begin(), values.end(), fixed);
+    sampled.resize(values.size());
+    for (const auto& [place, part] : varying) {
+      part.evaluate(batch, sampled);
+      double* to = reinterpret_cast<double*>(values.data()) + place;
+      for (std::size_t q = 0; q < sampled.size(); ++q) to[q * entries] = sampled[q];
+    }
+  };
+  const bool uses_time = std::any_of(varying.begin(), varying.end(),
+                                     [](const auto& part) { return part.second.uses_time(); });
+  Field<T> field = varying.empty() ? Field<T>(fixed) : Field<T>::batched(evaluate, uses_time);
+  field.origin = value.place();
+  return field;
+}
+
 Columns read_matrix(const Value& value, int dim, const Scope& scope, bool square) {
   const std::vector<Value> rows = value.items();
   const bool full = !rows.empty() && rows[0].is_list();
@@ -96,20 +129,13 @@ Field<Point> read_drift(const Value& value, int dim, const Scope& scope) {
     value.fail("has {} entries, but the mesh is {}D", items.size(), dim);
   }
   for (int i = 0; i < count(items); ++i) column[i] = items[i].field(scope);
-  return combine<Point>(value, {column}, [](Values values) { return values[0]; });
+  return arranged<Point>(value, {column});
 }
 
 Field<Tensor> read_diffusion(const Value& value, int dim, const Scope& scope) {
   if (auto given = value.callable<Tensor>(scope)) return *given;
   if (!value.is_list()) return read_isotropic(value, scope, false);
-  const Columns columns = read_matrix(value, dim, scope, true);
-  return combine<Tensor>(value, columns, [](Values values) {
-    Tensor a{};
-    for (int j = 0; j < count(values); ++j) {
-      for (int i = 0; i < count(values); ++i) a[i][j] = values[j][i];
-    }
-    return a;
-  });
+  return arranged<Tensor>(value, read_matrix(value, dim, scope, true));
 }
 
 Field<Tensor> read_diffusion_constant(const Value& value, int dim, const Scope& scope) {
@@ -149,8 +175,7 @@ std::vector<Field<Point>> read_noise_columns(const Value& value, int dim, const 
   }
   Columns columns = value.is_list() ? read_matrix(value, dim, scope, false) : Columns(dim);
   for (int i = 0; i < dim && !value.is_list(); ++i) columns[i][i] = value.field(scope);
-  for (const auto& column : columns)
-    fields.push_back(combine<Point>(value, {column}, [](Values values) { return values[0]; }));
+  for (const auto& column : columns) fields.push_back(arranged<Point>(value, {column}));
   return fields;
 }
 

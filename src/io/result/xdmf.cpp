@@ -19,6 +19,7 @@ std::string grid_text(const std::string& hdf5_name, const StoredGrid& grid,
     return node;
   };
   // Without "./", readers drop a name's first letters unless they are visible ASCII.
+  const bool starts_plainly = hdf5_name.front() > ' ' && hdf5_name.front() <= '~';
   const auto add_data = [&](pugi::xml_node parent, const std::string& dataset,
                             const std::string& size, bool is_integer) {
     add(parent, "DataItem",
@@ -26,7 +27,7 @@ std::string grid_text(const std::string& hdf5_name, const StoredGrid& grid,
          {"NumberType", is_integer ? "Int" : "Float"},
          {"Precision", "8"},
          {"Format", "HDF"}})
-        .text() = fmt::format("./{}:{}", hdf5_name, dataset).c_str();
+        .text() = fmt::format("{}{}:{}", starts_plainly ? "" : "./", hdf5_name, dataset).c_str();
   };
   pugi::xml_document document;
   const auto node = add(document, "Grid", {{"Name", "spdwg"}, {"GridType", "Uniform"}});

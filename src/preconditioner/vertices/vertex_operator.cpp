@@ -19,23 +19,27 @@ class CellOperator {
   bool symmetric = true;  // so far
 
   void set(int cell, std::span<const Corner> corners) {
-    const auto same = [](const Point& a, const Point& b) { return norm(a - b) == 0; };
-    const Tensor& a = model_.diffusions[cell];
-    const Tensor& before = model_.diffusions[last_];
-    if (!same(model_.drifts[cell], model_.drifts[last_]) ||
-        !std::equal(a.begin(), a.end(), before.begin(), same))
-      congruence_.forget();
+    const auto same = [](const Point& a, const Point& b) {
+      return a.x == b.x && a.y == b.y && a.z == b.z;
+    };
     // The corners must be in the same order, too.
     for (int i = 0; i < std::min(count(corners), count(last_corners_)); ++i) {
-      if (norm(corners[i].gradient - last_corners_[i].gradient) > 1e-9 * norm(corners[i].gradient))
+      const Point gap = corners[i].gradient - last_corners_[i].gradient;
+      if (dot(gap, gap) > 1e-18 * dot(corners[i].gradient, corners[i].gradient))
         congruence_.forget();
     }
-    last_ = cell;
-    last_corners_ = corners;
-    if (!congruence_.repeats(mesh_, cell)) {
+    // A simplex has nothing that is worth keeping.
+    const bool repeats = count(corners) > mesh_.dim + 1 && congruence_.repeats(mesh_, cell);
+    if (!repeats) set_shape(cell, corners);
+    const Tensor& a = model_.diffusions[cell];
+    if (!repeats || !same(model_.drifts[cell], model_.drifts[last_]) ||
+        !std::equal(a.begin(), a.end(), model_.diffusions[last_].begin(), same)) {
       set_inside(cell, corners);
       inside_.resize(count(corners), count(corners)) = matrix_.view();
     }
+    if (count(corners) <= mesh_.dim + 1) congruence_.forget();
+    last_ = cell;
+    last_corners_ = corners;
     matrix_.view() = inside_.view();
     if (!model_.reactions.empty())
       matrix_.view().diagonal().array() +=
@@ -51,12 +55,8 @@ class CellOperator {
     const CellGeometry& geometry = mesh.cells[cell];
     const Point drift = model_.drifts[cell];
     const int n = count(corners);
-    Point mean;
     double crossing = 0;  // 2 |mu| / (the cell's length along mu)
-    for (const Corner& corner : corners) {
-      mean += (mesh.points[corner.vertex] - geometry.centroid) / n;
-      crossing += std::abs(dot(drift, corner.gradient));
-    }
+    for (const Corner& corner : corners) crossing += std::abs(dot(drift, corner.gradient));
     Tensor a = model_.diffusions[cell];
     if (crossing > 0) {
       symmetric = false;
@@ -68,16 +68,22 @@ class CellOperator {
     }
 
     auto matrix = matrix_.resize(n, n);
-    auto misfit = misfit_.resize(n, n);  // the values less their linear fit
     for (int i = 0; i < n; ++i) {
-      const Point flux = a * corners[i].gradient;
-      const Point offset = mesh.points[corners[i].vertex] - geometry.centroid - mean;
-      for (int j = 0; j < n; ++j) {
-        matrix(i, j) = dot(flux - drift / n, corners[j].gradient);
-        misfit(i, j) = (i == j ? 1 : 0) - 1.0 / n - dot(offset, corners[j].gradient);
+      const Point flux = a * corners[i].gradient - (1.0 / n) * drift;
+      for (int j = 0; j < n; ++j) matrix(i, j) = dot(flux, corners[j].gradient);
+    }
+    // Finite differences of the misfit along the edges. Unlike one weight for the whole cell, these
+    // follow the cell's shape and the diffusion's, so that thin cells do not lock.
+    const Tensor resistance = edges_.empty() ? Tensor{} : symmetric_inverse(a, mesh.dim);
+    for (int e = 0; e < count(edges_); ++e) {
+      const double weight = 1 / dot(edges_[e], resistance * edges_[e]);
+      const double* __restrict difference = &differences_[static_cast<std::size_t>(e) * n];
+      double* __restrict column = matrix.data();
+      for (int j = 0; j < n; ++j, column += n) {
+#pragma omp simd
+        for (int i = 0; i < n; ++i) column[i] += weight * difference[j] * difference[i];
       }
     }
-    if (n > mesh.dim + 1) stabilise(mesh, cell, corners, symmetric_inverse(a, mesh.dim));
     matrix.diagonal().array() += model_.shift / n;
     matrix *= geometry.measure;
   }
@@ -96,43 +102,44 @@ class CellOperator {
       if (other < 0) continue;
       const Point normal = mesh.sign(cell, face) * mesh.faces[face].normal;
       const Point jump = model_.diffusions[cell] * normal - model_.diffusions[other] * normal;
-      if (norm(jump) < 1e-12) continue;
+      if (dot(jump, jump) < 1e-24) continue;
       symmetric = false;
+      slopes_.clear();
+      for (const Corner& corner : corners)
+        slopes_.push_back(mesh.faces[face].measure * dot(jump, corner.gradient) / 2);
       for (int i = 0; i < count(fits_[face]); ++i) {
         auto row = matrix_.view().row(find_corner(corners, mesh.face_vertices[face][i]));
-        for (int j = 0; j < count(corners); ++j)
-          row[j] -=
-              mesh.faces[face].measure * fits_[face][i].x * dot(jump, corners[j].gradient) / 2;
+        for (int j = 0; j < count(corners); ++j) row[j] -= fits_[face][i].x * slopes_[j];
       }
     }
   }
 
-  // Finite differences of the misfit along the edges. Unlike one weight for the whole cell, these
-  // follow the cell's shape and the diffusion's, so that thin cells do not lock.
-  void stabilise(const Mesh& mesh, int cell, std::span<const Corner> corners,
-                 const Tensor& resistance) {
+  // For each edge, what the values less their linear fit differ by along it.
+  void set_shape(int cell, std::span<const Corner> corners) {
     const int n = count(corners);
+    edges_.clear();
+    differences_.clear();
+    if (n <= mesh_.dim + 1) return;
     double largest_face = 0;
     int uses = 0;
-    for (const int face : mesh.cell_faces[cell]) {
-      largest_face = std::max(largest_face, mesh.faces[face].measure);
-      uses += count(mesh.face_vertices[face]);
+    for (const int face : mesh_.cell_faces[cell]) {
+      largest_face = std::max(largest_face, mesh_.faces[face].measure);
+      uses += count(mesh_.face_vertices[face]);
     }
-    const double shortest = 0.6 * mesh.cells[cell].measure / largest_face;
-    auto links = links_.resize(n, n).setZero();  // the edges' Laplacian times the misfit
-    const auto misfit = misfit_.view();
-    for (const int face : mesh.cell_faces[cell]) {
-      for_each_edge(mesh.face_vertices[face], [&](int a, int b) {
-        const Point edge = std::max(1.0, shortest / norm(mesh.points[a] - mesh.points[b])) *
-                           (mesh.points[a] - mesh.points[b]);
-        const double weight = 0.55 * mesh.dim / (uses * dot(edge, resistance * edge));
-        const int i = find_corner(corners, a);
-        const int j = find_corner(corners, b);
-        links.row(i) += weight * (misfit.row(i) - misfit.row(j));
-        links.row(j) -= weight * (misfit.row(i) - misfit.row(j));
+    const double shortest = 0.6 * mesh_.cells[cell].measure / largest_face;
+    // An edge is met twice, once each way.
+    const double share = std::sqrt(uses / (2 * 0.55 * mesh_.dim));
+    for (const int face : mesh_.cell_faces[cell]) {
+      const bool is_outward = mesh_.dim == 2 || mesh_.sign(cell, face) > 0;
+      for_each_edge(mesh_.face_vertices[face], [&](int a, int b) {
+        if ((a < b) != is_outward) return;
+        const Point edge = mesh_.points[a] - mesh_.points[b];
+        edges_.push_back(share * std::max(1.0, shortest / norm(edge)) * edge);
+        for (const auto& [vertex, gradient] : corners)
+          differences_.push_back((vertex == a ? 1 : 0) - (vertex == b ? 1 : 0) -
+                                 dot(edge, gradient));
       });
     }
-    matrix_.view().noalias() += misfit.transpose() * links;
   }
 
   const DistributedMesh& whole_;
@@ -143,9 +150,10 @@ class CellOperator {
   int last_ = 0;
   std::span<const Corner> last_corners_;
   Table<any> inside_;
-  Table<any> links_;
   Table<any> matrix_;
-  Table<any> misfit_;
+  std::vector<Point> edges_;  // each divided by the root of its weight
+  std::vector<double> differences_;
+  std::vector<double> slopes_;
 };
 
 // For each owned vertex, the numbers of the vertices of its cells.
@@ -191,6 +199,7 @@ VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& m
   std::vector<double> values(pattern.values().size());
   std::vector<PetscInt> numbers;
   std::vector<int> slots;
+  std::vector<int> order;
   for (int cell = 0; cell < count(corners); ++cell) {
     local.set(cell, corners[cell]);
     numbers.clear();
@@ -200,13 +209,18 @@ VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& m
       slots.push_back(vertices.slot[corner.vertex]);
     }
     const auto shares = local.matrix().view();
-    const auto order = sorting_order(numbers);
+    order.resize(numbers.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(),
+              [&](int a, int b) { return std::pair(numbers[a], a) < std::pair(numbers[b], b); });
+    const bool is_inner =
+        std::none_of(slots.begin(), slots.end(), [&](int slot) { return marks[slot] > 0; });
     for (int i = 0; i < count(slots); ++i) {
       if (slots[i] >= vertices.owned) continue;
       std::size_t at = pattern.offset(slots[i]);
       for (const int j : order) {
         while (pattern.values()[at] != numbers[j]) ++at;
-        if (marks[slots[i]] + marks[slots[j]] == 0) {
+        if (is_inner || marks[slots[i]] + marks[slots[j]] == 0) {
           values[at] += model.transposed ? shares(j, i) : shares(i, j);
         } else if (i == j) {
           values[at] = std::pow(mesh.h, mesh.local.dim - 2);

@@ -11,7 +11,7 @@ ConservativeSolver::ConservativeSolver(const Discretisation& posed, Preset prese
       fmt::format("assembling {} unknowns, in the conservative form", posed.primal_unknowns()));
   {
     const PhaseTimer timer(posed.mesh.comm, Phase::assembly, seconds);
-    system_ = std::make_unique<ConservativeSystem>(posed);
+    system_ = std::make_unique<ConservativeSystem>(posed, ways_.now().storage);
   }
   reload();
   set_up();
@@ -24,13 +24,13 @@ void ConservativeSolver::reload() {
 }
 
 void ConservativeSolver::set_up() {
-  reporter_.progress("setting up the solver: " + ways_[0].describe());
+  reporter_.progress("setting up the solver: " + ways_.now().describe());
   const PhaseTimer timer(posed_.mesh.comm, Phase::setup, seconds_);
   refinement_.reset();
   inverse_.reset();
-  inverse_ = std::make_unique<Inverse>(*system_, ways_[0], reporter_);
+  inverse_ = std::make_unique<Inverse>(*system_, ways_.now(), reporter_);
   refinement_ =
-      std::make_unique<Refinement>(*system_, *inverse_, ways_[0].factors(), ways_.size() > 1);
+      std::make_unique<Refinement>(*system_, *inverse_, ways_.now().factors(), ways_.has_next());
 }
 
 std::vector<double> ConservativeSolver::first_guess(const Fields* guess) const {
@@ -47,13 +47,45 @@ std::vector<double> ConservativeSolver::first_guess(const Fields* guess) const {
   return x;
 }
 
+void ConservativeSolver::add_data(Balance& balance) const {
+  balance.quality = right_.quality;
+  balance.source = right_.source;
+  balance.negative_data = right_.negative_data;
+}
+
+SolveReport ConservativeSolver::correct(const Fields& near, Fields& fields, Balance& balance) {
+  // The cycle lowers all errors alike, so this leaves about a hundredth of the difference.
+  constexpr double reduction = 1e-3;
+  // But a slow mode hides behind a small residual. This is a well of 5 kT.
+  constexpr double strongest_drift = 10;
+  if (posed_.survey.drift > strongest_drift || posed_.survey.noise != Noise::full ||
+      has_soft_losses(posed_.problem))
+    return solve(fields, balance, &near, true);
+  std::vector<double> x = first_guess(&near);
+  std::vector<double> r(x.size());
+  system_->matrix().multiply(x, r, right_.values);
+  std::vector<double> change;
+  const Outcome outcome = refinement_->solve_roughly(r, change, reduction);
+  if (!outcome.converged) return solve(fields, balance, &near, true);
+  refinement_.reset();
+  inverse_.reset();
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] += change[i];
+  to_fields(*system_, x, fields);
+  balance.fluxes = right_.given_fluxes;
+  add_losses(*system_, x, balance);
+  add_data(balance);
+  SolveReport report = ways_.now().report(outcome);
+  report.residual = 0;  // what is left is a share of the difference, and not of the answer
+  return report;
+}
+
 SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fields* guess,
                                       bool is_last) {
   for (;; set_up()) {
     const PhaseTimer timer(posed_.mesh.comm, Phase::solve, seconds_);
     std::vector<double> x = first_guess(guess);
     const Outcome outcome = refinement_->solve(right_.values, x);
-    SolveReport report(ways_[0].preset, outcome);
+    SolveReport report = ways_.now().report(outcome);
     report.probing_iterations = refinement_->probing_iterations();
     report.relative_error = refinement_->relative_error();
     if (outcome.converged) {
@@ -62,13 +94,11 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
         inverse_.reset();
       }
       recover(*system_, x, fields, balance);
-      balance.quality = right_.quality;
-      balance.source = right_.source;
-      balance.negative_data = right_.negative_data;
+      add_data(balance);
       return report;
     }
-    std::string failure = describe_failure(ways_[0].describe(), outcome);
-    if (ways_.size() == 1) {
+    std::string failure = describe_failure(ways_.now().describe(), outcome);
+    if (!ways_.go_on(failure, reporter_)) {
       if (posed_.survey.noise != Noise::full) {
         failure +=
             ". Where noise is missing, some of the domain may lead to no exit, or to no other "
@@ -76,7 +106,7 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
       }
       report.failure =
           failure + ". " +
-          (ways_[0].factors()
+          (ways_.now().factors()
                ? "A barrier of over 50 kT is beyond the precision; or else the mesh is "
                  "too coarse for the drift, or the factors did not fit in memory"
                : fmt::format("Try a larger {}, {}, or {}, which barriers of over 25 kT need; {} "
@@ -85,8 +115,6 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
                              as_option("solver", "direct"), as_switch("ksp_monitor")));
       return report;
     }
-    ways_.erase(ways_.begin());
-    reporter_.warning(failure + ". Going on with " + ways_[0].describe());
   }
 }
 

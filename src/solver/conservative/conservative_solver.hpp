@@ -11,18 +11,22 @@ class ConservativeSolver final : public SteadySolver {
                      PhaseSeconds& seconds);
 
   SolveReport solve(Fields& fields, Balance& balance, const Fields* guess, bool is_last) override;
+  /// As the last `solve`, for an answer that only has to show how far it is from `near`. It has no
+  /// rho and no indicators.
+  SolveReport correct(const Fields& near, Fields& fields, Balance& balance);
   void reload() override;
   [[nodiscard]] Mat matrix() const override { return inverse_->matrix(); }
   [[nodiscard]] KSP ksp() const override { return inverse_->ksp(); }
 
  private:
   void set_up();
+  void add_data(Balance& balance) const;
   [[nodiscard]] std::vector<double> first_guess(const Fields* guess) const;
 
   const Discretisation& posed_;
   const Reporter& reporter_;
   PhaseSeconds& seconds_;
-  std::vector<Way> ways_;  // the first is in use
+  Fallbacks<Way> ways_;
   std::unique_ptr<ConservativeSystem> system_;
   RightSide right_;
   std::unique_ptr<Inverse> inverse_;

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/default_options.hpp"
-#include "core/phases.hpp"
 #include "preconditioner/cells/cell_cycle.hpp"
 #include "solver/gram_schmidt.hpp"
 #include "solver/presets.hpp"
@@ -15,22 +14,6 @@ bool is_singular(const Discretisation& posed) {
   return !posed.assignment.absorbs || posed.may_be_slow();
 }
 
-}  // namespace
-
-CellModel model_of(const ConservativeSystem& system) {
-  const Discretisation& posed = system.posed;
-  CellModel model{system.means(), system.frames(), system.backward, {}, is_singular(posed)};
-  for (int face = 0; face < count(system.mesh.local.faces); ++face) {
-    if (system.mesh.is_boundary(face) &&
-        posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet)
-      model.fixed_faces.push_back(face);
-  }
-  model.is_singular = model.is_singular || !any_rank(system.mesh.comm, !model.fixed_faces.empty());
-  return model;
-}
-
-namespace {
-
 std::vector<double> mass_times(const DistributedMesh& mesh, double shift) {
   std::vector<double> diagonal(mesh.owned_cells);
   for (int cell = 0; cell < mesh.owned_cells; ++cell)
@@ -40,16 +23,16 @@ std::vector<double> mass_times(const DistributedMesh& mesh, double shift) {
 
 // A singular operator is shifted, by a little more than its rounding, so that it can be factored.
 OwnedMat factorable(const ConservativeSystem& system, double shift, MatType type) {
-  const BlockMatrix& matrix = system.matrix();
+  const auto matrix = system.matrix().entries();
   std::vector<double> diagonal = mass_times(system.mesh, shift);
   for (int cell = 0; cell < system.mesh.owned_cells && is_singular(system.posed); ++cell) {
-    const double* block = matrix.block(matrix.place(cell, cell));
+    const double* block = matrix->block(matrix->place(cell, cell));
     const CellGeometry& geometry = system.mesh.local.cells[cell];
     const double least =
         system.means()[cell].alpha * geometry.measure / std::pow(geometry.diameter, 2);
     diagonal[cell] = std::max(diagonal[cell], 1e-14 * std::max(std::abs(block[0]), least));
   }
-  return matrix.to_petsc(diagonal, type);
+  return matrix->to_petsc(diagonal, type);
 }
 
 void add_mass_times(const ConservativeSystem& system, double shift, std::span<const double> x,
@@ -76,49 +59,6 @@ void add(double factor, std::span<const double> x, std::span<double> y) {
 }
 
 }  // namespace
-
-std::string Way::describe() const {
-  return preset_names()[static_cast<int>(preset)] +
-         (factors() ? "" : fmt::format(", {} sweep(s)", sweeps));
-}
-
-double conservative_bytes(const Discretisation& posed, Preset preset) {
-  const Spaces& n = posed.spaces;
-  const auto cells = static_cast<double>(posed.mesh.total_cells);
-  const double block = 8.0 * n.ns * n.ns;
-  const double row = 2 * static_cast<double>(posed.mesh.faces.total) / cells + 1;
-  const double stored = cells * (block * (row + 2) + 1500);
-  if (preset == Preset::coupled) return stored + cells * (8.0 * 40 * n.ns + 1000);
-  // Nested dissection's fill.
-  return stored +
-         block * cells * row *
-             (2 + (n.dim < 3 ? 1.5 * (n.dim - 1) * std::log2(cells) : 2 * std::cbrt(cells)));
-}
-
-std::vector<Way> make_ways(const Discretisation& posed, Preset preset) {
-  const auto way_for = [&](Preset chosen) {
-    Way way{chosen == Preset::coupled && chooses_preconditioner() ? Preset::iterative : chosen};
-    if (!way.factors()) way.sweeps = static_cast<int>(number_option("-smoother_sweeps", 1, 1, 100));
-    return way;
-  };
-  if (preset != Preset::automatic) return {way_for(preset)};
-  const bool affordable =
-      conservative_bytes(posed, Preset::direct) < 0.6 * machine_bytes(posed.mesh.comm);
-  // Under a strong drift the iteration is slower, and a factorisation is not.
-  const double few =
-      (posed.spaces.dim == 3 ? 1e3 : 2e4) * (posed.survey.drift > mild_drift ? 10 : 1);
-  // The cycle is made for noise in every direction.
-  const bool is_degenerate = posed.survey.noise == Noise::degenerate;
-  if (affordable &&
-      (static_cast<double>(posed.primal_unknowns()) < few * (is_degenerate ? 10 : 1) ||
-       posed.spaces.dim == 1))
-    return {way_for(Preset::direct)};
-  std::vector<Way> ways{way_for(Preset::coupled)};
-  // Whoever picks a preconditioner or a limit wants to see how that one does.
-  if (ways[0].preset != Preset::coupled || find_option("-ksp_max_it")) return ways;
-  ways.push_back(affordable ? Way{Preset::direct} : Way{Preset::coupled, 4 * ways[0].sweeps});
-  return ways;
-}
 
 Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
                  double shift)
@@ -160,10 +100,8 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   default_repeat(options, is_singular(posed) ? Repeat::always : Repeat::never);
   Method method;
   method.cycle = [&] {
-    CellModel model = model_of(system);
-    model.shift = shift;
-    if (shift != 0) shifted_.emplace(system.matrix(), mass_times(system.mesh, shift));
-    return std::make_unique<CellCycle>(shifted_ ? *shifted_ : system.matrix(), model, way.sweeps);
+    return std::make_unique<CellCycle>(ShiftedOperator{system.matrix(), shift}, way.storage,
+                                       way.sweeps, is_singular(posed));
   };
   if (outer != "shell") copy_ = factorable(system, shift, in_blocks ? MATBAIJ : MATAIJ);
   if (splits) {
@@ -192,7 +130,7 @@ void Inverse::multiply(Vec x, Vec y) const {
   const Entries<const double> from(x);
   const Entries<double> to(y);
   if (nest_ == nullptr && exactly_) {
-    system_.exact().residual({}, from, {}, to);
+    system_.matrix().exact_residual({}, from, {}, to);
     for (double& value : to) value = -value;
   } else if (nest_ == nullptr) {
     system_.matrix().multiply(from, to);
@@ -212,7 +150,7 @@ void Inverse::remember(std::span<const double> x) {
   constexpr std::size_t most = 3;
   if (known_.size() == most) return;
   Known fresh{{x.begin(), x.end()}, std::vector<double>(x.size())};
-  system_.exact().residual({}, x, {}, fresh.product);
+  system_.matrix().exact_residual({}, x, {}, fresh.product);
   for (double& value : fresh.product) value = -value;
   for (const Known& known : known_) {
     const double along = dot(known.product, fresh.product);
@@ -246,7 +184,7 @@ void Inverse::find_density() {
   for (std::size_t i = 0; i < rows; ++i)
     density_[i] = usable ? density_[i] / total : (i % n == 0 ? 1 / mesh.measure : 0);
   density_residual_.resize(rows);
-  system_.exact().residual({}, density_, {}, density_residual_);
+  system_.matrix().exact_residual({}, density_, {}, density_residual_);
 }
 
 void Inverse::minimise_residual() {
@@ -281,7 +219,7 @@ bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Out
   if (is_closed_) add(-system_.mass(x), density_, x);
   if (!known_.empty()) {
     const std::vector<double> b(r.begin(), r.end());
-    system_.exact().residual(b, x, {}, r);
+    system_.matrix().exact_residual(b, x, {}, r);
     for (const Known& known : known_) add(dot(known.product, r), known.x, x);
   }
   std::copy(x.begin(), x.end(), r.begin());

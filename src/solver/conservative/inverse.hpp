@@ -1,29 +1,11 @@
 #pragma once
 
-#include "preconditioner/cells/cell_cycle.hpp"
+#include "core/two_sum.hpp"
+#include "solver/conservative/ways.hpp"
 #include "solver/krylov.hpp"
-#include "spdwg/solver/preset.hpp"
 #include "system/conservative/system.hpp"
 
 namespace spdwg {
-
-/// A way to solve with the conservative form's operator.
-struct Way {
-  Preset preset = Preset::coupled;  ///< never `automatic`
-  int sweeps = 1;
-
-  [[nodiscard]] bool factors() const { return preset == Preset::direct || preset == Preset::lu; }
-  [[nodiscard]] std::string describe() const;
-};
-
-/// The ways to try, in order: one, unless the preset is `automatic`. Collective.
-std::vector<Way> make_ways(const Discretisation& posed, Preset preset);
-
-/// A rough estimate of the memory that all ranks need together, with `coupled` or `direct`.
-double conservative_bytes(const Discretisation& posed, Preset preset);
-
-/// What the cycle needs to know of a system.
-CellModel model_of(const ConservativeSystem& system);
 
 /// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
 /// say. The operator is L + shift M. If that is L and nothing absorbs, the right side must sum to
@@ -51,7 +33,7 @@ class Inverse {
   /// From now on a KSP beside a factorisation minimises the residual and not the error. That takes
   /// more steps, but leaves less noise in the slowest mode.
   void minimise_residual();
-  /// From now on the KSP's products are ExactProduct's.
+  /// From now on the KSP's products are exact ones.
   void multiply_exactly(bool exactly = true) { exactly_ = exactly; }
 
   /// Where no wall absorbs: a vector of mass 1 near the stationary density.
@@ -78,7 +60,6 @@ class Inverse {
   bool is_closed_;
   bool exactly_ = false;
   bool may_change_method_ = false;
-  std::optional<BlockMatrix> shifted_;  // for the cycle
   OwnedMat nest_;
   OwnedMat copy_;  // of the operator, where a preconditioner of PETSc's needs one
   OwnedMat shell_;

@@ -1,12 +1,20 @@
 #include "solver/conservative/refinement.hpp"
 
+#include "element/recurrence.hpp"
 #include "solver/conservative/slow_modes.hpp"
+#include "solver/presets.hpp"
 
 namespace spdwg {
 
 Refinement::Refinement(const ConservativeSystem& system, Inverse& inverse, bool factored,
                        bool impatient)
-    : system_(system), inverse_(inverse), factored_(factored), impatient_(impatient) {}
+    : system_(system),
+      inverse_(inverse),
+      factored_(factored),
+      impatient_(impatient),
+      needs_exact_products_(factored || system.matrix().storage() == Storage::stored),
+      follows_answer_(!factored && system.posed.spaces.s > highest_monomial_degree &&
+                      !system.posed.spaces.scheme.tolerance && !find_option("-ksp_rtol")) {}
 
 Refinement::Norms Refinement::norms(std::span<const double> v) const {
   std::array<double, 2> sums{};
@@ -23,6 +31,31 @@ double Refinement::integral_of_size(std::span<const double> x) const {
   for (std::size_t i = 0; i < x.size(); i += system_.size)
     sum += system_.mesh.local.cells[i / system_.size].measure * std::abs(x[i]);
   return reduce(system_.mesh.comm, sum, MPI_SUM);
+}
+
+double Refinement::tolerance_for(std::span<const double> x) const {
+  // The error of the scheme is some hundredths of the last two degrees.
+  constexpr double share = 1e-5;
+  const Spaces& n = system_.posed.spaces;
+  std::array<double, 2> squares{};
+  for (int cell = 0; cell < system_.mesh.owned_cells; ++cell) {
+    const double measure = system_.mesh.local.cells[cell].measure;
+    const auto own = block_of(x, cell, n.ns);
+    squares[0] += measure * own.squaredNorm();
+    squares[1] += measure * own.tail(n.ns - polynomial_count(n.dim, n.s - 2)).squaredNorm();
+  }
+  reduce(system_.mesh.comm, squares, MPI_SUM);
+  return std::min(loosest_tolerance,
+                  squares[0] > 0 ? share * std::sqrt(squares[1] / squares[0]) : 1);
+}
+
+double Refinement::rounding_of(std::span<const double> x) const {
+  double sum = 0;
+  for (int cell = 0; cell < system_.mesh.owned_cells; ++cell)
+    sum += std::pow(
+        system_.matrix().diagonal(cell).largest * block_of(x, cell, system_.size).norm(), 2);
+  return std::numeric_limits<double>::epsilon() *
+         std::sqrt(reduce(system_.mesh.comm, sum, MPI_SUM));
 }
 
 // Where no wall absorbs, takes a uniform source away to make the sum zero.
@@ -65,8 +98,10 @@ bool Refinement::measure_time() {
   return probing_.converged;
 }
 
-void Refinement::refine(std::span<const double> b, WideVector& x, double time, Outcome& outcome) {
+void Refinement::refine(std::span<const double> b, WideVector& x, double time, bool follows_answer,
+                        Outcome& outcome) {
   const Norms given = norms(b);
+  const double tightest = outcome.tolerance;
   std::vector<double> r(b.begin(), b.end());
   double size = integral_of_size(x.high);
   PetscInt limit = 0;
@@ -79,16 +114,31 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
   std::optional<SlowModes> last_resort;
   const std::vector<double> start = factored_ ? x.high : std::vector<double>();
   for (int round = 0, in_vain = 0;; ++round) {
-    if (round > 0 || size > 0) system_.exact().residual(b, x.high, x.low, r);
-    balance(r);
-    const Norms left = norms(r);
-    relative_error_ =
-        left.sum == 0 ? 0 : (time > 0 ? time * left.sum / size : left.sum / given.sum);
-    outcome.residual = given.root > 0 ? left.root / given.root : relative_error_;
-    // The bound on the error is generous, so it gets a looser tolerance.
-    const double excess =
-        std::max(outcome.residual, size > 0 && time > 0 ? 1e-2 * relative_error_ : 0) /
-        outcome.tolerance;
+    if (follows_answer) outcome.tolerance = std::max(tightest, tolerance_for(x.high));
+    Norms left;
+    double excess = 0;
+    const auto judge = [&] {
+      balance(r);
+      left = norms(r);
+      relative_error_ =
+          left.sum == 0 ? 0 : (time > 0 ? time * left.sum / size : left.sum / given.sum);
+      outcome.residual = given.root > 0 ? left.root / given.root : relative_error_;
+      // The bound on the error is generous, so it gets a looser tolerance.
+      excess = std::max(outcome.residual, size > 0 && time > 0 ? 1e-2 * relative_error_ : 0) /
+               outcome.tolerance;
+    };
+    // Exact products cost ten plain ones where there are no entries. A plain residual has its own
+    // rounding in it, so one that passes is good enough, as is one far above that rounding.
+    const bool is_zero = round == 0 && !(size > 0);
+    const bool is_plain = !is_zero && !needs_exact_products_;
+    if (is_plain) system_.matrix().multiply(x.high, r, b);
+    if (is_zero || is_plain) judge();
+    if (is_plain && excess > 1 && left.root < 1e3 * rounding_of(x.high))
+      needs_exact_products_ = true;
+    if (!is_zero && needs_exact_products_) {
+      system_.matrix().exact_residual(b, x.high, x.low, r);
+      judge();
+    }
     // A first guess at a density can pass, and yet be all rounding where the density is tiny.
     const bool is_unpolished = round == 0 && factored_ && given.sum == 0 && left.sum > 0;
     outcome.converged = excess <= 1 && !is_unpolished;
@@ -120,13 +170,14 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, O
       size = integral_of_size(x.high);
       continue;
     }
-    if (round > 0) inverse_.multiply_exactly();
+    if (round > 0 && needs_exact_products_) inverse_.multiply_exactly();
     if (round > 1 && !best && factored_) inverse_.minimise_residual();
+    if (slow_) inverse_.remember(*std::exchange(slow_, std::nullopt));
     claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, 1e-13, 0.1),
                                impatient_, outcome);
     x.add(r);
     if (!factored_ && system_.posed.survey.drift > mild_drift && (time == 0 || round > 0))
-      inverse_.remember(r);
+      slow_ = r;
     size = integral_of_size(x.high);
   }
 }
@@ -136,7 +187,7 @@ Outcome Refinement::solve_roughly(std::span<const double> b, std::vector<double>
   WideVector wide{std::vector<double>(b.size()), {}};
   Outcome outcome;
   outcome.tolerance = tolerance;
-  refine(b, wide, 0, outcome);
+  refine(b, wide, 0, false, outcome);
   x = std::move(wide.high);
   return outcome;
 }
@@ -152,7 +203,7 @@ Outcome Refinement::solve(std::vector<double> b, std::vector<double>& x) {
   }
   balance(b);
   WideVector wide{std::move(x), {}};
-  refine(b, wide, time_.value_or(0), outcome);
+  refine(b, wide, time_.value_or(0), follows_answer_, outcome);
   x = std::move(wide.high);
   return outcome;
 }

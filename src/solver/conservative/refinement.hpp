@@ -32,15 +32,24 @@ class Refinement {
   };
   [[nodiscard]] Norms norms(std::span<const double> v) const;
   [[nodiscard]] double integral_of_size(std::span<const double> x) const;
+  // One that is well below the error of the scheme, as the last degrees of x show that.
+  [[nodiscard]] double tolerance_for(std::span<const double> x) const;
+  // About the length of what rounding adds to a plain product with x.
+  [[nodiscard]] double rounding_of(std::span<const double> x) const;
   void balance(std::span<double> b) const;
   bool measure_time();
-  void refine(std::span<const double> b, WideVector& x, double time, Outcome& outcome);
+  void refine(std::span<const double> b, WideVector& x, double time, bool follows_answer,
+              Outcome& outcome);
 
   const ConservativeSystem& system_;
   Inverse& inverse_;
   bool factored_;
   bool impatient_;
+  bool needs_exact_products_;
+  // At high degrees the default tolerance is at rounding, which few answers are worth.
+  bool follows_answer_;
   std::optional<double> time_;
+  std::optional<std::vector<double>> slow_;  // for the Inverse to remember, if it is asked again
   Outcome probing_;
   double relative_error_ = 0;
 };

@@ -29,7 +29,7 @@ SlowModes::SlowModes(const ConservativeSystem& system, Inverse& inverse)
 
 std::vector<double> SlowModes::residual(std::span<const double> b, const WideVector& x) const {
   std::vector<double> r(x.high.size());
-  system_.exact().residual(b, x.high, x.low, r);
+  system_.matrix().exact_residual(b, x.high, x.low, r);
   return r;
 }
 

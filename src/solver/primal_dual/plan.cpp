@@ -18,7 +18,7 @@ bool is_stiff(const DistributedMesh& mesh) {
 
 void choose_cycle(Plan& plan, int sweeps) {
   plan.cycle = true;
-  plan.storage = Storage::symmetric;
+  plan.storage = DualStorage::symmetric;
   plan.smoothing = static_cast<Smoothing>(choose(
       as_option("smoother"), find_option("-smoother").value_or("patches"), {"patches", "faces"}));
   plan.sweeps = static_cast<int>(number_option("-smoother_sweeps", sweeps, 1, 100));
@@ -29,13 +29,14 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   plan.preset = preset;
   if (preset == Preset::lu) {
     plan.reduction = {false, 0};
-    plan.storage = find_option("-pc_type") == "fieldsplit" ? Storage::scalars : Storage::whole;
+    plan.storage =
+        find_option("-pc_type") == "fieldsplit" ? DualStorage::scalars : DualStorage::whole;
     return plan;
   }
   if (preset == Preset::coupled && !chooses_preconditioner()) {
     plan.reduction.augmentation = number_option("-augmentation", 2.5, 1e-3, 1e8);
     choose_cycle(plan, 3);
-    plan.storage = Storage::lean;
+    plan.storage = DualStorage::lean;
     return plan;
   }
   if (preset == Preset::coupled) plan.preset = Preset::iterative;
@@ -45,15 +46,15 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
   const bool factored = split && (dual == "cholesky" || dual == "lu");
   // With an exact solve of the dual block, more augmentation only saves iterations.
   plan.reduction.augmentation = number_option("-augmentation", factored ? 100 : 5, 1e-3, 1e8);
-  plan.storage = split ? Storage::scalars : Storage::whole;
+  plan.storage = split ? DualStorage::scalars : DualStorage::whole;
   if (split && dual == "shell") choose_cycle(plan, is_stiff(posed.mesh) ? 2 : 1);
 #ifdef PETSC_HAVE_MUMPS
   if (split && dual == "cholesky" && !find_option("-fieldsplit_dual_pc_factor_mat_solver_type"))
-    plan.storage = Storage::symmetric;
+    plan.storage = DualStorage::symmetric;
 #endif
   // These build the Schur complement's preconditioner from products of the blocks.
   if (split && find_option("-pc_fieldsplit_schur_precondition").value_or("user") != "user")
-    plan.storage = Storage::scalars;
+    plan.storage = DualStorage::scalars;
   return plan;
 }
 

@@ -15,13 +15,13 @@ namespace spdwg {
 struct Plan {
   Preset preset = Preset::iterative;  ///< never `automatic`
   Reduction reduction;
-  Storage storage = Storage::symmetric;
+  DualStorage storage = DualStorage::symmetric;
   bool cycle = false;  ///< whether the auxiliary-space cycle is used, on `scope()`
   Smoothing smoothing = Smoothing::patches;
   int sweeps = 1;
 
   [[nodiscard]] bool splits_fields() const {
-    return storage != Storage::whole && preset != Preset::coupled;
+    return storage != DualStorage::whole && preset != Preset::coupled;
   }
   [[nodiscard]] Smoother::Scope scope() const {
     return preset == Preset::coupled ? Smoother::Scope::whole : Smoother::Scope::dual;

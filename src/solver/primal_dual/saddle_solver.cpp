@@ -1,6 +1,7 @@
 #include "solver/primal_dual/saddle_solver.hpp"
 
 #include "preconditioner/auxiliary_cycle.hpp"
+#include "solver/conservative/ways.hpp"
 #include "solver/primal_dual/plan.hpp"
 #include "system/conservative/system.hpp"
 #include "system/primal_dual/mass_constraint.hpp"
@@ -45,7 +46,8 @@ std::string advice(const Plan& plan, const Outcome& outcome) {
 
 void check_coefficients(const Discretisation& posed) {
   if (posed.spaces.is_conservative()) {
-    const RightSide right = right_side(ConservativeSystem(posed));
+    const RightSide right =
+        right_side(ConservativeSystem(posed, make_ways(posed, Preset::automatic).now().storage));
     if (is_steady(posed.problem.type)) right.totals.require_solvable(posed);
     return;
   }
@@ -69,14 +71,14 @@ struct SaddleSolver::State {
   const Discretisation& posed;
   const Reporter& reporter;
   PhaseSeconds& seconds;
-  std::vector<Plan> plans;  // the first is in use
+  Fallbacks<Plan> plans;
   std::unique_ptr<LocalSystem> system = {};
   OwnedMat matrix = {};
   std::unique_ptr<MassConstraint> constraint = {};
   std::unique_ptr<Krylov> krylov = {};
 
   void set_up() {
-    const Plan& plan = plans.front();
+    const Plan& plan = plans.now();
     MPI_Comm comm = posed.mesh.comm;
     krylov.reset();
     constraint.reset();
@@ -120,7 +122,7 @@ struct SaddleSolver::State {
                              closed && !plan.cycle);
     if (closed)
       constraint =
-          std::make_unique<MassConstraint>(*system, matrix, plan.storage == Storage::whole);
+          std::make_unique<MassConstraint>(*system, matrix, plan.storage == DualStorage::whole);
     return plan.cycle ? std::optional(std::move(parts.factors)) : std::nullopt;
   }
 
@@ -137,7 +139,7 @@ struct SaddleSolver::State {
     }
     if (constraint) constraint->adjust(b, posed.problem.type == ProblemType::stationary ? 1 : 0);
     if (guess != nullptr) set_guess(*system, *guess, x);
-    Outcome outcome = krylov->solve(b, x, guess != nullptr, plans.size() > 1);
+    Outcome outcome = krylov->solve(b, x, guess != nullptr, plans.has_next());
     if (outcome.converged)
       recover(*system, x, constraint ? constraint->finish(x) : 0, fields, balance);
     return outcome;
@@ -146,7 +148,7 @@ struct SaddleSolver::State {
 
 SaddleSolver::SaddleSolver(const Discretisation& posed, Preset preset, const Reporter& reporter,
                            PhaseSeconds& seconds)
-    : state_(new State{posed, reporter, seconds, make_plans(posed, preset)}) {
+    : state_(new State{posed, reporter, seconds, {make_plans(posed, preset)}}) {
   state_->set_up();
 }
 
@@ -154,10 +156,10 @@ SaddleSolver::~SaddleSolver() = default;
 
 SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* guess,
                                 bool /*is_last*/) {
-  std::vector<Plan>& plans = state_->plans;
+  Fallbacks<Plan>& plans = state_->plans;
   for (;; state_->set_up()) {
     const Outcome outcome = state_->solve(fields, balance, guess);
-    SolveReport report(plans[0].preset, outcome);
+    SolveReport report(plans.now().preset, outcome);
     if (outcome.converged && outcome.spoilt) {
       state_->reporter.warning(
           fmt::format("rounding may have spoilt the answer: it keeps the relative residual at "
@@ -165,13 +167,11 @@ SolveReport SaddleSolver::solve(Fields& fields, Balance& balance, const Fields* 
                       outcome.residual, as_option("form", "conservative")));
     }
     if (outcome.converged) return report;
-    const std::string failure = describe_failure(plans[0].describe(), outcome);
-    if (plans.size() == 1) {
-      report.failure = failure + ". " + advice(plans[0], outcome);
+    const std::string failure = describe_failure(plans.now().describe(), outcome);
+    if (!plans.go_on(failure, state_->reporter)) {
+      report.failure = failure + ". " + advice(plans.now(), outcome);
       return report;
     }
-    plans.erase(plans.begin());
-    state_->reporter.warning(failure + ". Going on with " + plans[0].describe());
   }
 }
 

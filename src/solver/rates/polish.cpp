@@ -50,8 +50,8 @@ void polish(const ConservativeSystem& system, const Way& way, const Reporter& re
   double error = Box::far;
   for (int round = 0; round < 60; ++round) {
     for (int i = 0; i < size; ++i) {
-      system.exact().residual({}, modes[i].high, modes[i].low,
-                              std::span(product.col(i).data(), rows));
+      system.matrix().exact_residual({}, modes[i].high, modes[i].low,
+                                     std::span(product.col(i).data(), rows));
       product.col(i).array() /= -scales.array();
       x.col(i) = block_of(modes[i].high, 0, count(scales)).cwiseProduct(scales);
     }

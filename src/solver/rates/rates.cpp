@@ -10,10 +10,11 @@ namespace spdwg {
 namespace {
 
 // Hundreds of solves share one set-up, so factors pay on far larger meshes than for one.
-std::vector<Way> ways_for_rates(const Discretisation& posed, Preset preset) {
-  if (preset == Preset::automatic && posed.primal_unknowns() < (posed.spaces.dim < 3 ? 2e6 : 5e4) &&
+Fallbacks<Way> ways_for_rates(const Discretisation& posed, Preset preset) {
+  if (preset == Preset::automatic && chosen_storage() != Storage::free &&
+      posed.primal_unknowns() < (posed.spaces.dim < 3 ? 2e6 : 5e4) &&
       conservative_bytes(posed, Preset::direct) < 0.4 * machine_bytes(posed.mesh.comm))
-    return {Way{Preset::direct}};
+    return {{Way{Preset::direct}}};
   return make_ways(posed, preset);
 }
 
@@ -24,7 +25,7 @@ std::vector<Way> ways_for_rates(const Discretisation& posed, Preset preset) {
 // large as the frequencies, until one finds nothing slow.
 class Gatherer {
  public:
-  Gatherer(const ConservativeSystem& system, const std::vector<Way>& ways, const Reporter& reporter,
+  Gatherer(const ConservativeSystem& system, const Fallbacks<Way>& ways, const Reporter& reporter,
            PhaseSeconds& seconds, Outcome& outcome)
       : system_(system),
         comm_(system.mesh.comm),
@@ -78,8 +79,8 @@ class Gatherer {
 
   void set_shift(double beyond_floor) {
     const PhaseTimer timer(comm_, Phase::setup, seconds_);
-    resolvent_.emplace(system_, beyond_floor - floor_, ways_[0], reporter_, outcome_);
-    if (ways_.size() > 1) resolvent_->be_impatient();
+    resolvent_.emplace(system_, beyond_floor - floor_, ways_.now(), reporter_, outcome_);
+    if (ways_.has_next()) resolvent_->be_impatient();
     images_.resize(basis_.rows(), 0);
   }
 
@@ -107,7 +108,7 @@ class Gatherer {
 
   const ConservativeSystem& system_;
   MPI_Comm comm_;
-  const std::vector<Way>& ways_;
+  const Fallbacks<Way>& ways_;
   const Reporter& reporter_;
   PhaseSeconds& seconds_;
   Outcome& outcome_;
@@ -197,32 +198,31 @@ Modes find_modes(const Discretisation& posed, Preset preset, int count, const Re
   announce_rates(posed, reporter);
   reporter.progress(
       fmt::format("assembling {} unknowns, in the conservative form", posed.primal_unknowns()));
+  Fallbacks<Way> ways = ways_for_rates(posed, preset);
   std::optional<ConservativeSystem> assembled;
   {
     const PhaseTimer timer(comm, Phase::assembly, seconds);
-    assembled.emplace(posed);
+    assembled.emplace(posed, ways.now().storage);
   }
   const ConservativeSystem& system = *assembled;
   Modes modes;
-  for (std::vector<Way> ways = ways_for_rates(posed, preset);;) {
-    reporter.progress("finding the rates: " + ways[0].describe());
+  for (;;) {
+    reporter.progress("finding the rates: " + ways.now().describe());
     Outcome outcome;
     try {
       RitzPairs found = Gatherer(system, ways, reporter, seconds, outcome).gather(count);
       const PhaseTimer timer(comm, Phase::solve, seconds);
-      polish(system, ways[0], reporter, outcome, found);
+      polish(system, ways.now(), reporter, outcome, found);
       take(system, std::move(found), count, modes);
       warn_of_noise(modes, crossing_rate(system), reporter);
-      modes.report = SolveReport(ways[0].preset, outcome);
+      modes.report = ways.now().report(outcome);
       return modes;
     } catch (const ConvergenceError& error) {
       const bool blames_solver = !std::exchange(outcome.converged, false);
-      modes.report = SolveReport(ways[0].preset, outcome);
+      modes.report = ways.now().report(outcome);
       modes.report.failure = message_of(error);
-      if (ways.size() == 1 || !blames_solver) return modes;
-      ways.erase(ways.begin());
-      reporter.warning(describe_failure(modes.report.preset, outcome) + ". Going on with " +
-                       ways[0].describe());
+      if (!blames_solver || !ways.go_on(describe_failure(modes.report.preset, outcome), reporter))
+        return modes;
     }
   }
 }

@@ -35,7 +35,7 @@ Tensor drift_gradient(const ConservativeSystem& system, int cell) {
   Tensor gradient{};
   for (const int face : mesh.cell_faces[cell]) {
     const int other = mesh.is_exposed(face) ? -1 : mesh.across(cell, face);
-    if (other < 0 || system.regions()[other] != system.regions()[cell]) continue;
+    if (other < 0 || system.space().regions[other] != system.space().regions[cell]) continue;
     const Point step = (mesh.cells[other].centroid - mesh.cells[cell].centroid) / h;
     const Point change = (system.means()[other].drift - system.means()[cell].drift) / h;
     for (int i = 0; i < 3; ++i) {
@@ -65,7 +65,7 @@ double least_rate(const ConservativeSystem& system) {
   double least = 0;
   for (const CellMeans& means : system.means()) least = std::min(least, means.killing);
   least = reduce(system.mesh.comm, least, MPI_MIN);
-  return std::max(system.least_killing(), 2 * least);
+  return std::max(system.matrix().least_killing(), 2 * least);
 }
 
 double turning_rate(const ConservativeSystem& system, const Columns& vectors) {

@@ -7,7 +7,7 @@
 
 namespace spdwg {
 
-Equation::Equation(const Discretisation& posed, double t)
+Equation::Equation(const Discretisation& posed, Storage storage, double t)
     : problem_(posed.problem),
       changing_data_(with_data(problem_, true)),
       data_change_(has_data(changing_data_)),
@@ -17,7 +17,7 @@ Equation::Equation(const Discretisation& posed, double t)
   for (const Region& region : problem_.regions)
     changing_regions_.push_back(coefficients_use_time(region) ? 1 : 0);
   now_.problem = at_time(with_data(problem_, false), t);
-  system_ = std::make_unique<ConservativeSystem>(now_);
+  system_ = std::make_unique<ConservativeSystem>(now_, storage);
   take_operator();
   fixed_ = right_side(*system_);
   quality_ = fixed_.quality;
@@ -30,7 +30,7 @@ void Equation::take_operator() {
   ++version_;
   stiffness_ = stiffness_of(*system_);
   losses_need_ghosts_ = any_rank(
-      mesh.comm, std::any_of(system_->losses().begin(), system_->losses().end(),
+      mesh.comm, std::any_of(system_->matrix().losses().begin(), system_->matrix().losses().end(),
                              [&](const auto& loss) { return loss.cell >= mesh.owned_cells; }));
 }
 
@@ -85,7 +85,7 @@ template <class Visit>
 void Equation::for_each_loss(std::span<const double> x, const Visit& visit) const {
   const int owned = now_.mesh.owned_cells;
   const auto ghosts = losses_need_ghosts_ ? system_->matrix().ghosts_of(x) : x.first(0);
-  for (const auto& [face, cell, row] : system_->losses()) {
+  for (const auto& [face, cell, row] : system_->matrix().losses()) {
     visit(face, row,
           block_of(cell < owned ? x : ghosts, cell < owned ? cell : cell - owned, system_->size));
   }
@@ -116,7 +116,7 @@ Balance Equation::balance_of(std::span<const double> x) const {
 void Equation::find_residual(std::span<const double> x, bool exactly, std::span<double> r,
                              std::span<double> flows) const {
   find_outflows(x, true, flows);
-  if (exactly) return system_->exact().residual(load_, x, {}, r);
+  if (exactly) return system_->matrix().exact_residual(load_, x, {}, r);
   system_->matrix().multiply(x, r, load_);
   const Mesh& mesh = now_.mesh.local;
   const std::size_t n = system_->size;

@@ -11,7 +11,7 @@ namespace spdwg {
 class Equation {
  public:
   /// At the time t. It keeps a reference to the mesh alone.
-  Equation(const Discretisation& posed, double t);
+  Equation(const Discretisation& posed, Storage storage, double t);
 
   void set_time(double t);
 

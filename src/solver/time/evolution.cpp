@@ -29,7 +29,7 @@ Evolution::Evolution(const Discretisation& posed, const Signals& signals, const 
   double floor = 0;
   {
     const PhaseTimer timer(comm, Phase::assembly, seconds);
-    equation_ = std::make_unique<Equation>(posed, t);
+    equation_ = std::make_unique<Equation>(posed, ways_in_time(posed, preset).now().storage, t);
     const ConservativeSystem& system = equation_->system();
     u_ = start != nullptr ? from_fields(system, *start) : initial_state(system, start_quality_);
     floor = driven_size();
@@ -56,7 +56,7 @@ double Evolution::driven_size() {
     equation_->set_time(t);
     const std::span<const double> load = equation_->load();
     for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
-      const double own = std::abs(*system.matrix().block(system.matrix().place(cell, cell)));
+      const double own = system.matrix().diagonal(cell).first;
       size = std::max(size, block_of(load, cell, system.size).norm() /
                                 (own + system.mesh.local.cells[cell].measure / end_));
     }

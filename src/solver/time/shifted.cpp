@@ -5,12 +5,9 @@
 namespace spdwg {
 
 double stiffness_of(const ConservativeSystem& system) {
-  const BlockMatrix& matrix = system.matrix();
   double largest = 0;
   for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
-    const Eigen::Map<const Matrix<any, any>> block(matrix.block(matrix.place(cell, cell)),
-                                                   system.size, system.size);
-    largest = std::max(largest, 2 * block.diagonal().lpNorm<Eigen::Infinity>() /
+    largest = std::max(largest, 2 * system.matrix().diagonal(cell).largest /
                                     system.mesh.local.cells[cell].measure);
   }
   return reduce(system.mesh.comm, largest, MPI_MAX);
@@ -40,7 +37,7 @@ void ShiftedInverse::find_residual(std::span<const double> b, std::span<const do
                                    bool exactly) {
   r_.resize(b.size());
   if (exactly) {
-    system_.exact().residual(b, x, {}, r_);
+    system_.matrix().exact_residual(b, x, {}, r_);
   } else {
     system_.matrix().multiply(x, r_, b);
   }

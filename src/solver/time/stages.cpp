@@ -9,6 +9,7 @@ namespace {
 bool favours_factors(const Discretisation& posed, Preset preset) {
   const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
   return preset == Preset::automatic && !chooses_preconditioner() &&
+         chosen_storage() != Storage::free &&
          (posed.spaces.dim == 3 ? posed.primal_unknowns() < 3000 : work < 1e7) &&
          conservative_bytes(posed, Preset::direct) < 0.2 * machine_bytes(posed.mesh.comm);
 }
@@ -22,30 +23,30 @@ bool is_worth_a_trial(const Discretisation& posed) {
 
 }  // namespace
 
+Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset) {
+  if (!favours_factors(posed, preset)) return make_ways(posed, preset);
+  if (is_worth_a_trial(posed)) return {{{Preset::coupled}, {Preset::direct}}};
+  return {{{Preset::direct}}};
+}
+
 StageSolver::StageSolver(const Equation& equation, Preset preset, const Reporter& reporter,
                          SolveReport& report)
     : equation_(equation),
       comm_(equation.system().mesh.comm),
       reporter_(reporter),
-      report_(report) {
-  const Discretisation& posed = equation.system().posed;
-  if (favours_factors(posed, preset)) {
-    is_on_trial_ = is_worth_a_trial(posed);
-    if (is_on_trial_) ways_.push_back({Preset::coupled});
-    ways_.push_back({Preset::direct});
-  } else {
-    ways_ = make_ways(posed, preset);
-  }
+      report_(report),
+      ways_(ways_in_time(equation.system().posed, preset)),
+      is_on_trial_(ways_.has_next() && favours_factors(equation.system().posed, preset)) {
   if (find_option("-ksp_rtol")) given_tolerance_ = number_option("-ksp_rtol", 0, 0, 1);
-  report_.preset = preset_names()[static_cast<int>(ways_[0].preset)];
+  ways_.now().name_in(report_);
 }
 
 void StageSolver::set_up(double shift) {
   const double start = MPI_Wtime();
   inverse_.reset();
-  inverse_ = std::make_unique<ShiftedInverse>(equation_.system(), shift, ways_[0], reporter_);
-  inverse_->is_impatient = ways_.size() > 1;
-  report_.preset = preset_names()[static_cast<int>(ways_[0].preset)];
+  inverse_ = std::make_unique<ShiftedInverse>(equation_.system(), shift, ways_.now(), reporter_);
+  inverse_->is_impatient = ways_.has_next();
+  ways_.now().name_in(report_);
   ++report_.setups;
   fresh_rate_ = wasted_ = 0;
   setup_seconds_ += MPI_Wtime() - start;
@@ -53,7 +54,7 @@ void StageSolver::set_up(double shift) {
 
 void StageSolver::end_trial() {
   is_on_trial_ = false;
-  ways_.erase(ways_.begin());
+  ways_.drop();
   inverse_.reset();
   known_.clear();
 }
@@ -66,7 +67,7 @@ void StageSolver::prepare(double shift) {
     known_.clear();
     shift_ = shift;
   }
-  const bool factors = ways_[0].factors();
+  const bool factors = ways_.now().factors();
   const double price = factors ? std::pow(10, (equation_.system().mesh.local.dim + 1) / 2.0) : 12;
   if (!inverse_ || wasted_ > price ||
       std::abs(std::log(shift / inverse_->first_shift())) > (factors ? 0.1 : 0.9)) {
@@ -128,18 +129,16 @@ bool StageSolver::solve(double shift, std::span<double> b, std::span<double> x, 
     if (is_on_trial_) {
       end_trial();
     } else if (inverse_->is_fresh()) {
-      report_.failure = describe_failure(ways_[0].describe(), outcome);
-      if (ways_.size() == 1) return false;
-      ways_.erase(ways_.begin());
-      reporter_.warning(std::exchange(report_.failure, "") + ". Going on with " +
-                        ways_[0].describe());
+      report_.failure = describe_failure(ways_.now().describe(), outcome);
+      if (!ways_.go_on(report_.failure, reporter_)) return false;
+      report_.failure.clear();
     }
     set_up(shift);
   }
   block_of(x, 0, count(x)) += block_of(change_, 0, count(x));
   report_.iterations += outcome.iterations;
   report_.residual *= outcome.residual;
-  if (ways_[0].factors()) {
+  if (ways_.now().factors()) {
     if (!inverse_->is_fresh()) wasted_ += 2 * outcome.iterations - 1;
     return true;
   }

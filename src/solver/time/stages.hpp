@@ -13,6 +13,9 @@ inline const std::string runaway_notice = fmt::format(
     "the drift, or an explicit step too long. {} refines the mesh",
     as_option("tolerance", "1e-3"));
 
+/// The ways to solve a run's stages. Collective.
+Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset);
+
 /// Solves the stages of one step after another. It keeps its factors or its preconditioner until
 /// the iterations that they cost exceed the price of new ones. All calls are collective.
 class StageSolver {
@@ -44,7 +47,7 @@ class StageSolver {
   MPI_Comm comm_;
   const Reporter& reporter_;
   SolveReport& report_;
-  std::vector<Way> ways_;     // the first is in use
+  Fallbacks<Way> ways_;
   bool is_on_trial_ = false;  // the cycle is in use only for as long as factors would cost more
   int overdraft_ = 0;         // the iterations by which it has lately cost more
   std::optional<double> given_tolerance_;

@@ -1,13 +1,17 @@
 #include "study/bars/checks.hpp"
 
+#include "element/recurrence.hpp"
 #include "solver/rates/work.hpp"
-
 #include "solver/steady.hpp"
 
 namespace spdwg {
 namespace {
 
-constexpr GlobalIndex always_up_to = 200000;
+// Beyond these unknowns, richer solves would take longer than the main one. In the paper's form
+// that is later, since the conservative form has a quarter of its unknowns a degree higher.
+GlobalIndex most_for_richer(const Spaces& n) {
+  return n.is_conservative() ? few_unknowns : 10 * few_unknowns;
+}
 
 }  // namespace
 
@@ -19,18 +23,29 @@ Plan make_plan(const Discretisation& posed) {
   const Spaces& n = posed.spaces;
   if (n.scheme.tolerance && n.is_conservative())
     return {Check::poorer, n.s > 2 ? std::vector{-2, -1} : std::vector{-1}};
+  const bool is_small = posed.condensed_unknowns() < few_unknowns;
   const bool wanted = posed.problem.output.estimate == Estimate::always || n.scheme.tolerance ||
-                      posed.condensed_unknowns() <= always_up_to;
-  const Discretisation richer(posed, n.richer(1));
-  const double bytes = estimate_bytes(richer, Preset::coupled) + rates_work(richer).bytes;
-  if (wanted && bytes < 0.8 * machine_bytes(posed.mesh.comm)) {
+                      posed.condensed_unknowns() < most_for_richer(n);
+  const auto fits = [&] {
+    const Discretisation richer(posed, n.richer(1));
+    return estimate_bytes(richer, Preset::coupled) + rates_work(richer).bytes <
+           0.8 * machine_bytes(posed.mesh.comm);
+  };
+  // At high degrees those below are cheaper by far, and leave little doubt.
+  const bool is_high =
+      n.s > highest_monomial_degree && posed.problem.output.estimate != Estimate::always;
+  if (wanted && !is_high && fits()) {
     // A second degree shows how fast the numbers converge. It is taken where it costs little.
     const double work = static_cast<double>(posed.mesh.total_cells) * std::pow(n.richer(2).ns, 2);
     const double most = is_steady(posed.problem.type) ? 1e6 : 1e5;
-    return {Check::richer, work <= most ? std::vector{1, 2} : std::vector{1}};
+    const bool takes_two =
+        work <= most && (is_small || posed.problem.output.estimate == Estimate::always);
+    return {Check::richer, takes_two ? std::vector{1, 2} : std::vector{1}};
   }
-  if (!n.is_conservative()) return {Check::peer, n.s > 0 ? std::vector{0} : std::vector<int>()};
-  return {Check::coarser, n.s > 1 ? std::vector{-1} : std::vector<int>()};
+  if (is_high) return {Check::poorer, is_small ? std::vector{-2, -1} : std::vector{-1}};
+  if (!n.is_conservative() && n.s > 0) return {Check::peer, {0}};
+  if (n.s > 1) return {Check::poorer, {-1}, true};
+  return {Check::richer, fits() ? std::vector{1} : std::vector<int>(), n.is_conservative()};
 }
 
 std::optional<Counterpart> on_coarser_mesh(const SharedMesh& shared, const Discretisation& posed) {

@@ -8,9 +8,13 @@ namespace spdwg {
 
 bool wants_bars(const Discretisation& posed);
 
+/// Below this many unknowns a run is short, and the cost of its bars does not count.
+inline constexpr GlobalIndex few_unknowns = 20000;
+
 struct Plan {
   Check check = Check::richer;
-  std::vector<int> degrees = {};  ///< beyond s; for `coarser`, those to fall back on as `poorer`
+  std::vector<int> degrees = {};  ///< beyond s
+  bool prefers_coarser = false;   ///< to all that, if there is a mesh of twice the width
 };
 
 Plan make_plan(const Discretisation& posed);

@@ -41,12 +41,12 @@ Companions::Companions(const SharedMesh& shared, const Discretisation& posed, co
     runs_.push_back(std::make_unique<Companion>(std::move(other), signals, start, t));
     give_bars_ = true;
   };
-  if (check_ == Check::coarser) {
+  if (plan.prefers_coarser) {
     if (auto coarse = start == nullptr ? on_coarser_mesh(shared, posed) : std::nullopt) {
+      check_ = Check::coarser;
       add(std::move(*coarse));
       return;
     }
-    check_ = Check::poorer;
   }
   for (const int degree : plan.degrees)
     add({nullptr, Discretisation(posed, posed.spaces.richer(degree)), probes});

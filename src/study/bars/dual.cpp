@@ -78,7 +78,9 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
   Discretisation dual = transposed(posed, numbers, weights);
   if (!is_steady(posed.problem.type)) transform_in_time(dual.problem, numbers);
   const bool is_closed = !posed.assignment.absorbs && is_steady(posed.problem.type);
-  const ConservativeSystem system(dual, is_closed ? fullest_cell(mesh, answer) : -1);
+  Fallbacks<Way> ways = make_ways(dual, Preset::automatic);
+  const ConservativeSystem system(dual, ways.now().storage,
+                                  is_closed ? fullest_cell(mesh, answer) : -1);
   std::vector<double> b = right_side(system).values;
   if (posed.problem.type == ProblemType::rates) {
     // The left modes are what the right ones come to under the inverse.
@@ -108,16 +110,17 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
                         weight, b);
   }
   const Reporter silent;
-  for (const Way& way : make_ways(dual, Preset::automatic)) {
+  std::vector<double> z;
+  const auto solves = [&](const Way& way) {
     Inverse inverse(system, way, silent);
-    std::vector<double> z;
-    if (!Refinement(system, inverse, way.factors(), true).solve_roughly(b, z, 1e-6).converged)
-      continue;
-    Fields fields(dual.spaces);
-    to_fields(system, z, fields);
-    return fields;
+    return Refinement(system, inverse, way.factors(), true).solve_roughly(b, z, 1e-6).converged;
+  };
+  while (!solves(ways.now())) {
+    if (!ways.go_on("", silent)) return std::nullopt;
   }
-  return std::nullopt;
+  Fields fields(dual.spaces);
+  to_fields(system, z, fields);
+  return fields;
 }
 
 }  // namespace spdwg

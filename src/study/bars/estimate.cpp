@@ -1,6 +1,7 @@
 #include "study/bars/estimate.hpp"
 
 #include "core/default_options.hpp"
+#include "solver/conservative/conservative_solver.hpp"
 #include "solver/rates/rates.hpp"
 #include "study/bars/checks.hpp"
 
@@ -34,14 +35,15 @@ std::optional<Comparison> compare_rates(const Discretisation& posed, const Probe
 // Solves from `fields`, if they are given, and replaces them.
 std::optional<Comparison> compare(const Discretisation& posed, const Probes& probes,
                                   const Numbers& main, const Fields* guess,
-                                  std::optional<Fields>& fields) {
+                                  std::optional<Fields>& fields, bool roughly = false) {
   if (posed.problem.type == ProblemType::rates) return compare_rates(posed, probes, main);
   const Reporter silent;
   PhaseSeconds seconds{};
   Fields found(posed.spaces);
   Balance balance;
-  const SolveReport report = SteadySolver::create(posed, Preset::automatic, silent, seconds)
-                                 ->solve(found, balance, guess, true);
+  ConservativeSolver solver(posed, Preset::automatic, silent, seconds);
+  const SolveReport report =
+      roughly ? solver.correct(*guess, found, balance) : solver.solve(found, balance, guess, true);
   if (!report.converged) return std::nullopt;
   fields = std::move(found);
   return Comparison{posed.spaces.s + 1,
@@ -60,25 +62,26 @@ bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, cons
   const HiddenOptions hidden;
   Plan plan = make_plan(posed);
   std::vector<Comparison> others;
-  if (plan.check == Check::coarser) {
+  if (plan.prefers_coarser) {
     const auto other = on_coarser_mesh(shared, posed);
     std::optional<Fields> unused;
     auto coarse =
         other ? compare(other->posed, other->probes, numbers, nullptr, unused) : std::nullopt;
     if (coarse && coarse->numbers.size() == numbers.size()) {
       others.push_back(std::move(*coarse));
-      plan.degrees.clear();
-    } else {
-      plan.check = Check::poorer;
+      plan = {Check::coarser};
     }
   }
   if (others.empty() && plan.degrees.empty()) return false;
   if (!plan.degrees.empty()) reporter.progress("estimating the errors");
   std::optional<Fields> latest;
+  const bool roughly = posed.condensed_unknowns() >= few_unknowns &&
+                       !posed.spaces.scheme.tolerance &&
+                       posed.problem.output.estimate != Estimate::always;
   for (const int degree : plan.degrees) {
     const Fields* guess = degree > 1 && latest ? &*latest : &answer;
     if (auto found = compare(Discretisation(posed, posed.spaces.richer(degree)), probes, numbers,
-                             guess, latest))
+                             guess, latest, roughly))
       others.push_back(std::move(*found));
   }
   if (others.empty()) doubt_all(numbers);

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "element/spaces.hpp"
 #include "partition/halo.hpp"
 
 namespace spdwg {
@@ -31,25 +32,38 @@ template <int N, class Real>
   }
 }
 
-/// The most unknowns in a cell.
-inline constexpr int largest_block = 120;
+/// The most unknowns in a cell: those of two degrees beyond the highest, for error bars.
+inline constexpr int largest_block = polynomial_count(3, highest_conservative_degree + 1);
+
+/// The numbers of a rank's cells, and the ghosts' part of vectors with a block for each cell.
+class CellGhosts {
+ public:
+  /// Collective.
+  CellGhosts(const DistributedMesh& mesh, int block_size);
+
+  const Numbering cells;
+  /// Valid until the next call. Collective.
+  std::span<const double> of(std::span<const double> x);
+
+ private:
+  Halo halo_;
+  std::vector<double> values_;
+};
 
 /// A square block for each pair of coupled cells. A rank has the rows of its own cells, and columns
 /// are local cell numbers. It keeps a reference to the mesh.
 class BlockMatrix {
  public:
-  /// All zero. Each row of `pattern` is sorted, and has its diagonal. Collective.
+  /// All zero. Each row of `pattern` is sorted, and has its diagonal unless it is empty.
+  /// Collective.
   BlockMatrix(const DistributedMesh& on, int block_size, Adjacency pattern);
-
-  /// A copy, with `shift[cell]` added along the diagonal. Collective.
-  BlockMatrix(const BlockMatrix& other, std::span<const double> shift);
 
   const DistributedMesh& mesh;
   const int size;  ///< of a block
 
   [[nodiscard]] const Adjacency& pattern() const { return pattern_; }
-  [[nodiscard]] const Numbering& cells() const { return cells_; }
-  [[nodiscard]] const Halo& halo() const { return *halo_; }
+  [[nodiscard]] const Numbering& cells() const { return ghosts_->cells; }
+  [[nodiscard]] const std::shared_ptr<CellGhosts>& ghosts() const { return ghosts_; }
   /// The unknowns of this rank.
   [[nodiscard]] std::size_t rows() const { return pattern_.size() * size; }
 
@@ -66,20 +80,26 @@ class BlockMatrix {
   double* at(int row, int column) { return &values_[place(row, column) * size * size]; }
 
   /// The ghosts' part of a vector, valid until the next call. Collective.
-  std::span<const double> ghosts_of(std::span<const double> x) const;
+  std::span<const double> ghosts_of(std::span<const double> x) const { return ghosts_->of(x); }
   /// Sets y to A x, or if `b` is given to b - A x. Collective.
   void multiply(std::span<const double> x, std::span<double> y,
                 std::span<const double> b = {}) const;
+  /// Adds `factor` times A x to y. Collective.
+  void add_product(double factor, std::span<const double> x, std::span<double> y) const;
+  /// Adds a matrix whose pattern is a part of this one's.
+  void add(const BlockMatrix& other);
 
   /// A copy for PETSc's preconditioners, with `shift[cell]` added along the diagonal. Collective.
   [[nodiscard]] OwnedMat to_petsc(std::span<const double> shift = {}, MatType type = MATAIJ) const;
 
  private:
+  // Calls `take(i, sum)` with each entry of the product, in the rows that are not empty.
+  template <class Take>
+  void for_each_product(std::span<const double> x, const Take& take) const;
+
   Adjacency pattern_;
-  Numbering cells_;
-  std::unique_ptr<Halo> halo_;
+  std::shared_ptr<CellGhosts> ghosts_;
   std::vector<double> values_;
-  mutable std::vector<double> ghosts_;
 };
 
 }  // namespace spdwg

@@ -133,6 +133,11 @@ class Rims {
   [[nodiscard]] Dense basis_along(const Point& from, const Point& to) const {
     const auto& face = terms_.face;
     const int size = face.monomials.size();
+    if (face.recurrence) {
+      std::vector<Point> offsets;
+      for (const Point& t : line_.offsets) offsets.push_back(t.x * (to - from));
+      return face.recurrence->values(face.monomials, offsets, from - face.frame.origin).transpose();
+    }
     Dense values(size, line_.size());
     for (int q = 0; q < line_.size(); ++q) {
       const Point xi = face.frame.coordinates(from + line_.offsets[q].x * (to - from));

@@ -11,7 +11,8 @@ using Dense = Matrix<any, any>;
 
 // C is block diagonal, unless there are edge terms.
 Adjacency cell_pattern(const ConservativeSystem& system) {
-  if (any_rank(system.mesh.comm, !system.edges().faces.empty())) return system.matrix().pattern();
+  if (any_rank(system.mesh.comm, !system.space().edges.faces.empty()))
+    return system.space().neighbours();
   Adjacency own;
   for (int cell = 0; cell < system.mesh.owned_cells; ++cell) own.add_row({cell});
   return own;
@@ -27,7 +28,7 @@ class Couplings {
         mesh_(system.mesh),
         width_(2 * polynomial_count(mesh_.local.dim - 1, system.posed.spaces.s)) {
     require_indexable(mesh_.faces.total * width_ + system.posed.primal_unknowns());
-    const Numbering& cells = system.matrix().cells();
+    const Numbering& cells = blocks.cells();
     std::vector<PetscInt> row;
     Rows<PetscInt> of_faces;
     for (int slot = 0; slot < mesh_.faces.owned; ++slot) {
@@ -53,10 +54,10 @@ class Couplings {
     to_faces = preallocate(mesh_.comm, of_faces, {width_, system.size, cells.owned, cells.first});
     to_cells = preallocate(mesh_.comm, of_cells,
                            {system.size, width_, mesh_.faces.owned, mesh_.faces.first});
-    const BlockMatrix& reduced = system.matrix();
+    const auto reduced = system.matrix().entries();
     for (int cell = 0; cell < mesh_.owned_cells; ++cell) {
       for (const int other : blocks.pattern()[cell])
-        std::copy_n(reduced.block(reduced.place(cell, other)), system.size * system.size,
+        std::copy_n(reduced->block(reduced->place(cell, other)), system.size * system.size,
                     blocks.at(cell, other));
     }
   }
@@ -93,7 +94,7 @@ class Couplings {
       const Dense& test = tests[i];
       if (const int slot = mesh_.faces.slot[face]; slot < mesh_.faces.owned) {
         const Dense by_rows = trials[i].transpose();
-        const auto column = static_cast<PetscInt>(system_.matrix().cells().global[cell]);
+        const auto column = static_cast<PetscInt>(blocks.cells().global[cell]);
         set_row(to_faces, slot, {&column, 1}, by_rows.data());
       }
       if (cell >= mesh_.owned_cells) continue;
@@ -118,7 +119,8 @@ class Couplings {
 OwnedMat assemble_nest(const ConservativeSystem& system) {
   const DistributedMesh& mesh = system.mesh;
   Couplings couplings(system);
-  on_each_rank(mesh.comm, [&] { sweep<AnyDegree>(system.posed, system.regions(), couplings); });
+  on_each_rank(mesh.comm,
+               [&] { sweep<AnyDegree>(system.posed, system.space().regions, couplings); });
   finish_assembly(couplings.to_faces);
   finish_assembly(couplings.to_cells);
 

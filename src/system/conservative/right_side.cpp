@@ -1,4 +1,3 @@
-#include "system/conservative/sweep.hpp"
 #include "system/conservative/system.hpp"
 
 namespace spdwg {
@@ -11,7 +10,7 @@ void add_sources(const ConservativeSystem& system, RightSide& out) {
   on_each_rank(system.mesh.comm, [&] {
     out.values.resize(system.matrix().rows());
     for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
-      const Field<double>& source = posed.problem.regions[system.regions()[cell]].source;
+      const Field<double>& source = posed.problem.regions[posed.assignment.regions[cell]].source;
       if (!source.is_constant()) continue;
       const double value = posed.problem.type == ProblemType::exit_time
                                ? 1
@@ -20,11 +19,9 @@ void add_sources(const ConservativeSystem& system, RightSide& out) {
       out.quality.add(mesh.cells[cell].measure, {.values = {}, .size = std::abs(value)});
     }
   });
-  integrate_moments(
-      system.mesh, posed.sources(posed.spaces.s), [&](int cell, const Moments& moments) {
-        system.add_moments(cell, mesh.cells[cell].measure, moments.values, out.values);
-        out.quality.add(mesh.cells[cell].measure, moments);
-      });
+  const SourceQuality varying = system.add_integral(posed.sources(posed.spaces.s), 1, out.values);
+  out.quality.size += varying.size;
+  out.quality.error += varying.error;
   out.quality.sum(system.mesh.comm, posed.problem);
   on_each_rank(system.mesh.comm, [&] {
     for (const auto& [point, cell, part] : posed.assignment.shares) {
@@ -42,37 +39,12 @@ void add_sources(const ConservativeSystem& system, RightSide& out) {
   out.totals.imbalance = out.source;
 }
 
-void add_walls(const ConservativeSystem& system, RightSide& out) {
-  const Discretisation& posed = system.posed;
-  const Mesh& mesh = system.mesh.local;
-  CellTerms<AnyDegree> terms(mesh, posed.spaces, posed.problem, system.regions(), lean_of(posed));
-  WallTerms<AnyDegree> walls(system.mesh, posed.spaces, posed.problem, posed.assignment);
-  for (int cell = 0; cell < system.mesh.owned_cells; ++cell) {
-    bool is_set = false;
-    for (const int face : mesh.cell_faces[cell]) {
-      if (!system.mesh.is_boundary(face) || walls.data_on(face) == nullptr) continue;
-      if (!std::exchange(is_set, true)) terms.set_cell(cell);
-      walls.set(terms, face);
-      walls.take_data();
-      walls.add_load(system.backward, block_of(out.values, cell, system.size));
-      out.given_fluxes.emplace_back(face, walls.given_flux());
-      if (walls.leaks()) {
-        out.totals.any_lift = out.totals.any_lift || !walls.data.isZero(0);
-      } else {
-        out.totals.imbalance -= walls.given_flux();
-        out.totals.size += walls.side.measure * walls.data.norm();
-      }
-    }
-  }
-  out.negative_data = out.negative_data || walls.negative_data;
-}
-
 }  // namespace
 
 RightSide right_side(const ConservativeSystem& system) {
   RightSide out;
   add_sources(system, out);
-  on_each_rank(system.mesh.comm, [&] { add_walls(system, out); });
+  on_each_rank(system.mesh.comm, [&] { system.matrix().add_wall_data(out); });
   out.totals.sum(system.mesh.comm);
   return out;
 }

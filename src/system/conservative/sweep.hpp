@@ -24,9 +24,10 @@ inline Lean lean_of(const Discretisation& posed) {
 /// Twins are one face, their leader. Sides are in the order of DistributedMesh::face_cells. It does
 /// not communicate.
 /// If `wanted` has an entry for each owned cell, only those that it marks count as owned.
+/// If `only` has one for each face, the leaders that it does not mark are left out.
 template <class D, class Visit>
 void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit,
-           std::span<const char> wanted = {}) {
+           std::span<const char> wanted = {}, std::span<const char> only = {}) {
   const DistributedMesh& mesh = posed.mesh;
   const Mesh& local = mesh.local;
   CellTerms<D> terms(local, posed.spaces, posed.problem, regions, lean_of(posed));
@@ -60,6 +61,7 @@ void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& 
     for (int i = 0; i < count(faces); ++i) {
       const int own = faces[i];
       const int face = mesh.leader(own);
+      if (!only.empty() && only[face] == 0) continue;
       if (owned && mesh.is_outer(face)) {
         walls.set(terms, face);
         visit.wall(cell, face, walls);

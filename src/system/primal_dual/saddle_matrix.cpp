@@ -122,9 +122,9 @@ OwnedMat cell_block(const LocalSystem& system, const std::vector<double>& interi
 }  // namespace
 
 OwnedMat assemble_matrix(const LocalSystem& system, const Factors& factors,
-                         const std::vector<double>& interior, Storage storage, bool pinned) {
+                         const std::vector<double>& interior, DualStorage storage, bool pinned) {
   const MatType type =
-      storage == Storage::lean || storage == Storage::symmetric ? MATSBAIJ : MATAIJ;
+      storage == DualStorage::lean || storage == DualStorage::symmetric ? MATSBAIJ : MATAIJ;
   const OwnedMat dual = !system.reduction.condensed
                             ? diagonal_block(system, factors, pinned)
                             : with_sizes(system.posed.spaces, [&]<class S>(S) {
@@ -133,7 +133,7 @@ OwnedMat assemble_matrix(const LocalSystem& system, const Factors& factors,
   const OwnedMat coupling = coupling_block(system, factors);
   const OwnedMat cells = cell_block(system, interior);
   OwnedMat transposed;
-  if (storage == Storage::lean) {
+  if (storage == DualStorage::lean) {
     check(MatCreateTranspose(coupling, transposed.out()));
   } else {
     check(MatTranspose(coupling, MAT_INITIAL_MATRIX, transposed.out()));
@@ -143,7 +143,7 @@ OwnedMat assemble_matrix(const LocalSystem& system, const Factors& factors,
   OwnedMat nest;
   check(MatCreateNest(system.mesh.comm, 2, nullptr, 2, nullptr, blocks.data(), nest.out()));
   finish_assembly(nest);
-  if (storage != Storage::whole) return nest;
+  if (storage != DualStorage::whole) return nest;
   OwnedMat whole;
   check(MatConvert(nest, MATAIJ, MAT_INITIAL_MATRIX, whole.out()));
   check(MatSetOption(whole, MAT_SYMMETRIC, PETSC_TRUE));

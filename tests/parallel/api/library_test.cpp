@@ -84,7 +84,7 @@ TEST(Library, ThrowsOnEveryRank) {
   };
   EXPECT_THROW(Solver(domain, {.regions = {{.source = failing}}}), Error);
   EXPECT_THROW(Solver(domain, {}), InputError);
-  EXPECT_THROW(Solver(domain, jump_problem(), {.k = 9}), InputError);
+  EXPECT_THROW(Solver(domain, jump_problem(), {.k = 13}), InputError);
   EXPECT_THROW(Domain::read(MPI_COMM_WORLD, "absent.msh"), InputError);
   EXPECT_THROW(Domain::from_arrays(MPI_COMM_WORLD, {.points = {{0, 0}}, .cells = {{0, 1, 2}}}),
                InputError);

@@ -180,7 +180,7 @@ TEST(CaseFile, NamesTheLineAndTheCause) {
       {"diffusion = 1\n[[boundary]]\ntag = 'xmix'", {7, "did you mean \"xmin\""}},
       {"diffusion = 1\n[[boundary]]\ntype = 'noflux'", {7, "did you mean \"no-flux\""}},
       {"diffusion = 1\n[[boundary]]\nname = '\xe9'", {7, "UTF-8"}},
-      {"diffusion = 1\n[scheme]\nk = 7", {7, "from 1 to 6"}},
+      {"diffusion = 1\n[scheme]\nk = 13", {7, "from 1 to 6"}},
       {"diffusion = 1\n[scheme]\nk = 4\ns = 1", {8, "k - 1 or k - 2"}},
       {"diffusion = 1\n[scheme]\nk = 2.5", {7, "whole number"}},
       {"diffusion = 1\n[scheme]\ngamma = [1, -1, 1]", {7, "gamma"}},

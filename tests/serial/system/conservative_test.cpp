@@ -150,7 +150,8 @@ TEST(Conservative, MovesMassBetweenCellsAndHasNoGrowingMode) {
     // Explicit steps of du/dt = -M^-1 L u, short enough to be stable if the equation is.
     double fastest = 0;
     for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      const double* block = system.matrix().block(system.matrix().place(cell, cell));
+      const auto matrix = system.matrix().entries();
+      const double* block = matrix->block(matrix->place(cell, cell));
       for (int i = 0; i < system.size; ++i)
         fastest = std::max(fastest, block[i * system.size + i] / mesh.local.cells[cell].measure);
     }

@@ -1,20 +1,9 @@
-// Products that keep mass to twice the working precision.
-//
-// Over a barrier of B kT the slowest rate is about exp(-B). Rounding in the matrix, or in a product
-// with it, acts as a leak of about 1e-16 / h^2, which competes with the escape itself.
+// Products with a stored matrix that keep mass to twice the working precision.
 #pragma once
 
 #include "system/conservative/block_matrix.hpp"
 
 namespace spdwg {
-
-/// A vector whose entries are each the sum of two doubles.
-struct WideVector {
-  std::vector<double> high;
-  std::vector<double> low;
-
-  void add(std::span<const double> change);
-};
 
 /// It keeps a reference to the matrix.
 class ExactProduct {

@@ -1,32 +1,12 @@
 // This file is compiled without contraction, which would undo the compensation.
-#include "system/conservative/exact_product.hpp"
+#include "system/conservative/stored/exact_product.hpp"
 
 #include <cmath>
 
+#include "core/two_sum.hpp"
+#include "core/vectors.hpp"
+
 namespace spdwg {
-namespace {
-
-// Adds to `high`, and what that loses to `low` (Knuth's two-sum).
-inline void accumulate(double& high, double& low, double term) {
-  const double sum = high + term;
-  const double taken = sum - high;
-  low += (high - (sum - taken)) + (term - taken);
-  high = sum;
-}
-
-inline void renormalise(double& high, double& low) {
-  accumulate(high, low, std::exchange(low, 0));
-}
-
-}  // namespace
-
-void WideVector::add(std::span<const double> change) {
-  low.resize(high.size());
-  for (std::size_t i = 0; i < high.size(); ++i) {
-    accumulate(high[i], low[i], change[i]);
-    renormalise(high[i], low[i]);
-  }
-}
 
 ExactProduct::ExactProduct(BlockMatrix& matrix, bool transposed, std::span<const double> leaks)
     : matrix_(matrix), transposed_(transposed) {
@@ -58,6 +38,7 @@ ExactProduct::ExactProduct(BlockMatrix& matrix, bool transposed, std::span<const
       });
   remainders_.resize(matrix.rows());
   for (int row = 0; row < mesh.owned_cells; ++row) {
+    if (matrix.pattern()[row].empty()) continue;
     double* block = matrix.at(row, row);
     for (std::size_t j = 0; j < n; ++j) {
       renormalise(sums[row * n + j], remainders_[row * n + j]);
@@ -73,12 +54,14 @@ void ExactProduct::residual(std::span<const double> b, std::span<const double> h
   const auto fetched = wide ? matrix_.ghosts_of(low) : std::span<const double>();
   const std::vector<double> low_ghosts(fetched.begin(), fetched.end());
   const auto high_ghosts = matrix_.ghosts_of(high);
-  with_block_size(matrix_.size, [&](auto fixed) {
+  const auto multiply = [&](auto fixed) {
     constexpr int known = fixed();
     const std::size_t n = known > 0 ? known : matrix_.size;
     for (int row = 0; row < owned; ++row) {
-      std::array<double, (known > 0 ? known : largest_block)> sum{};
-      auto lost = sum;
+      std::array<double, (known > 0 ? known : largest_block)> sum;
+      decltype(sum) lost;
+      std::fill_n(sum.begin(), n, 0);
+      std::fill_n(lost.begin(), n, 0);
       std::size_t place = matrix_.pattern().offset(row);
       for (const int column : matrix_.pattern()[row]) {
         const double* block = matrix_.block(place++);
@@ -103,7 +86,9 @@ void ExactProduct::residual(std::span<const double> b, std::span<const double> h
       for (std::size_t i = 0; i < n; ++i)
         r[row * n + i] = ((b.empty() ? 0 : b[row * n + i]) - sum[i]) - lost[i];
     }
-  });
+  };
+  with_block_size(matrix_.size,
+                  [&](auto fixed) { with_widest_vectors([&](auto) { multiply(fixed); }); });
 }
 
 }  // namespace spdwg
