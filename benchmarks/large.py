@@ -78,7 +78,7 @@ def dealii(study: Study) -> None:
     """
     arguments = study.parse(degrees="8", tutorial=TUTORIAL, builds=str(runner.ROOT / "build/dealii"), before="")
     programs = {degree: build_tutorial(Path(arguments.tutorial), int(degree), Path(arguments.builds) / degree)
-                for degree in filter(None, arguments.degrees.split(","))}
+                for degree in str(arguments.degrees).split(",") if degree}
     for wanted in (1.4e-5, 3e-7):
         for k in (10, 11, 12):
             cells = 6

@@ -5,6 +5,7 @@ file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${src}/mesh/*.cpp ${src}/io/formats/
 add_library(fuzzed STATIC ${parsers} ${src}/core/text.cpp ${src}/core/wording.cpp ${src}/element/spaces.cpp
             ${src}/io/text_file.cpp ${src}/io/result/topology.cpp ${SPDWG_PINNED_OBJECTS})
 spdwg_set_options(fuzzed)
+spdwg_group_by_folder(fuzzed ${parsers})
 target_include_directories(fuzzed PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(fuzzed PUBLIC spdwg_private spdwg_optional MPI::MPI_CXX PkgConfig::SPDWG_PETSC)
 target_compile_definitions(fuzzed PUBLIC _GLIBCXX_ASSERTIONS SPDWG_ROOT="${PROJECT_SOURCE_DIR}")
