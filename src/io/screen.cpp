@@ -10,7 +10,7 @@ namespace spdwg {
 namespace {
 
 std::string line(std::string_view label, std::string_view text) {
-  return fmt::format("{:<11}{}\n", label, text);
+  return fmt::format("{:<11}{}\n", label, printable(text));
 }
 
 std::string listed(const Named<double>& values, int digits) {
@@ -50,12 +50,16 @@ std::string number_table(const std::vector<Summary>& levels) {
   for (const Number& number : numbers) width = std::max(width, number.title().size());
   std::string text = fmt::format("\n{:<{}}", "cells", width);
   for (const Summary& level : levels) text += fmt::format("{:>25}", level.cells);
+  std::map<std::string, int> seen;  // probes that are close together share a title
   for (const Number& number : numbers) {
-    text += fmt::format("\n{:<{}}", number.title(), width);
+    text += fmt::format("\n{:<{}}", printable(number.title()), width);
+    const int earlier = seen[number.title()]++;
     for (const Summary& level : levels) {
+      int passed = 0;
       const auto same =
-          std::find_if(level.numbers.begin(), level.numbers.end(),
-                       [&](const Number& other) { return other.title() == number.title(); });
+          std::find_if(level.numbers.begin(), level.numbers.end(), [&](const Number& other) {
+            return other.title() == number.title() && passed++ == earlier;
+          });
       text += fmt::format(" {:>24}", same == level.numbers.end() ? ""
                                      : level.has_bars            ? with_bar(same->value, same->bar)
                                                       : fmt::format("{:.10g}", same->value));
@@ -77,8 +81,8 @@ std::string history_lines(const History& history) {
     const Number& number = history.rows[0][j];
     const bool has_key =
         number.kind != Number::Kind::probe && number.kind != Number::Kind::integral;
-    text += fmt::format(
-        " {:>15.15}", trim(fmt::format("{} {}", has_key ? key_of(number.kind) : "", number.name)));
+    text += fmt::format(" {:>15.15}", trim(fmt::format("{} {}", has_key ? key_of(number.kind) : "",
+                                                       printable(number.name))));
   }
   const int shown = std::min(outputs, 10);
   for (int i = 1; i <= shown; ++i) {

@@ -34,6 +34,22 @@ def test_walls_are_added_up_only_where_the_user_named_them_alike(spdwg, tag, ent
     assert flux == approx({name: share / 4 for name, share in quarters.items()})
 
 
+def test_the_screen_shows_no_control_character_of_a_tag(spdwg):
+    (spdwg.folder / "square.msh").write_text(SQUARE.format("a\x1b[2Jb"))
+    (spdwg.folder / "case.toml").write_text("[mesh]\nfile = 'square.msh'\n[[region]]\ndiffusion = 1\nsource = 1\n")
+    for options in (["-check"], ["-levels", 2], []):
+        screen = spdwg.run("case.toml", *options).stdout
+        assert "a?[2Jb" in screen and "\x1b" not in screen
+
+
+def test_levels_keep_close_probes_apart(spdwg):
+    (spdwg.folder / "case.toml").write_text(
+        "[mesh]\ngenerate = 'intervals'\ncells = [2]\nlower = [1000]\nupper = [1001]\n[[region]]\ndiffusion = 1\n"
+        "exact = 'x - 1000'\n[output]\nprobes = [[1000.001], [1000.002]]")
+    rows = [row for row in spdwg.run("case.toml", "-levels", 2, "-estimate", "false").stdout.splitlines() if "(1000)" in row]
+    assert [float(row.split()[-1]) for row in rows[-2:]] == approx([0.001, 0.002])
+
+
 def test_a_history_keeps_its_names_and_their_walls_apart(spdwg):
     (spdwg.folder / "case.toml").write_text(FADING + '[[boundary]]\ntag = "xmax"\nname = "xmin"\n[output]\n'
                                             'integrals = {"a\\r" = 1, "b,\\n\\"" = 1, t = 1, mass = 1}')
