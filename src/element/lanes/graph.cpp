@@ -125,8 +125,8 @@ class Graph::Compiler {
   void drop_unused(const std::vector<Node>& nodes) {
     std::vector<bool> is_used(nodes.size());
     for (std::size_t i = 0; i < nodes.size(); ++i) is_used[i] = nodes[i].place >= 0;
-    for (auto edge = edges_.rbegin(); edge != edges_.rend(); ++edge) {
-      if (is_used[edge->to]) is_used[edge->term.from] = true;
+    for (std::size_t i = edges_.size(); i-- > 0;) {
+      if (is_used[edges_[i].to]) is_used[edges_[i].term.from] = true;
     }
     std::erase_if(edges_, [&](const Edge& edge) { return !is_used[edge.to]; });
   }

@@ -109,7 +109,7 @@ bool StageSolver::solve(double shift, std::span<double> b, std::span<double> x, 
   const double whole = length_of(comm_, b);
   if (whole == 0) return true;
   if (!std::isfinite(whole)) {
-    report_.failure = runaway_notice;
+    report_.failure = runaway_notice();
     return false;
   }
   prepare(shift);

@@ -8,10 +8,13 @@
 
 namespace spdwg {
 
-inline const std::string runaway_notice = fmt::format(
-    "the solution grew beyond all numbers. Unless the model grows, the mesh is far too coarse for "
-    "the drift, or an explicit step too long. {} refines the mesh",
-    as_option("tolerance", "1e-3"));
+inline std::string runaway_notice() {
+  return fmt::format(
+      "the solution grew beyond all numbers. Unless the model grows, the mesh is far too coarse "
+      "for "
+      "the drift, or an explicit step too long. {} refines the mesh",
+      as_option("tolerance", "1e-3"));
+}
 
 /// The ways to solve a run's stages. Collective.
 Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset);

@@ -214,7 +214,7 @@ void Stepper::set_scale() {
   reduce(comm_, sums, MPI_SUM);
   weighted_size_ = std::sqrt(sums[0]);
   largest = reduce(comm_, largest, MPI_MAX);
-  if (largest > 1e140) report_.failure = runaway_notice;
+  if (largest > 1e140) report_.failure = runaway_notice();
   floor_ = std::max(floor_, 1e-10 * sums[1] / system.mesh.measure);
   size_ = std::max(largest, floor_);
   const Entries<double> allowed(tolerances_);

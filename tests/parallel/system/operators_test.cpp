@@ -92,13 +92,13 @@ std::string varying(int dim) {
          "drift = ['6*(0.5 - y)', 'exp(x)', 2]\nexact = 'cos(x + y - z)'\n";
 }
 
-const std::string every_wall =
+constexpr const char* every_wall =
     "[[boundary]]\ntag = 'xmin'\nvalue = 'cos(y)'\n[[boundary]]\ntag = 'xmax'\ntype = "
     "'flux'\nvalue = 'y - 2'\n"
     "[[boundary]]\ntag = 'ymin'\ntype = 'robin'\nrate = '1 + x'\n[[boundary]]\ntype = "
     "'reflecting'\n";
 
-const std::string committor =
+constexpr const char* committor =
     "[problem]\ntype = 'committor'\n[[boundary]]\ntag = 'xmin'\nvalue = '1 + y'\n[[boundary]]\ntag "
     "= 'xmax'\n"
     "value = 0\n[[boundary]]\ntype = 'reflecting'\n";

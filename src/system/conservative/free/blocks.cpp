@@ -5,11 +5,12 @@ namespace spdwg {
 namespace {
 
 // Adds a' b, where both have n columns of `height` entries.
-void add_inner_products(int n, int height, const double* a, const double* b, double* block) {
+void add_inner_products(int n, int height, const double* a, const double* b,
+                        std::span<double> block) {
   const auto add = [&]<int N, int Height>(std::integral_constant<int, N>,
                                           std::integral_constant<int, Height>) {
     using Factor = Eigen::Map<const Matrix<Height, N>>;
-    Eigen::Map<Matrix<N, N>>(block, n, n).noalias() +=
+    Eigen::Map<Matrix<N, N>>(block.data(), n, n).noalias() +=
         times(Factor(a, height, n).transpose(), Factor(b, height, n));
   };
   if (n == 4 && height == 6)
@@ -172,7 +173,8 @@ std::shared_ptr<const BlockMatrix> FreeOperator::entries() const {
         for (std::ptrdiff_t other = 0; other < (is_wall ? 1 : 2); ++other) {
           add_inner_products(size, height, both + (2 * side + (backward ? 0 : 1)) * part,
                              both + (2 * other + (backward ? 1 : 0)) * part,
-                             matrix->at(cell, other == side ? cell : mesh.across(cell, face)));
+                             {matrix->at(cell, other == side ? cell : mesh.across(cell, face)),
+                              static_cast<std::size_t>(size * size)});
         }
       }
     }

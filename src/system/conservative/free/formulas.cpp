@@ -17,8 +17,8 @@ Sum to_points(Graph& graph, const Stages& stages, Sum sum) {
 }
 
 Sum from_points(Graph& graph, const Stages& stages, Sum sum) {
-  for (auto table = stages.tables.rbegin(); table != stages.tables.rend(); ++table)
-    sum = graph.apply(*table, sum, true);
+  for (std::size_t i = stages.tables.size(); i-- > 0;)
+    sum = graph.apply(stages.tables[i], sum, true);
   return sum;
 }
 

@@ -65,7 +65,7 @@ class FreeOperator final : public Operator {
   void take_rest();
   void find_losses();
   [[nodiscard]] Tests tests_of(int face, int side) const;
-  [[nodiscard]] Bound with_tests(int batch, const TestsOf& tests) const;
+  [[nodiscard]] Bound with_tests(int number, const TestsOf& tests) const;
   [[nodiscard]] SideWeights weights_of(int face, int side) const;
   [[nodiscard]] bool absorbs(int face) const {
     return posed.assignment.boundary(posed.problem, face).type == BoundaryType::dirichlet;
@@ -80,7 +80,7 @@ class FreeOperator final : public Operator {
     lanes::plain().run(program, numbers.data(), row(0));
   }
   void gather(const lanes::Arithmetic& arithmetic, int batch, const double* x, int first) const;
-  void scatter(const lanes::Arithmetic& arithmetic, int batch, int first, bool adds,
+  void scatter(const lanes::Arithmetic& arithmetic, int number, int first, bool adds,
                double* y) const;
   void product(const lanes::Arithmetic& arithmetic, const double* x, double* y) const;
   // Replaces the rows of x by their product with the cells' diagonal blocks.
