@@ -51,10 +51,10 @@ void Table::multiply(const double* x, double* y, bool transposed) const {
   const int* row = all.rows.data();
   const int* column = all.columns.data();
   const double* value = all.values.data();
-  for (const auto [length, number] : all.runs) {
-    int left = number;
+  const auto take = [&](auto length, int left) {
+    const std::ptrdiff_t pair = 2 * length;
     // Two rows at a time keep two sums in flight.
-    for (; left > 1; left -= 2, column += 2 * length, value += 2 * length) {
+    for (; left > 1; left -= 2, column += pair, value += pair) {
       double first = 0;
       double second = 0;
       for (int k = 0; k < length; ++k) {
@@ -64,10 +64,29 @@ void Table::multiply(const double* x, double* y, bool transposed) const {
       y[*row++] = first;
       y[*row++] = second;
     }
-    if (left == 0) continue;
+    if (left == 0) return;
     double sum = 0;
     for (int k = 0; k < length; ++k) sum += *value++ * x[*column++];
     y[*row++] = sum;
+  };
+  // At low degrees the rows are so short that a loop of unknown length costs more than their work.
+  for (const auto [length, number] : all.runs) {
+    switch (length) {
+      case 1:
+        take(std::integral_constant<int, 1>{}, number);
+        break;
+      case 2:
+        take(std::integral_constant<int, 2>{}, number);
+        break;
+      case 3:
+        take(std::integral_constant<int, 3>{}, number);
+        break;
+      case 4:
+        take(std::integral_constant<int, 4>{}, number);
+        break;
+      default:
+        take(length, number);
+    }
   }
 }
 
