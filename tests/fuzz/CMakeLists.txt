@@ -2,8 +2,8 @@
 # scripts/fuzz builds and runs it.
 set(src ${PROJECT_SOURCE_DIR}/src)
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${src}/mesh/*.cpp ${src}/io/formats/*.cpp ${src}/io/case/*.cpp)
-add_library(fuzzed STATIC ${parsers} ${src}/core/text.cpp ${src}/core/wording.cpp ${src}/element/spaces.cpp
-            ${src}/io/text_file.cpp ${src}/io/result/topology.cpp ${SPDWG_PINNED_OBJECTS})
+add_library(fuzzed STATIC ${parsers} ${src}/core/text.cpp ${src}/core/vectors.cpp ${src}/core/wording.cpp
+            ${src}/element/spaces.cpp ${src}/io/text_file.cpp ${src}/io/result/topology.cpp ${SPDWG_PINNED_OBJECTS})
 spdwg_set_options(fuzzed)
 spdwg_group_by_folder(fuzzed ${parsers})
 target_include_directories(fuzzed PUBLIC ${PROJECT_SOURCE_DIR}/include)

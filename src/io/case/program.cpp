@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "core/adjacency.hpp"
+#include "core/vectors.hpp"
 
 // glibc has these for whole vector registers, but declares that only under fast math.
 #if defined(__GLIBC__) && defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
@@ -23,16 +24,18 @@ constexpr int block = 8 * Program::lanes;
 
 template <class F>
 void for_each_point(int n, double* result, const double* a, const double* b, const double* c) {
-#pragma omp simd
-  for (int i = 0; i < n; ++i) {
-    if constexpr (std::is_invocable_v<F, double>) {
-      result[i] = F{}(a[i]);
-    } else if constexpr (std::is_invocable_v<F, double, double>) {
-      result[i] = F{}(a[i], b[i]);
-    } else {
-      result[i] = F{}(a[i], b[i], c[i]);
+  with_widest_vectors([=]<int Bytes>(VectorBytes<Bytes>) {
+#pragma omp simd simdlen(Bytes / 8)
+    for (int i = 0; i < n; ++i) {
+      if constexpr (std::is_invocable_v<F, double>) {
+        result[i] = F{}(a[i]);
+      } else if constexpr (std::is_invocable_v<F, double, double>) {
+        result[i] = F{}(a[i], b[i]);
+      } else {
+        result[i] = F{}(a[i], b[i], c[i]);
+      }
     }
-  }
+  });
 }
 
 template <class F>
