@@ -15,7 +15,8 @@ auto along(const std::array<M, 3>& parts, const Point& v) {
 
 template <class D>
 bool CellTerms<D>::is_placed_alike() {
-  const auto own = place_cell(mesh_, index_, corners_);
+  const auto own =
+      index_ < count(placements_) ? placements_[index_] : place_cell(mesh_, index_, corners_);
   const auto& before = cell.rule.placement;
   if (!own || !before) return !own && !before;
   double gap = 0;

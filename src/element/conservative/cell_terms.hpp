@@ -29,13 +29,16 @@ class CellTerms {
  public:
   using Block = Matrix<D::cell, D::cell>;
 
-  /// `regions` has an entry for each cell that will be asked for.
+  /// `regions` has an entry for each cell that will be asked for. `placements` are those of the
+  /// first cells, as far as they are known.
   CellTerms(const Mesh& mesh, const Spaces& spaces, const Problem& problem,
-            const std::vector<int>& regions, Lean lean)
+            const std::vector<int>& regions, Lean lean,
+            std::span<const std::optional<Placement>> placements = {})
       : cell(spaces.dim, spaces.s, highest_monomial_degree),
         face(spaces.dim - 1, spaces.s, highest_monomial_degree),
         mesh_(mesh),
         regions_(regions),
+        placements_(placements),
         dim_(spaces.dim),
         size_(spaces.ns),
         below_(polynomial_count(dim_, spaces.s - 1)),
@@ -90,6 +93,7 @@ class CellTerms {
 
   const Mesh& mesh_;
   const std::vector<int>& regions_;
+  std::span<const std::optional<Placement>> placements_;
   int dim_;
   int size_;
   int below_;

@@ -21,6 +21,9 @@ class CellBases {
   [[nodiscard]] const std::optional<Placement>& placement(int cell) const {
     return (*placements_)[cell];
   }
+  [[nodiscard]] std::span<const std::optional<Placement>> placements() const {
+    return *placements_;
+  }
   /// Column j of `in_monomials` is function j in the monomials of the cell's `cell_frame`.
   void set(int cell, const Frame& frame, const double* in_monomials);
 

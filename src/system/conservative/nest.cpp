@@ -119,8 +119,7 @@ class Couplings {
 OwnedMat assemble_nest(const ConservativeSystem& system) {
   const DistributedMesh& mesh = system.mesh;
   Couplings couplings(system);
-  on_each_rank(mesh.comm,
-               [&] { sweep<AnyDegree>(system.posed, system.space().regions, couplings); });
+  on_each_rank(mesh.comm, [&] { sweep<AnyDegree>(system.posed, system.space(), couplings); });
   finish_assembly(couplings.to_faces);
   finish_assembly(couplings.to_cells);
 

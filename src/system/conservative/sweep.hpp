@@ -5,7 +5,7 @@
 #include "element/conservative/interfaces.hpp"
 #include "element/conservative/walls.hpp"
 #include "partition/periodic.hpp"
-#include "system/discretisation.hpp"
+#include "system/conservative/operator.hpp"
 
 namespace spdwg {
 
@@ -26,13 +26,14 @@ inline Lean lean_of(const Discretisation& posed) {
 /// If `wanted` has an entry for each owned cell, only those that it marks count as owned.
 /// If `only` has one for each face, the leaders that it does not mark are left out.
 template <class D, class Visit>
-void sweep(const Discretisation& posed, const std::vector<int>& regions, Visit& visit,
+void sweep(const Discretisation& posed, const CellSpace& space, Visit& visit,
            std::span<const char> wanted = {}, std::span<const char> only = {}) {
   const DistributedMesh& mesh = posed.mesh;
   const Mesh& local = mesh.local;
-  CellTerms<D> terms(local, posed.spaces, posed.problem, regions, lean_of(posed));
+  CellTerms<D> terms(local, posed.spaces, posed.problem, space.regions, lean_of(posed),
+                     space.bases.placements());
   WallTerms<D> walls(mesh, posed.spaces, posed.problem, posed.assignment);
-  Interfaces interfaces(mesh, posed.spaces, posed.problem, regions);
+  Interfaces interfaces(mesh, posed.spaces, posed.problem, space.regions);
   std::array<Side<D>, 2> adjusted;
   struct Waiting {
     bool has_modes = false;

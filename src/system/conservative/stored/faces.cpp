@@ -81,7 +81,7 @@ void StoredOperator::record_faces(std::span<const double> x, FaceRecord& record)
     }
     with_degree(posed.spaces, [&]<class D>(D) {
       Jumps<D> jumps{*this, x, ghosts, record};
-      sweep<D>(bare ? *bare : posed, space_.regions, jumps, cells_, faces());
+      sweep<D>(bare ? *bare : posed, space_, jumps, cells_, faces());
     });
   });
 }

@@ -93,7 +93,7 @@ void StoredOperator::assemble(const std::vector<char>& wanted) {
     means_.resize(mesh.local.cells.size());
     with_degree(posed.spaces, [&]<class D>(D) {
       Assembler<D> assembler{*this, wanted};
-      sweep<D>(posed, space_.regions, assembler, is_part_ ? cells_ : wanted, faces());
+      sweep<D>(posed, space_, assembler, is_part_ ? cells_ : wanted, faces());
     });
     add_edge_terms();
   });
