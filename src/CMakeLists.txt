@@ -1,4 +1,4 @@
-set(rooms core mesh partition problem element system preconditioner solver analysis study io api)
+set(rooms core mesh partition problem element survey system preconditioner solver analysis study io api)
 list(TRANSFORM rooms APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 

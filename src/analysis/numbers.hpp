@@ -23,6 +23,7 @@ struct Number {
   double bar = 0;
   double scale = 0;              ///< its own size, or the natural one
   std::optional<double> t = {};  ///< where it is one of a history, for messages
+  double geometry = 0;           ///< the part of the bar that is for flat faces on curved surfaces
 
   [[nodiscard]] double relative_bar() const { return bar == 0 ? 0 : bar / scale; }
   /// "the mass", "the probe at (0, 1)", and so on.

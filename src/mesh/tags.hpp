@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -46,11 +47,28 @@ class TagSets {
   std::map<std::vector<Tag>, int> index_;
 };
 
+struct CurvedFaces;
+
+/// The last three cell arrays of a mesh that has been cut along surfaces. They are each cell's
+/// anchor: a point that is on the cell's side of every surface, which its flat faces only come
+/// near.
+inline const std::vector<std::string> anchor_arrays{"(anchor x)", "(anchor y)", "(anchor z)"};
+
+/// The number of these cell arrays that are the user's.
+inline std::size_t own_arrays(const std::vector<std::string>& arrays) {
+  const bool has_anchors = !arrays.empty() && arrays.back() == anchor_arrays.back();
+  return arrays.size() - (has_anchors ? anchor_arrays.size() : 0);
+}
+
 /// The names that go with a mesh. They are the same on every rank.
 struct Legend {
   TagSets cell_tags;
   TagSets face_tags;
   std::vector<std::string> arrays;  ///< the names of the scalar cell arrays
+  /// What a high-order mesh says of its faces' true shapes; null for any other.
+  std::shared_ptr<const CurvedFaces> curved;
+
+  [[nodiscard]] bool has_anchors() const { return own_arrays(arrays) < arrays.size(); }
 
   [[nodiscard]] Message pack() const;
   static Legend unpack(Message message);

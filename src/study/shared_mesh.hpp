@@ -9,6 +9,8 @@
 namespace spdwg {
 
 class Forest;
+struct Fitting;
+struct OpenEnds;
 struct HeldMesh;
 using SharedMesh = std::shared_ptr<const HeldMesh>;
 
@@ -24,6 +26,8 @@ struct HeldMesh {
   /// Makes the mesh of twice the width. Empty unless this is known to be the refinement of one.
   std::function<SharedMesh()> coarser;
   std::optional<std::shared_ptr<const Forest>> forest;  ///< if it came from one; null after rank 0
+  std::shared_ptr<const Fitting> fitting;  ///< if it was cut to fit a problem: from what, and how
+  std::shared_ptr<const OpenEnds> open_ends;  ///< if it stands for a box with infinite ends
   /// Kept by `cut_for`, so that problems with the same inner faces share a mesh, and guesses.
   mutable std::weak_ptr<const HeldMesh> last_cut;
   mutable std::vector<char> last_cut_faces;

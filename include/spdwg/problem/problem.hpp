@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <concepts>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -15,7 +16,8 @@
 
 namespace spdwg {
 
-/// The values of the mesh's cell arrays in the cell where a field is evaluated.
+/// The values of the mesh's cell arrays in the cell where a field is evaluated. On a mesh that has
+/// been cut along surfaces, the three coordinates of a point inside the cell follow them.
 using CellData = std::span<const double>;
 
 /// The points of many cells, at which a field is wanted.
@@ -29,6 +31,9 @@ struct Batch {
     return data.subspan(point * arrays, arrays);
   }
 };
+
+/// The formulas and callables that a field of a case is made of. It is private to the library.
+struct Anatomy;
 
 /// A constant, a callable of `(Point)`, `(Point, CellData)` or `(Point, double t)`, or one that
 /// fills a whole batch. Constants are the fastest.
@@ -92,6 +97,8 @@ class Field {
 
   /// Where it was defined, such as "case.toml:12". Messages about it start with this.
   std::string origin;
+  /// Null for a program's own callable, which can only be sampled.
+  std::shared_ptr<const Anatomy> anatomy;
 
  private:
   T constant_{};
@@ -148,6 +155,9 @@ struct Boundary {
   std::optional<Field<double>> value = {};  ///< by default 0, or for Dirichlet the region's `exact`
   std::string name = {};                    ///< its flux is reported under this; by default the tag
   Field<double> rate = {};                  ///< of a Robin boundary
+  /// Makes it a target: where this is not zero is taken out of the domain, and the boundary is the
+  /// surface of that. `faces` may narrow it further.
+  std::optional<Field<double>> inside = {};
 };
 
 /// A source and an initial mass at one point.
@@ -194,6 +204,13 @@ struct Output {
   Estimate estimate = Estimate::automatic;
 };
 
+/// When the mesh is cut along the surfaces that the problem names.
+enum class Cut {
+  automatic,  ///< where there is a tolerance, an `inside` or a target
+  always,
+  never,
+};
+
 struct Problem {
   ProblemType type = ProblemType::source;
   /// A cell takes the first that picks it; none is an error.
@@ -205,6 +222,9 @@ struct Problem {
   std::vector<PointTerm> points = {};
   Time time = {};
   int count = 6;  ///< of rates
+  /// The domain is the part of the mesh where this is not zero. Its new wall has the tag "rim".
+  std::optional<Field<double>> inside = {};
+  Cut cut = Cut::automatic;
 };
 
 }  // namespace spdwg
