@@ -133,6 +133,18 @@ void bind_case(py::module_& module) {
                     return Case::parse(std::move(text), name, constants, callables);
                   })
       .def("on", &Case::on)
+      .def("integrands",
+           [](const Case& self, const Domain& domain, const py::object& buffer) {
+             const std::vector<Point> points = from_buffer<Point>(buffer);
+             std::vector<double> values(points.size());
+             const Problem problem = unlocked([&] { return self.problem(domain); });
+             py::list columns;
+             for (const auto& integral : problem.output.integrals) {
+               unlocked([&] { integral.second.evaluate({points}, values); });
+               columns.append(to_buffer(values));
+             }
+             return columns;
+           })
       .def("domain",
            [](const Case& self, int comm, const Options& options) {
              return unlocked([&] { return self.domain(communicator(comm), options); });

@@ -11,6 +11,7 @@ try:
 except ImportError as error:
     raise ImportError(_explain(str(error))) from None
 
+from ._conditions import on_walls
 from ._errors import ConvergenceError, Error, InputError, SpdwgWarning
 from ._mesh import Mesh
 from ._numbers import Estimate, History
@@ -22,7 +23,7 @@ from ._solve import solve
 
 __version__: str = _core.version
 __all__ = ["ConvergenceError", "Error", "Estimate", "History", "InputError", "Mesh", "PassageTime", "Process", "Result",
-           "SpdwgWarning", "ToleranceError", "load", "rank", "size", "solve"]
+           "SpdwgWarning", "ToleranceError", "load", "on_walls", "rank", "size", "solve"]
 
 for _name in __all__:
     globals()[_name].__module__ = __name__

@@ -16,7 +16,8 @@ from ._ranks import SWEEP_ADVICE, Ranks
 from ._wording import CASE, Parts, Spot, worded
 
 FORMULAS = {"region": {"where", "diffusion", "d", "noise", "drift", "source", "exact", "initial", "killing", "potential"},
-            "boundary": {"where", "value", "rate"}, "point": {"source"}, "output": {"integrals"}}
+            "boundary": {"where", "value", "rate", "inside"}, "mesh": {"inside"},
+            "point": {"source"}, "output": {"integrals"}}
 
 
 def is_list(value: object) -> bool:

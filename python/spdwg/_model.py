@@ -9,13 +9,14 @@ import numpy as np
 
 from ._callables import Reals
 from ._case import is_list
+from ._conditions import on_walls
 from ._errors import InputError
 from ._solve import OTHER_WALLS
 
 Table = dict[str, Any]
 Value = float | str | Callable[..., Any] | Sequence[Any] | np.ndarray
 """A number, a formula or a callable; for a vector or matrix, also a list of those."""
-Place = str | float | Callable[..., Any]
+Place = str | float | Callable[..., Any] | on_walls
 """A tag such as "xmax", an end of an interval, or a condition such as "x > 0.99" or a callable."""
 Walls = bool | Place | Sequence[Place] | Mapping[str, Place | Sequence[Place]]
 
@@ -27,11 +28,17 @@ class OtherWall(dict[str, Any]):
     """A boundary's table that takes the faces that are left, if there are any."""
 
 
+class WallsOnly(dict[str, Any]):
+    """The selector of an `on_walls`."""
+
+
 def _listed(given: Any) -> list[Any]:
     return list(given) if is_list(given) else [given]
 
 
 def _selector(place: Place) -> Table:
+    if isinstance(place, on_walls):
+        return WallsOnly(where=place.condition)
     return {"where" if callable(place) or isinstance(place, str) and re.search("[<>=]", place) else "tag": place}
 
 
@@ -95,6 +102,13 @@ def named(walls: Walls, name: str, box: Reals | None, taken: Collection[str]) ->
     return {key: [_selector(_side(place, box)) for place in _listed(given)] for key, given in walls.items()}
 
 
+def targets(given: Mapping[str, Place] | None) -> dict[str, Table]:
+    """The selector of each."""
+    if given is not None and not (isinstance(given, Mapping) and all(isinstance(name, str) for name in given)):
+        raise InputError('targets must map names to conditions, as {"A": "hypot(x, y) < 0.1"} does')
+    return {name: {"inside": condition} for name, condition in (given or {}).items()}
+
+
 def other_walls(name: str, type: str, sides: Sequence[str] = ()) -> list[Table]:
     """They are told apart if the domain is a box with these sides."""
     return [OtherWall(type=type, tag=side) for side in sides] or [OtherWall(type=type, name=name)]
@@ -103,10 +117,12 @@ def other_walls(name: str, type: str, sides: Sequence[str] = ()) -> list[Table]:
 def place_names(case: Table) -> dict[str, str]:
     """Messages speak of a Process's own arguments, and not of the tables that it makes of them."""
     names = {f"region[{i}]": f"regions[{i}]" for i in range(len(case["region"]) - 1)}
-    names |= {f"boundary[{i}]": OTHER_WALLS if isinstance(wall, OtherWall) else f"walls[{wall['name']!r}]"
+    names |= {f"boundary[{i}]": OTHER_WALLS if isinstance(wall, OtherWall) else
+              f"{'targets' if 'inside' in wall else 'walls'}[{wall['name']!r}]"
               for i, wall in enumerate(case["boundary"])}
     names |= {f"point[{i}]": "the start" for i in range(len(case.get("point", ())))}
     return names | {f"region[{len(case['region']) - 1}]": "", "output.integrals": "means", "output.probes": "probes",
+                    "mesh": "", "mesh.inside": "inside", "mesh.cut": "cut",
                     "initial": "the start", "the start.at": "the start"}
 
 

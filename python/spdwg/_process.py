@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from . import _model
 from ._box import box_mesh
 from ._callables import AXES, Reals
-from ._errors import InputError
+from ._conditions import holds_inside
+from ._errors import Error, InputError, warn
 from ._mesh import Mesh, is_mesh
 from ._model import Place, Table, Value, Walls
 from ._passage import PassageTime
@@ -36,8 +37,13 @@ class Process:
     `convention` is "ito" or "stratonovich", or "fick", which is the default with a potential. Where coefficients jump,
     `regions` replaces them in parts of the domain: [{"where": "x < 0.3", "D": 5}].
 
+    `inside` is a condition, such as "x^2 + y^2 < 1", or a callable: the domain is the part where it holds, and the new
+    wall is called "rim". `targets` maps names to such conditions. Each is taken out of the domain, absorbs, and goes by
+    its name as a wall does. The mesh is cut along these and all other surfaces; `cut=False` keeps it as it is.
+
     `absorbing` is True for all walls; or a tag, an end of the interval, a condition such as "x > 0.99", or a list of
-    those; or a dict that gives them names.
+    those; or a dict that gives them names. A condition picks walls only. If it holds well inside the domain too, a
+    warning asks whether a target is meant; `on_walls(condition)` says that it is not.
     `reactive` maps walls to the rate at which they absorb: outward flux = rate * density.
     `periodic` names axes, as "xy" does. Formulas may use `constants`.
 
@@ -50,7 +56,8 @@ class Process:
                  convention: str | None = None, killing: Value | None = None, regions: Sequence[Mapping[str, Any]] = (),
                  absorbing: Walls = False, reactive: Mapping[Place, Value] | None = None, periodic: str | Sequence[str] = "",
                  constants: Mapping[str, float | str] | None = None, tolerance: float | None = 1e-3,
-                 comm: Comm = None) -> None:
+                 comm: Comm = None, inside: Place | None = None, targets: Mapping[str, Place] | None = None,
+                 cut: bool | str = "auto") -> None:
         self._regions = _model.regions({"drift": drift, "potential": potential, "noise": noise, "D": D,
                                         "diffusion": diffusion, "convention": convention, "killing": killing}, regions)
         is_given = is_mesh(domain) or isinstance(domain, (str, os.PathLike, dict))
@@ -59,15 +66,24 @@ class Process:
         self._box = None if is_given else self.mesh.bounds()
         self._sides = [] if is_given else [axis + end for axis in AXES[:self.mesh.dimension] for end in ("min", "max")
                                            if axis not in periodic]
+        if self._sides and inside is not None:
+            self._sides.append("rim")
+        self._shape = {"inside": inside, "cut": cut}
         if reactive is not None and not isinstance(reactive, Mapping):
             raise InputError('reactive must map walls to their rates, as {"xmin": 2} does')
         places = list(reactive or {})
-        self._absorbing = _model.named(absorbing, "absorbing", self._box, _model.given_names(places, self._box))
-        reacting = zip(_model.named(places, "reactive", self._box, self._absorbing).items(), (reactive or {}).values())
+        self._targets = _model.targets(targets)
+        taken = {*self._targets, *_model.given_names(places, self._box)}
+        self._absorbing = self._with_targets(_model.named(absorbing, "absorbing", self._box, taken))
+        reacting_walls = self._with_targets(_model.named(places, "reactive", self._box, {*self._absorbing, *self._targets}))
+        used = [selector for selectors in (*self._absorbing.values(), *reacting_walls.values()) for selector in selectors]
+        self._absorbing |= {name: [target] for name, target in self._targets.items() if target not in used}
+        reacting = zip(reacting_walls.items(), (reactive or {}).values())
         self._reactive = [table for (name, wall), rate in reacting
                           for table in _model.boundaries({name: wall}, type="robin", rate=rate)]
         self._constants = dict(constants or {})
         self.tolerance = tolerance
+        self._question(self._absorbing)
 
     def stationary(self, *, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None, **options: Any) -> Result:
         """The density that it settles to. Its `probes` are the values `at` points, and its `integrals` the `means`."""
@@ -93,7 +109,11 @@ class Process:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
         goal = {name: self._absorbing.get(name, selectors) if selectors == [{"tag": name}] else selectors
                 for name, selectors in _model.named(to, "goal", self._box, self._ends()).items()}
-        others = {name: selectors for name, selectors in self._absorbing.items() if goal.get(name) != selectors}
+        goal = self._with_targets(goal)
+        self._question({name: selectors for name, selectors in goal.items() if name not in self._absorbing})
+        reached = [selector for selectors in goal.values() for selector in selectors if "inside" in selector]
+        others = {name: [selector for selector in selectors if selector not in reached]
+                  for name, selectors in self._absorbing.items() if goal.get(name) != selectors}
         case = self._case({"type": "committor"}, start, absorbing=others, taken=goal)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
         return self._solve(case, options)
@@ -143,7 +163,7 @@ class Process:
             options = {"max_unknowns": MOST_UNKNOWNS} | options
 
         def work(notes: list[str]) -> Result:
-            result = solve_silently(case, notes, _model.place_names(case), **options)
+            result = solve_silently(case, notes, _model.place_names(case), **{"mesh": self.mesh, **options})
             if scouts:
                 notes.clear()
             return result
@@ -159,6 +179,28 @@ class Process:
             tolerance = max(float(tolerance), FOR_PICTURES)
         return self._solve(case, {"shape_tolerance": tolerance, "max_shape_unknowns": MOST_FOR_SHAPE[self.mesh.dimension],
                                   **options})
+
+    def _with_targets(self, walls: Mapping[str, list[Table]]) -> dict[str, list[Table]]:
+        """With each target in the place of its name."""
+        return {name: [self._targets.get(selector.get("tag", ""), selector) for selector in selectors]
+                for name, selectors in walls.items()}
+
+    def _question(self, walls: Mapping[str, list[Table]]) -> None:
+        """Warns of each condition that holds well inside a box, where it absorbs nothing."""
+        conditions = [selector["where"] for selectors in walls.values() for selector in selectors
+                      if "where" in selector and not isinstance(selector, _model.WallsOnly)]
+        if not conditions or self._box is None or not np.isfinite(self._box).all():
+            return
+        try:
+            shares = holds_inside(self.mesh, self._shape["inside"], conditions, self._constants)
+        except Error:  # the solve will say why, and where
+            return
+        for condition, share in zip(conditions, shares):
+            shown = repr(condition) if isinstance(condition, str) else "condition"
+            if share > 0:
+                warn(f"the {'condition ' * isinstance(condition, str)}{shown} picks walls only, but holds in {share:.0%} of "
+                     f"the domain. If that part is to absorb, give targets={{'A': {shown}}}; if only walls are meant, "
+                     f"write spdwg.on_walls({shown})")
 
     def _ends(self) -> list[str]:
         """The names of the walls at which it may end."""
@@ -181,14 +223,14 @@ class Process:
     def _case(self, problem: Table, at: ArrayLike | None = None, means: Mapping[str, Value] | None = None,
               absorbing: Mapping[str, list[Table]] | None = None, taken: Iterable[str] = ()) -> Table:
         walls = _model.boundaries(self._absorbing if absorbing is None else absorbing, type="absorbing")
-        rest = [wall for wall in walls if not wall.keys() & {"tag", "where"}]
+        rest = [wall for wall in walls if not wall.keys() & {"tag", "where", "inside"}]
         others = (_model.other_walls(rest[0]["name"], "absorbing", self._sides) if rest else
                   _model.other_walls(self._reflecting(taken), "reflecting"))
         walls = [wall for wall in walls if wall not in rest] + self._reactive + others
         if means is not None and not isinstance(means, Mapping):
             raise InputError('means must be a dict of names and formulas, such as {"x": "x"}')
         output = {"probes": None if at is None else self._points(at, "the point"), "integrals": dict(means or {})}
-        return {"constants": self._constants, "problem": problem, "mesh": self.mesh, "region": self._regions,
+        return {"constants": self._constants, "problem": problem, "mesh": self._shape, "region": self._regions,
                 "boundary": walls, "output": output}
 
     def _transient(self, start: Start, t: ArrayLike, at: ArrayLike | None = None,

@@ -3,6 +3,7 @@
 #include "core/sorted.hpp"
 #include "core/text.hpp"
 #include "mesh/geometry.hpp"
+#include "partition/carve/beyond_walls.hpp"
 
 namespace spdwg {
 
@@ -31,10 +32,19 @@ Probes::Probes(const DistributedMesh& mesh, std::vector<Point> points)
     }
   }
   MPI_Allreduce(MPI_IN_PLACE, ids.data(), count(ids), MPI_INT64_T, MPI_MIN, comm_);
+  std::vector<int> lost;
+  std::vector<Point> beyond;
   for (int i = 0; i < count(ids); ++i) {
-    if (ids[i] == mesh.total_cells)
-      refuse("the point {} is outside the mesh", describe(points_[i], local.dim));
     if (cells_[i] >= 0 && local.cell_ids[cells_[i]] != ids[i]) cells_[i] = -1;
+    if (ids[i] < mesh.total_cells) continue;
+    lost.push_back(i);
+    beyond.push_back(points_[i]);
+  }
+  const std::vector<Nearby> found = find_beyond_walls(mesh, beyond);
+  for (int j = 0; j < count(lost); ++j) {
+    if (!found[j].is_found)
+      refuse("the point {} is outside the mesh", describe(beyond[j], local.dim));
+    cells_[lost[j]] = found[j].cell;
   }
 }
 

@@ -3,6 +3,7 @@
 #include "core/sorted.hpp"
 #include "io/result/topology.hpp"
 #include "mesh/mend/box_tree.hpp"
+#include "partition/carve/beyond_walls.hpp"
 #include "partition/migrate.hpp"
 
 namespace spdwg {
@@ -58,8 +59,15 @@ std::vector<double> Solution::evaluate(const std::vector<Point>& points, double 
   }
   reduce(mesh.comm, is_inside, MPI_MAX);
 
-  std::vector<Point> inside;
+  std::vector<Point> missed;
   for (int i = 0; i < count(points); ++i) {
+    if (is_inside[i] == 0) missed.push_back(points[i]);
+  }
+  const std::vector<Nearby> nearby = find_beyond_walls(mesh, missed);
+
+  std::vector<Point> inside;
+  for (int i = 0, next = 0; i < count(points); ++i) {
+    if (is_inside[i] == 0 && nearby[next++].is_found) is_inside[i] = 1;
     if (is_inside[i] != 0) inside.push_back(points[i]);
   }
   const std::vector<double> found = evaluate(inside);

@@ -78,7 +78,9 @@ Solution Solver::solve() {
 Solution Solver::solve(const Solution& guess) {
   const Solution::State& given = Access::state(guess);
   const DistributedMesh& mesh = state_->pipeline.posed().mesh;
-  if (&mesh_of(given.domain) == &mesh) return state_->solve(&given.fields);
+  // A tolerance makes its own meshes, and takes no guess.
+  if (&mesh_of(given.domain) == &mesh || state_->pipeline.posed().spaces.scheme.tolerance)
+    return state_->solve(&given.fields);
   if (given.file.empty())
     refuse("the guess is on another Domain; use the same one, or save the guess and load it");
   const StoredResult stored = read_result(given.file, mesh);

@@ -20,6 +20,9 @@ inline std::vector<std::string> names_of(Form /*kind*/) {
 inline std::vector<std::string> names_of(Estimate /*kind*/) {
   return {"auto", "true", "false"};
 }
+inline std::vector<std::string> names_of(Cut /*kind*/) {
+  return {"auto", "true", "false"};
+}
 inline std::vector<std::string> names_of(ProblemType /*kind*/) {
   return {"source", "stationary", "exit-time", "committor", "transient", "rates"};
 }

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "mesh/cut/sounding.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/sides.hpp"
 
@@ -67,16 +68,25 @@ bool Forest::is_unbalanced(const Cell& cell) const {
   return unbalanced;
 }
 
+// In the units of the cell's box, whatever those of the axes are.
 bool Forest::touches(const Cell& cell, const Mark& mark) const {
-  const Point along = mark.to - mark.from;
-  const double near =
-      1e-6 * norm(points_[cell.faces.values()[0]] - points_[cell.faces.values()[1]]);
-  return std::any_of(cell.faces.values().begin(), cell.faces.values().end(), [&](int v) {
-    const Point offset = points_[v] - mark.from;
+  Box box;
+  for (const int v : cell.faces.values()) box.add(points_[v]);
+  const Point units = units_of(box, dim_);
+  const Point along = shrunk(mark.to - mark.from, units);
+  const auto gap_to = [&](const Point& point) {
+    const Point offset = shrunk(point - mark.from, units);
     const double t =
         norm(along) > 0 ? std::clamp(dot(offset, along) / dot(along, along), 0.0, 1.0) : 0;
-    return norm(offset - t * along) <= near + rounding_at(mark.from);
-  });
+    return offset - t * along;
+  };
+  const double near = 1e-6 + rounding_at(shrunk(mark.from, units));
+  if (!mark.is_at_vertices) {
+    const Point gap = gap_to(0.5 * (box.lower + box.upper));
+    return std::max({std::abs(gap.x), std::abs(gap.y), std::abs(gap.z)}) <= 0.5 + near;
+  }
+  return std::any_of(cell.faces.values().begin(), cell.faces.values().end(),
+                     [&](int v) { return norm(gap_to(points_[v])) <= near; });
 }
 
 void Forest::refine(const std::vector<Mark>& marks) {
@@ -108,7 +118,7 @@ void Forest::halve(const std::vector<int>& chosen) {
     draft.end_cell();
   }
   const Mesh parents = build_mesh(std::move(draft));
-  Refinement fine = refine_cells(parents, count(chosen), true);
+  RefinedCells fine = refine_cells(parents, count(chosen), true);
 
   // A new point may have been made before, by a neighbour.
   std::vector<GlobalIndex>& ids = fine.draft.vertex_ids = parents.vertex_ids;
@@ -149,7 +159,8 @@ void Forest::halve(const std::vector<int>& chosen) {
     const int first = child;
     for (; child < count(fine.cell_keys) && fine.cell_keys[child][0] == parent; ++child) {
       Cell& own = next.emplace_back(cell_of(children, child, cells_[cell].root));
-      if (mark.levels > 1 && touches(own, mark)) own.mark = {mark.levels - 1, mark.from, mark.to};
+      if (mark.levels > 1 && touches(own, mark))
+        own.mark = {mark.levels - 1, mark.from, mark.to, mark.is_at_vertices};
     }
     next.back().is_stuck = child == first + 1;
     ++parent;

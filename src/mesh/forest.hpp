@@ -22,6 +22,7 @@ class Forest {
     int levels = 0;
     Point from;
     Point to;
+    bool is_at_vertices = true;  ///< else the segment may pass anywhere through a cell
   };
   /// `marks` has an entry for each cell. Tags and cell data are kept.
   void refine(const std::vector<Mark>& marks);

@@ -100,7 +100,7 @@ class Refiner {
     name_children();
   }
 
-  Refinement take() {
+  RefinedCells take() {
     for (int face = 0; partial_ && mesh_.dim == 3 && face < count(mesh_.faces); ++face) {
       Adjacency& pieces = out_.face_pieces.emplace_back();
       split_face(face, [&](Loop piece) { pieces.add_row(piece); });
@@ -306,7 +306,7 @@ class Refiner {
 
   const Mesh& mesh_;
   bool partial_;
-  Refinement out_;
+  RefinedCells out_;
   std::array<std::vector<Child>, shape_plurals.size()> children_;
   std::unordered_map<GlobalIndex, int> midpoints_;
   std::vector<int> face_centres_;
@@ -319,7 +319,7 @@ class Refiner {
 
 }  // namespace
 
-Refinement refine_cells(const Mesh& mesh, int cells, bool partial) {
+RefinedCells refine_cells(const Mesh& mesh, int cells, bool partial) {
   Refiner refiner(mesh, partial);
   for (int cell = 0; cell < cells; ++cell) refiner.refine(cell);
   return refiner.take();

@@ -5,7 +5,7 @@
 namespace spdwg {
 
 /// Refined cells that still need global ids. Ranks that make the same vertex give it the same key.
-struct Refinement {
+struct RefinedCells {
   Draft draft;  ///< its points are those of the coarse mesh, and then the new ones
   std::vector<EntityKey> vertex_keys;  ///< of the new points; each starts with a coarse vertex id
   std::vector<EntityKey> cell_keys;    ///< the parent's id and the child's number
@@ -23,6 +23,6 @@ struct Refinement {
 ///
 /// If the refinement is `partial`, neighbours may follow later. So a face is then split in a way
 /// that does not depend on its cells.
-Refinement refine_cells(const Mesh& mesh, int cells, bool partial = false);
+RefinedCells refine_cells(const Mesh& mesh, int cells, bool partial = false);
 
 }  // namespace spdwg

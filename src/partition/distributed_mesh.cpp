@@ -178,7 +178,7 @@ DistributedMesh connect(MPI_Comm comm, Draft own, const std::vector<GlobalIndex>
 }
 
 DistributedMesh refine(const DistributedMesh& coarse, GlobalIndex& left_whole) {
-  Refinement fine;
+  RefinedCells fine;
   // Twins must be split alike, whatever their cells are.
   const bool is_periodic = !coarse.periodic.empty();
   on_each_rank(coarse.comm,

@@ -1,15 +1,21 @@
 #include "problem/assignment.hpp"
 
+#include "partition/carve/beyond_walls.hpp"
 #include "partition/cut.hpp"
 #include "problem/advice.hpp"
+#include "problem/pick_boundaries.hpp"
 #include "problem/well_posed.hpp"
 
 namespace spdwg {
 
 std::vector<bool> resolve_tag(const Selector& selector, const TagSets& sets, const char* kind) {
   std::vector<bool> has(sets.size(), true);
-  for (int set = 0; set < count(sets); ++set)  // only its tag picks a face that was inside
-    has[set] = std::count(sets[set].begin(), sets[set].end(), cut_tag()) == 0;
+  for (int set = 0; set < count(sets); ++set) {
+    // Only its tag picks a face that was inside, or a target's.
+    has[set] = std::none_of(sets[set].begin(), sets[set].end(), [](const Tag& tag) {
+      return tag == cut_tag() || tag.name.starts_with("(target ");
+    });
+  }
   if (!selector.tag) return has;
   const std::string wanted(trim(*selector.tag));
   const std::vector<Tag> all = sets.all();
@@ -90,6 +96,9 @@ class Picker {
   }
 
   void warn(MPI_Comm comm, const Reporter& reporter) {
+    // On a cut mesh the faces along a window's curved edge stray across it. Where nearly all do,
+    // the condition is that of the wall itself.
+    constexpr double mostly = 0.9;
     reduce(comm, picked_, MPI_SUM);
     reduce(comm, cut_, MPI_SUM);
     for (int i = 0; i < count(selectors_); ++i) {
@@ -98,7 +107,7 @@ class Picker {
         reporter.warning(
             fmt::format("{}this entry matches no {} (each takes the first entry that matches it)",
                         place, kind_));
-      } else if (cut_[i] > 0) {
+      } else if (cut_[i] > (mesh_.legend.has_anchors() ? mostly * picked_[i] : 0)) {
         reporter.warning(fmt::format(
             "{}`where` cuts through {:.0f} {}s. Each goes whole with its centroid, which "
             "costs accuracy; fit the mesh to the interface",
@@ -159,14 +168,47 @@ std::vector<Assignment::Share> share_points(const DistributedMesh& mesh, const P
   reduce(mesh.comm, holders, MPI_SUM);
   for (int i = 0; i < count(holders); ++i) {
     if (holders[i] > 0) continue;
-    refuse("{}the point {} is outside the mesh", prefix(problem.points[i].origin),
-           describe(problem.points[i].at, mesh.local.dim));
+    const Point& at = problem.points[i].at;
+    const Nearby nearby = find_beyond_walls(mesh, {at})[0];
+    if (!nearby.is_found)
+      refuse("{}the point {} is outside the mesh", prefix(problem.points[i].origin),
+             describe(at, mesh.local.dim));
+    if (nearby.cell >= 0) shares.push_back({i, nearby.cell, holders[i] = 1});
   }
   for (Assignment::Share& share : shares) share.part /= holders[share.point];
   return shares;
 }
 
+std::vector<int> pick_faces(const DistributedMesh& mesh, Picker& faces) {
+  const Mesh& local = mesh.local;
+  std::vector<int> exposed;
+  for (int face = 0; face < count(local.faces); ++face) {
+    if (mesh.is_boundary(face)) exposed.push_back(face);
+  }
+  std::vector<int> entries(local.faces.size(), -1);
+  faces.pick(
+      count(exposed),
+      [&](int i, bool) {
+        const int face = exposed[i];
+        return Picker::Entity{local.cell_of(face), local.face_tags[face],
+                              local.faces[face].centroid, local.face_vertices[face]};
+      },
+      [&](int i, int boundary) { entries[exposed[i]] = boundary; });
+  return entries;
+}
+
 }  // namespace
+
+std::vector<int> pick_boundaries(const DistributedMesh& mesh, const Problem& problem) {
+  std::vector<int> entries;
+  on_each_rank(mesh.comm, [&] {
+    Picker faces(mesh.local, "boundary face");
+    for (const Boundary& boundary : problem.boundaries)
+      faces.add(boundary.faces, mesh.local.legend.face_tags);
+    entries = pick_faces(mesh, faces);
+  });
+  return entries;
+}
 
 Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Reporter& reporter) {
   const Mesh& local = mesh.local;
@@ -194,19 +236,7 @@ Assignment assign(const DistributedMesh& mesh, const Problem& problem, const Rep
               prefix(problem.origin), local.cell_ids[cell],
               describe(local.cells[cell].centroid, local.dim));
         });
-    std::vector<int> exposed;
-    for (int face = 0; face < count(local.faces); ++face) {
-      if (mesh.is_boundary(face)) exposed.push_back(face);
-    }
-    assignment.boundaries.assign(local.faces.size(), -1);
-    faces.pick(
-        count(exposed),
-        [&](int i, bool) {
-          const int face = exposed[i];
-          return Picker::Entity{local.cell_of(face), local.face_tags[face],
-                                local.faces[face].centroid, local.face_vertices[face]};
-        },
-        [&](int i, int boundary) { assignment.boundaries[exposed[i]] = boundary; });
+    assignment.boundaries = pick_faces(mesh, faces);
   });
   cells.warn(mesh.comm, reporter);
   faces.warn(mesh.comm, reporter);

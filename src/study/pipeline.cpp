@@ -57,12 +57,24 @@ void require_room(const Discretisation& posed, Preset preset, const Reporter& re
   require_memory(posed.mesh.comm, bytes, problem.origin, advice + "or more memory", reporter);
 }
 
+Fitted timed_fit(Fitted given, const Scheme& scheme, Fit state, Ledger& ledger) {
+  const SharedComm comm = given.shared->comm;
+  const PhaseTimer timer(*comm, Phase::mesh, ledger.seconds());
+  return fit(std::move(given), scheme, state, ledger.reporter());
+}
+
 }  // namespace
 
-Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger)
-    : shared_(cut_for(problem, std::move(shared), ledger.reporter())),
+Pipeline::Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger,
+                   Fit state)
+    : Pipeline(timed_fit({std::move(shared), std::move(problem)}, scheme, state, ledger), scheme,
+               ledger) {}
+
+Pipeline::Pipeline(Fitted fitted, const Scheme& scheme, Ledger& ledger)
+    : shared_(cut_for(fitted.problem, std::move(fitted.shared), ledger.reporter())),
       ledger_(ledger),
-      posed_(shared_->mesh, with_time_options(std::move(problem)), scheme, ledger.reporter()),
+      posed_(shared_->mesh, with_time_options(std::move(fitted.problem)), scheme,
+             ledger.reporter()),
       probes_(at_place(place_of_probes(posed_.problem.output),
                        [&] { return Probes(posed_.mesh, posed_.problem.output.probes); })) {}
 

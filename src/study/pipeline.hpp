@@ -2,6 +2,7 @@
 
 #include "analysis/probes.hpp"
 #include "solver/steady.hpp"
+#include "study/fit/fitting.hpp"
 #include "study/transient.hpp"
 
 namespace spdwg {
@@ -9,8 +10,10 @@ namespace spdwg {
 /// The one path from a problem to a result: pose, set up, solve, analyse. All calls are collective.
 class Pipeline {
  public:
-  /// Poses the problem, and refuses one that is ill posed. Keeps a reference to `ledger`.
-  Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger);
+  /// Fits the mesh to the problem, poses it, and refuses one that is ill posed. Keeps a reference
+  /// to `ledger`.
+  Pipeline(SharedMesh shared, Problem problem, const Scheme& scheme, Ledger& ledger,
+           Fit state = Fit::anew);
 
   [[nodiscard]] const SharedMesh& shared() const { return shared_; }
   [[nodiscard]] const Discretisation& posed() const { return posed_; }
@@ -35,6 +38,7 @@ class Pipeline {
   Result solve(const Request& request);
 
  private:
+  Pipeline(Fitted fitted, const Scheme& scheme, Ledger& ledger);
   void solve_steady(Result& result, const Request& request);
   void find_rates(Result& result);
   void analyse_result(Result& result, const Balance& balance);

@@ -12,7 +12,8 @@ SharedMesh cut_for(const Problem& problem, SharedMesh whole, const Reporter& rep
   if (!any_rank(comm, std::count(held.begin(), held.end(), 1) > 0)) return whole;
   if (auto same = whole->last_cut.lock(); !any_rank(comm, !same || held != whole->last_cut_faces))
     return same;
-  SharedMesh opened = std::make_shared<HeldMesh>(whole->comm, cut(whole->mesh, held));
+  const auto opened = std::make_shared<HeldMesh>(whole->comm, cut(whole->mesh, held));
+  opened->fitting = whole->fitting;
   whole->last_cut = opened;
   whole->last_cut_faces = std::move(held);
   return opened;

@@ -23,6 +23,14 @@ Features find_features(const DistributedMesh& /*mesh*/, const Problem& problem) 
   for (const Boundary& boundary : problem.boundaries) add(boundary.inside, false);
   for (const Region& region : problem.regions) add(region.cells.where, false);
   for (const Boundary& boundary : problem.boundaries) add(boundary.faces.where, true);
+  found.branches = [levels = found.levels](const Batch& batch, std::span<std::uint64_t> keys) {
+    std::vector<double> values(keys.size());
+    for (const Level& level : levels) {
+      level.evaluate(batch, values);
+      for (std::size_t q = 0; q < keys.size() && !level.is_on_walls; ++q)
+        keys[q] = 2 * keys[q] + (values[q] < 0 ? 1 : 0);
+    }
+  };
   return found;
 }
 

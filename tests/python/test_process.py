@@ -27,7 +27,7 @@ def test_kramers_time_from_a_potential_or_a_force(barrier):
     truth = kramers_time(barrier)
     well = spdwg.Process((-2, 1), potential=lambda x: barrier * (x**2 - 1)**2, D=1 / barrier, absorbing="xmax")
     assert agrees(well.exit_time(-1).value, truth)
-    well = spdwg.Process((-2, 1), drift="-4*x*(x^2 - 1)", noise="sqrt(2/B)", constants={"B": barrier}, absorbing="x > 0")
+    well = spdwg.Process((-2, 1), drift="-4*x*(x^2 - 1)", noise="sqrt(2/B)", constants={"B": barrier}, absorbing=spdwg.on_walls("x > 0"))
     assert agrees(well.exit_time(-1, tolerance=1e-5).value, truth, 1e-5)
 
 

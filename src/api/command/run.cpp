@@ -94,6 +94,7 @@ class Run {
     const auto [k, is_adapted] = read_degree(comm_, stored);
     if (!is_adapted && !scheme_.tolerance) return false;
     domain_.reset();
+    fit_ = Fit::stored;
     source_ = {};
     source_.file = stored;
     scheme_.k = k;
@@ -126,7 +127,7 @@ class Run {
                name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
-    Pipeline pipeline(shared_mesh(domain), std::move(problem), scheme_, journal_);
+    Pipeline pipeline(shared_mesh(domain), std::move(problem), scheme_, journal_, fit_);
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
@@ -167,7 +168,8 @@ class Run {
     if (failure_ || !finest) return;
 
     report_.solution = Access::handle<Solution>(result);
-    if (scheme_.tolerance) journal_.print(describe_mesh(mesh_of(result->domain)));
+    if (scheme_.tolerance || result->shared->fitting)
+      journal_.print(describe_mesh(mesh_of(result->domain)));
     journal_.print(describe_solution(summary));
     if (!summary.unmet.empty())
       failure_ = std::make_exception_ptr(ToleranceError(summary.unmet, *report_.solution));
@@ -193,6 +195,7 @@ class Run {
   std::optional<CaseFile> case_;
   MeshSource source_;
   std::optional<Domain> domain_;  // in its place
+  Fit fit_ = Fit::anew;
   Scheme scheme_;
   std::optional<RunFiles> files_;
   std::vector<Summary> levels_;

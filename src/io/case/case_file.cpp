@@ -42,10 +42,8 @@ Scope read_constants(const std::optional<Value>& table,
   return scope;
 }
 
-MeshSource read_mesh(const std::optional<Value>& table, const Scope& scope,
+MeshSource read_mesh(const std::optional<Value>& table, const Section& section, const Scope& scope,
                      const std::filesystem::path& case_path) {
-  const Section section(
-      table, {"file", "generate", "cells", "lower", "upper", "refine", "join", "periodic"});
   MeshSource source;
   source.origin = table ? table->place().text : case_path.string();
   if (const auto file = section["file"]) {
@@ -124,11 +122,14 @@ struct CaseFile::Parsed {
   Section top{
       Value(document, "the case", path),
       {"constants", "mesh", "scheme", "region", "boundary", "problem", "output", "time", "point"}};
+  Section mesh{top["mesh"],
+               {"file", "generate", "cells", "lower", "upper", "refine", "join", "periodic",
+                "inside", "cut"}};
   std::vector<Entry> regions =
       read_entries(top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact",
                                    "initial", "killing", "potential", "convention", "d"});
   std::vector<Entry> boundaries =
-      read_entries(top["boundary"], {"where", "tag", "name", "type", "value", "rate"});
+      read_entries(top["boundary"], {"where", "tag", "name", "type", "value", "rate", "inside"});
   std::vector<Entry> points = read_entries(top["point"], {"at", "source", "initial"});
   Section problem{top["problem"], {"type", "count"}};
   Section output{top["output"], {"probes", "integrals", "vertex_values", "estimate"}};
@@ -142,7 +143,7 @@ CaseFile::CaseFile(const std::string& path, std::string text,
   Parsed& parsed = *parsed_;
   parsed.constants = read_constants(parsed.top["constants"], overrides);
   parsed.constants.callables = callables;
-  mesh = read_mesh(parsed.top["mesh"], parsed.constants, path);
+  mesh = read_mesh(parsed.top["mesh"], parsed.mesh, parsed.constants, path);
   scheme = read_scheme(parsed.top["scheme"], parsed.constants, names_papers_choices);
   if (const auto type = parsed.problem["type"])
     parsed.type = read_name<ProblemType>(*type, "problem type");
@@ -217,6 +218,11 @@ Problem CaseFile::problem(int dim, const std::vector<std::string>& arrays) const
   Problem problem;
   problem.type = parsed.type;
   problem.origin = parsed.path;
+  if (const auto inside = parsed.mesh["inside"]) problem.inside = read_shape(*inside, scope);
+  if (const auto cut = parsed.mesh["cut"]) {
+    problem.cut =
+        cut->is_text() ? read_name<Cut>(*cut, "cut") : (cut->flag() ? Cut::always : Cut::never);
+  }
   for (const Entry& entry : parsed.regions)
     problem.regions.push_back(read_region(entry, dim, scope));
   for (const Entry& entry : parsed.boundaries)

@@ -40,6 +40,13 @@ Point read_point(const Value& value, int dim, const Scope& scope) {
   return point;
 }
 
+Field<double> read_shape(const Value& value, const Scope& scope) {
+  Field<double> condition = value.field(scope);
+  if (scope.has_time && condition.uses_time())
+    value.fail("cannot use t, since the domain stays as it is");
+  return condition;
+}
+
 Region read_region(const Entry& entry, int dim, const Scope& scope) {
   const Section& section = entry.second;
   Region region{.cells = read_selector(entry, scope)};
@@ -78,6 +85,7 @@ Boundary read_boundary(const Entry& entry, const Scope& scope) {
     boundary.type = std::array{dirichlet, dirichlet, no_flux, no_flux, flux, robin}[choice];
   }
   if (const auto value = section["value"]) boundary.value = value->field(scope);
+  if (const auto inside = section["inside"]) boundary.inside = read_shape(*inside, scope);
   if (const auto name = section["name"]) boundary.name = name->label();
   if (const auto rate = section["rate"]) boundary.rate = rate->field(scope);
   if (boundary.type == BoundaryType::robin && !section["rate"])

@@ -17,6 +17,8 @@ std::vector<Entry> read_entries(const std::optional<Value>& list,
                                 const std::vector<std::string>& keys);
 
 Point read_point(const Value& value, int dim, const Scope& scope);
+/// The condition of an `inside`.
+Field<double> read_shape(const Value& value, const Scope& scope);
 Region read_region(const Entry& entry, int dim, const Scope& scope);
 Boundary read_boundary(const Entry& entry, const Scope& scope);
 PointTerm read_point_term(const Entry& entry, int dim, const Scope& scope);

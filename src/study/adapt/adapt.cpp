@@ -159,7 +159,7 @@ class Adaptation {
   SharedResult repeat(const Result& best) {
     Ledger notes(comm_);
     s_ = best.fields.spaces.s;
-    Pipeline pipeline(best.shared, problem_, scheme(Form::conservative), notes);
+    Pipeline pipeline(best.shared, problem_, scheme(Form::conservative), notes, Fit::done);
     SharedResult again = solve(pipeline);
     again->summary.value().shape_error = best.summary.value().shape_error;
     return again;
@@ -171,14 +171,14 @@ class Adaptation {
     notes.report_delay_to(ledger_);
     const double start = MPI_Wtime();
     // The conservative form guides the refinement, whichever gives the answer.
-    Pipeline pipeline(shared_, problem_, scheme(Form::conservative), notes);
+    Pipeline pipeline(shared_, problem_, scheme(Form::conservative), notes, Fit::done);
     if (std::exchange(has_solved_, true)) obstacle = find_obstacle(pipeline.posed());
     if (!obstacle.empty()) return false;
     const SharedResult guide = solve(pipeline);
     SharedResult result = guide;
     if (scheme_.form != Form::conservative) {
       notes.forget_warnings();
-      Pipeline papers(shared_, problem_, scheme(scheme_.form), notes);
+      Pipeline papers(shared_, problem_, scheme(scheme_.form), notes, Fit::done);
       result = solve(papers);
     }
     for (int phase = 0; phase < count(phase_names); ++phase)
@@ -222,6 +222,7 @@ class Adaptation {
       obstacle = "rounding, or the quadrature of rough data, is as large as the error";
       return false;
     }
+    if (sharpen_faces(worst)) return false;
     const Marks marks =
         mark(pipeline, guide->envelope ? *guide->envelope : guide->fields, summary.judged(), error);
     try {
@@ -232,6 +233,14 @@ class Adaptation {
     }
     if (marks.raises_degree) ++s_;
     return false;
+  }
+
+  // Where the flat faces of curved surfaces err more than all else. Returns whether they do.
+  bool sharpen_faces(const Number& worst) {
+    if (worst.geometry <= worst.bar / 2) return false;
+    const PhaseTimer timer(comm_, Phase::mesh, ledger_.seconds());
+    shared_ = with_finer_faces(*shared_, 4 * worst.geometry / (tolerance_ * worst.scale));
+    return true;
   }
 
   Marks mark(const Pipeline& pipeline, const Fields& answer, const Numbers& numbers, double error) {

@@ -3,26 +3,47 @@
 #include "partition/migrate.hpp"
 #include "partition/partitioner.hpp"
 #include "partition/periodic.hpp"
+#include "study/fit/fitting.hpp"
 
 namespace spdwg {
+namespace {
 
-bool refine_marked(SharedMesh& shared, const std::vector<Forest::Mark>& marks) {
-  const DistributedMesh& mesh = shared->mesh;
-  MPI_Comm comm = mesh.comm;
-  std::vector<Message> messages(size_of(comm));
-  bool any_mark = false;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    const CellGeometry& geometry = mesh.local.cells[cell];
-    const double room = geometry.diameter / (1e-9 * (mesh.size() + norm(geometry.centroid)));
-    Forest::Mark mark = marks[cell];
-    mark.levels = std::min(mark.levels, static_cast<int>(std::log2(room)));
-    if (mark.levels <= 0) continue;
-    any_mark = true;
-    messages[0].put(mesh.local.cell_ids[cell]);
-    messages[0].put(mark);
+// How often a cell can be halved before rounding shows: in its size, against the mesh's, or along
+// its thinnest axis.
+int room_in(const Mesh& mesh, int cell, const Point& extents) {
+  constexpr double smallest = 1e-9;
+  constexpr double thinnest = 1e-13;
+  const Point sides = units_of(box_of(mesh, cell), mesh.dim);
+  double least = Box::far;
+  double most = 0;
+  for (int i = 0; i < mesh.dim; ++i) {
+    const double place = std::abs(mesh.cells[cell].centroid[i]);
+    least = std::min(least, sides[i] / (thinnest * place + 1e-300));
+    most = std::max(most, sides[i] / (smallest * (extents[i] + place)));
   }
-  if (!any_rank(comm, any_mark)) return false;
-  const auto& earlier = shared->forest;
+  return static_cast<int>(std::log2(std::min(least, most)));
+}
+
+// A cut cell hands its mark to its parents. One that is far smaller than they are has them halved
+// towards it.
+void put_for_parents(const CellGeometry& cell, std::span<const Parent> parents, Forest::Mark mark,
+                     Message& message) {
+  for (const Parent& parent : parents) {
+    Forest::Mark own = mark;
+    const auto more = static_cast<int>(std::log2(parent.diameter / cell.diameter)) - 1;
+    if (more > 0 && own.levels == 1) own.from = own.to = cell.centroid;
+    own.levels += std::max(more, 0);
+    own.is_at_vertices = false;
+    message.put(parent.id);
+    message.put(own);
+  }
+}
+
+// `messages` has ids of the mesh's cells, each with a mark.
+SharedMesh refined(const HeldMesh& coarse, std::vector<Message> messages) {
+  const DistributedMesh& mesh = coarse.mesh;
+  MPI_Comm comm = mesh.comm;
+  const auto& earlier = coarse.forest;
   std::shared_ptr<Forest> forest =
       earlier && *earlier ? std::make_shared<Forest>(**earlier) : nullptr;
   if (!earlier) {
@@ -37,19 +58,47 @@ bool refine_marked(SharedMesh& shared, const std::vector<Forest::Mark>& marks) {
   Mesh finer;
   on_first_rank(comm, [&] {
     std::vector<Forest::Mark> all(mesh.total_cells);
+    const auto rank = [](const Forest::Mark& m) {
+      return std::tie(m.levels, m.from.x, m.from.y, m.from.z);
+    };
     for (Message& message : messages) {
       while (!message.exhausted()) {
-        const auto cell = message.take<GlobalIndex>();
-        all[cell] = message.take<Forest::Mark>();
+        Forest::Mark& known = all[message.take<GlobalIndex>()];
+        const auto mark = message.take<Forest::Mark>();
+        if (rank(mark) > rank(known)) known = mark;
       }
     }
     forest->refine(all);
     finer = build_mesh(forest->draft());
   });
   auto held = std::make_shared<HeldMesh>(
-      shared->comm, join_sides(scatter(comm, std::move(finer)), mesh.periodic));
+      coarse.comm, join_sides(scatter(comm, std::move(finer)), mesh.periodic));
   held->forest = forest;
-  shared = std::move(held);
+  held->open_ends = coarse.open_ends;
+  return held;
+}
+
+}  // namespace
+
+bool refine_marked(SharedMesh& shared, const std::vector<Forest::Mark>& marks) {
+  const DistributedMesh& mesh = shared->mesh;
+  const std::shared_ptr<const Fitting> fitting = shared->fitting;
+  const Point extents = units_of(bounding_box(mesh), mesh.local.dim);
+  std::vector<Message> messages(size_of(mesh.comm));
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    Forest::Mark mark = marks[cell];
+    if (mark.levels > 0) mark.levels = std::min(mark.levels, room_in(mesh.local, cell, extents));
+    if (mark.levels <= 0) continue;
+    if (fitting) {
+      put_for_parents(mesh.local.cells[cell], fitting->parents[cell], mark, messages[0]);
+    } else {
+      messages[0].put(mesh.local.cell_ids[cell]);
+      messages[0].put(mark);
+    }
+  }
+  if (!any_rank(mesh.comm, !messages[0].exhausted())) return false;
+  shared = refined(fitting ? *fitting->background : *shared, std::move(messages));
+  if (fitting) shared = cut_again(*fitting, shared, fitting->angle);
   return true;
 }
 

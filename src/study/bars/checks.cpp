@@ -3,6 +3,7 @@
 #include "element/recurrence.hpp"
 #include "solver/rates/work.hpp"
 #include "solver/steady.hpp"
+#include "study/fit/fitting.hpp"
 
 namespace spdwg {
 namespace {
@@ -19,7 +20,7 @@ bool wants_bars(const Discretisation& posed) {
   return posed.problem.output.estimate != Estimate::never || posed.spaces.scheme.tolerance;
 }
 
-Plan make_plan(const Discretisation& posed) {
+Checks make_plan(const Discretisation& posed) {
   const Spaces& n = posed.spaces;
   if (n.scheme.tolerance && n.is_conservative())
     return {Check::poorer, n.s > 2 ? std::vector{-2, -1} : std::vector{-1}};
@@ -57,6 +58,26 @@ std::optional<Counterpart> on_coarser_mesh(const SharedMesh& shared, const Discr
   if (any_rank(posed.mesh.comm, !fits) || find_walls(same).size() != find_walls(posed).size())
     return std::nullopt;
   return Counterpart{coarse, std::move(same), Probes(coarse->mesh, posed.problem.output.probes)};
+}
+
+std::optional<Counterpart> on_rougher_faces(const SharedMesh& shared, const Discretisation& posed) {
+  SharedMesh rough = with_rougher_faces(*shared);
+  if (!rough) return std::nullopt;
+  rough = cut_for(posed.problem, std::move(rough), {});
+  return Counterpart{rough, Discretisation(rough->mesh, posed.problem, posed.spaces.scheme, {}),
+                     Probes(rough->mesh, posed.problem.output.probes)};
+}
+
+void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher) {
+  // The faces' error falls at least as the square of their width, which leaves a third of the gap.
+  constexpr double share_of_gap = 0.4;
+  if (!rougher || rougher->size() != numbers.size()) return doubt_all(numbers);
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    Number& number = numbers[i];
+    number.geometry = share_of_gap * std::abs(number.value - (*rougher)[i].value);
+    number.bar += number.geometry;
+    if (std::abs(number.value) <= number.bar) number.scale = std::max(number.scale, number.natural);
+  }
 }
 
 void doubt_all(Numbers& numbers) {

@@ -11,13 +11,13 @@ bool wants_bars(const Discretisation& posed);
 /// Below this many unknowns a run is short, and the cost of its bars does not count.
 inline constexpr GlobalIndex few_unknowns = 20000;
 
-struct Plan {
+struct Checks {
   Check check = Check::richer;
   std::vector<int> degrees = {};  ///< beyond s
   bool prefers_coarser = false;   ///< to all that, if there is a mesh of twice the width
 };
 
-Plan make_plan(const Discretisation& posed);
+Checks make_plan(const Discretisation& posed);
 
 /// The same problem in other spaces, or on another mesh.
 struct Counterpart {
@@ -28,6 +28,12 @@ struct Counterpart {
 
 /// None if there is no mesh of twice the width, or if the regions and walls do not fit it.
 std::optional<Counterpart> on_coarser_mesh(const SharedMesh& shared, const Discretisation& posed);
+
+/// The same problem on rougher faces. None unless the mesh is cut along a curved surface.
+std::optional<Counterpart> on_rougher_faces(const SharedMesh& shared, const Discretisation& posed);
+
+/// Adds to the bars what flat faces cost, from the same numbers on rougher ones.
+void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher);
 
 /// With nothing to compare with, no digit is vouched for.
 void doubt_all(Numbers& numbers);

@@ -33,7 +33,7 @@ Companions::Companions(const SharedMesh& shared, const Discretisation& posed, co
     : k_(posed.spaces.s + 1), check_(Check::richer) {
   if (!wants_bars(posed)) return;
   const HiddenOptions hidden;
-  const Plan plan = make_plan(posed);
+  const Checks plan = make_plan(posed);
   check_ = plan.check;
   const auto add = [&](Counterpart other) {
     other.posed.problem.time.step.reset();
@@ -41,6 +41,9 @@ Companions::Companions(const SharedMesh& shared, const Discretisation& posed, co
     runs_.push_back(std::make_unique<Companion>(std::move(other), signals, start, t));
     give_bars_ = true;
   };
+  // A start that is given as fields is on the main mesh alone.
+  if (auto rough = start == nullptr ? on_rougher_faces(shared, posed) : std::nullopt)
+    rougher_ = std::make_unique<Companion>(std::move(*rough), signals, nullptr, t);
   if (plan.prefers_coarser) {
     if (auto coarse = start == nullptr ? on_coarser_mesh(shared, posed) : std::nullopt) {
       check_ = Check::coarser;
@@ -72,6 +75,10 @@ void Companions::set_bars(double t, Numbers& numbers) {
   std::erase(runs_, nullptr);
   if (others.empty()) return doubt_all(numbers);
   spdwg::set_bars(numbers, k_, check_, others);
+  if (!rougher_) return;
+  rougher_failed_ = rougher_failed_ || !rougher_->evolution.advance_to(t);
+  add_geometry(numbers,
+               rougher_failed_ ? std::nullopt : std::optional(rougher_->recorder.record()));
 }
 
 }  // namespace spdwg

@@ -31,6 +31,8 @@ class Companions {
   Check check_;
   bool give_bars_ = false;
   std::vector<std::unique_ptr<Companion>> runs_;
+  std::unique_ptr<Companion> rougher_;  // if flat faces stand for curved ones
+  bool rougher_failed_ = false;
 };
 
 }  // namespace spdwg

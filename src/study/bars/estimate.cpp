@@ -51,6 +51,24 @@ std::optional<Comparison> compare(const Discretisation& posed, const Probes& pro
                                     solver_error(report))};
 }
 
+// In the form of the main solve, so that only the mesh differs.
+std::optional<Numbers> numbers_on(const Counterpart& other, const Numbers& main) {
+  const Discretisation& posed = other.posed;
+  if (posed.problem.type == ProblemType::rates) {
+    auto found = compare_rates(posed, other.probes, main);
+    return found ? std::optional(std::move(found->numbers)) : std::nullopt;
+  }
+  const Reporter silent;
+  PhaseSeconds seconds{};
+  Fields fields(posed.spaces);
+  Balance balance;
+  const SolveReport report = SteadySolver::create(posed, Preset::automatic, silent, seconds)
+                                 ->solve(fields, balance, nullptr, true);
+  if (!report.converged) return std::nullopt;
+  return measure_numbers(posed, other.probes, fields, analyse(posed, fields, balance),
+                         solver_error(report));
+}
+
 }  // namespace
 
 double solver_error(const SolveReport& report) {
@@ -60,7 +78,7 @@ double solver_error(const SolveReport& report) {
 bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, const Probes& probes,
                      const Fields& answer, Numbers& numbers, const Reporter& reporter) {
   const HiddenOptions hidden;
-  Plan plan = make_plan(posed);
+  Checks plan = make_plan(posed);
   std::vector<Comparison> others;
   if (plan.prefers_coarser) {
     const auto other = on_coarser_mesh(shared, posed);
@@ -86,6 +104,8 @@ bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, cons
   }
   if (others.empty()) doubt_all(numbers);
   if (!others.empty()) set_bars(numbers, posed.spaces.s + 1, plan.check, others);
+  if (const auto rough = on_rougher_faces(shared, posed))
+    add_geometry(numbers, numbers_on(*rough, numbers));
   return true;
 }
 

@@ -1,0 +1,98 @@
+#include "study/fit/fitting.hpp"
+
+#include "problem/sample.hpp"
+#include "study/fit/shaped_problem.hpp"
+#include "study/fit/small_walls.hpp"
+
+namespace spdwg {
+namespace {
+
+// Faces that hold the true volume err by a small multiple of the fourth power of their angle. This
+// start leaves about a tenth of the tolerance to them, on a disc or a ball.
+double angle_for(double tolerance) {
+  constexpr double widest = 0.4;
+  return std::min(widest, 2 * std::pow(tolerance, 0.25));
+}
+
+// A run with no tolerance gets the faces of this one.
+constexpr double usual_tolerance = 1e-3;
+
+SharedMesh carved(SharedMesh background, std::shared_ptr<const Carving> carving,
+                  const Fineness& fineness, const Reporter& reporter = {}) {
+  const DistributedMesh& whole = background->mesh;
+  Carved found = carve(whole, *carving, fineness);
+  if (!found.unresolved.empty()) {
+    reporter.warning(fmt::format(
+        "the surfaces near {} are too intricate for the mesh to follow, and the error bars leave "
+        "that out. Start from a finer mesh",
+        found.unresolved));
+  }
+  for (int cell = 0; cell < whole.owned_cells && !found.mesh; ++cell)
+    found.parents.add_row({{whole.local.cell_ids[cell], whole.local.cells[cell].diameter}});
+  auto held = std::make_shared<HeldMesh>(background->comm, std::move(found.mesh).value_or(whole));
+  held->open_ends = background->open_ends;
+  held->fitting =
+      std::make_shared<Fitting>(Fitting{std::move(background), std::move(carving), fineness.angle,
+                                        std::move(found.parents), found.turn});
+  return held;
+}
+
+// Another problem's anchors would hold this one's formulas to the wrong branches.
+SharedMesh without_anchors(SharedMesh shared) {
+  const Mesh& local = shared->mesh.local;
+  if (!local.legend.has_anchors() && !shared->fitting) return shared;
+  DistributedMesh mesh = shared->mesh;
+  const std::size_t arrays = own_arrays(local.legend.arrays);
+  mesh.local.legend.arrays.resize(arrays);
+  mesh.local.cell_data.clear();
+  for (int cell = 0; cell < count(local.cells); ++cell) {
+    const CellData own = local.data(cell).first(arrays);
+    mesh.local.cell_data.insert(mesh.local.cell_data.end(), own.begin(), own.end());
+  }
+  return std::make_shared<HeldMesh>(shared->comm, std::move(mesh));
+}
+
+}  // namespace
+
+Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& reporter) {
+  if (state == Fit::done) return given;
+  auto& [shared, problem] = given;
+  const bool cuts = is_to_be_cut(problem, scheme);
+  if (state == Fit::anew) shared = without_anchors(std::move(shared));
+  if (!cuts) return given;
+  const Features features = find_features(shared->mesh, problem);
+  if (features.levels.empty() && !has_shape(problem)) return given;
+  const std::size_t arrays = own_arrays(shared->mesh.local.legend.arrays);
+  require_points_inside(shared->mesh, problem);
+  Problem shaped = on_cut_mesh(problem, features, arrays);
+  if (state == Fit::stored) return {shared, std::move(shaped)};
+
+  shared = carved(shared, std::make_shared<Carving>(carving_for(problem, features)),
+                  {angle_for(scheme.tolerance.value_or(usual_tolerance))}, reporter);
+  if (shared->mesh.total_cells == 0) {
+    refuse("{}nothing is left of the mesh: no part of it is inside the domain{}",
+           prefix(problem.inside ? problem.inside->origin : problem.origin),
+           problem.inside ? "" : " and outside the targets");
+  }
+  refine_at_small_walls(shared, shaped);
+  return {shared, std::move(shaped)};
+}
+
+SharedMesh cut_again(const Fitting& earlier, SharedMesh background, double angle) {
+  return carved(std::move(background), earlier.carving, {angle});
+}
+
+SharedMesh with_rougher_faces(const HeldMesh& held) {
+  const auto& fitting = held.fitting;
+  if (!fitting || fitting->turn == 0) return nullptr;
+  return carved(fitting->background, fitting->carving, {fitting->angle, true});
+}
+
+SharedMesh with_finer_faces(const HeldMesh& held, double gain) {
+  const Fitting& fitting = *held.fitting;
+  // A step of less than a half may change no face.
+  const double factor = std::clamp(std::pow(gain, -0.25), 0.25, 0.5);
+  return cut_again(fitting, fitting.background, factor * std::min(fitting.angle, fitting.turn));
+}
+
+}  // namespace spdwg
