@@ -39,7 +39,7 @@ def peer(study: Study) -> None:
     def theirs(problem: str, degree: int, n: int) -> Figures:
         return dict(json.loads(study.program.launch(python, HERE / "fenicsx.py", problem, degree, n)))
 
-    for k in (6, 8, 9, 10, 12):
+    for k in range(6, 13):
         n, found = coarsest(lambda n: ours(SMOOTH, k, n), k)
         study.add(run=f"spdwg, k = {k}", cells=n**3, **found)
     for degree in (4, 5, 6, 7) if arguments.ngsolve else ():

@@ -1,13 +1,11 @@
 #include "core/phases.hpp"
 
 #include <sys/resource.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include <fstream>
 
 #include "core/collective.hpp"
+#include "core/freed_memory.hpp"
 #include "core/interrupt.hpp"
 #include "core/memory.hpp"
 #include "core/petsc.hpp"
@@ -53,9 +51,7 @@ PhaseTimer::~PhaseTimer() {
   if (--depth > 0) return;
   one_thread.reset();
   (void)PetscLogStagePop();
-#ifdef __GLIBC__
-  malloc_trim(0);  // a phase's scratch would otherwise count towards the next one's peak
-#endif
+  return_freed_memory();
 }
 
 double peak_bytes() {

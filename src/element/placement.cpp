@@ -109,8 +109,8 @@ std::optional<Placement> place_face(const Mesh& mesh, int face) {
   std::array<int, 4> c{};
   int found = 0;
   for (int i = 0, n = count(loop); i < n; ++i) {
-    const Point in = mesh.points[loop[i]] - mesh.points[loop[(i + n - 1) % n]];
-    const Point out = mesh.points[loop[(i + 1) % n]] - mesh.points[loop[i]];
+    const Point in = mesh.points[loop[i]] - mesh.points[loop[i > 0 ? i - 1 : n - 1]];
+    const Point out = mesh.points[loop[i + 1 < n ? i + 1 : 0]] - mesh.points[loop[i]];
     const Point turn = cross(in, out);
     if (dot(turn, turn) <= slack * slack * dot(in, in) * dot(out, out)) continue;
     if (found == 4) return std::nullopt;

@@ -49,26 +49,56 @@ bool make_canonical(std::span<int> loop) {
 class LoopIndex {
  public:
   LoopIndex(const Adjacency& loops, int vertices)
-      : loops_(loops), groups_(Adjacency::group(vertices, [&](const auto& emit) {
-          for (int l = 0; l < count(loops); ++l) emit(loops[l][0], l);
+      : firsts(loops.size()),
+        loops_(loops),
+        groups_(Rows<Entry>::group(vertices, [&](const auto& emit) {
+          for (int l = 0; l < count(loops); ++l) emit(loops[l][0], entry_of(loops[l], l));
         })) {
     for (int v = 0; v < vertices; ++v) {
-      std::sort(groups_[v].begin(), groups_[v].end(),
-                [&](int a, int b) { return precedes(loops[a], loops[b]); });
+      const auto group = groups_[v];
+      std::sort(group.begin(), group.end(),
+                [&](const Entry& a, const Entry& b) { return comes_before(a, b); });
+      for (std::size_t i = 0, first = 0; i < group.size(); ++i) {
+        if (i > 0 && comes_before(group[i - 1], group[i])) first = i;
+        firsts[group[i].loop] = group[first].loop;
+      }
     }
   }
 
-  // The same one of the loops equal to this, or -1.
+  std::vector<int> firsts;  // for each loop, the same one of those equal to it
+
+  // That one for any loop, or -1.
   [[nodiscard]] int find(Loop loop) const {
     const auto group = groups_[loop[0]];
-    const auto at = std::partition_point(group.begin(), group.end(),
-                                         [&](int l) { return precedes(loops_[l], loop); });
-    return at != group.end() && !precedes(loop, loops_[*at]) ? *at : -1;
+    const Entry own = entry_of(loop, -1);
+    auto at = std::partition_point(group.begin(), group.end(),
+                                   [&](const Entry& other) { return other.ends < own.ends; });
+    for (; at != group.end() && at->ends == own.ends; ++at) {
+      if (std::ranges::equal(loop, loops_[at->loop])) return firsts[at->loop];
+    }
+    return -1;
   }
 
  private:
+  // The lowest vertex's two neighbours tell nearly all loops apart, with no further look at them.
+  struct Entry {
+    std::pair<int, int> ends;
+    int loop;
+    int size;
+  };
+
+  static Entry entry_of(Loop loop, int number) {
+    return {{loop[loop.size() > 1 ? 1 : 0], loop.back()}, number, count(loop)};
+  }
+
+  [[nodiscard]] bool comes_before(const Entry& a, const Entry& b) const {
+    if (a.ends != b.ends) return a.ends < b.ends;
+    if (a.size != b.size) return a.size < b.size;
+    return a.size > 3 && precedes(loops_[a.loop], loops_[b.loop]);
+  }
+
   const Adjacency& loops_;
-  Adjacency groups_;
+  Rows<Entry> groups_;
 };
 
 [[noreturn]] void refuse_crowded_face(const Draft& draft, const std::array<int, 2>& cells,
@@ -95,7 +125,7 @@ std::vector<int> match_faces(Draft& draft, Mesh& mesh) {
   std::vector<int> face_of(draft.loops.size(), -1);
   for (int cell = 0; cell < draft.cell_count(); ++cell) {
     for (int l = draft.first_loop[cell]; l < draft.first_loop[cell + 1]; ++l) {
-      int& face = face_of[index.find(draft.loops[l])];
+      int& face = face_of[index.firsts[l]];
       if (face < 0) {
         face = count(mesh.face_cells);
         mesh.face_vertices.add_row(draft.loops[l]);

@@ -1,5 +1,7 @@
 #include "preconditioner/auxiliary_cycle.hpp"
 
+#include "core/freed_memory.hpp"
+
 namespace spdwg {
 
 AuxiliaryCycle::AuxiliaryCycle(const LocalSystem& system, Factors factors, Smoother::Scope scope,
@@ -9,6 +11,7 @@ AuxiliaryCycle::AuxiliaryCycle(const LocalSystem& system, Factors factors, Smoot
       smoother_(Smoother::create(system, std::move(factors), smoothing, scope)),
       // The dual block's correction chains two solves, which compounds their errors.
       vertices_(system, scope == Smoother::Scope::dual ? 2 : 1) {
+  return_freed_memory();
   MPI_Comm comm = system.mesh.comm;
   check(VecCreateMPI(comm, count(system.loads().faces), PETSC_DECIDE, faces_.out()));
   check(VecCreateMPI(comm, count(system.loads().cells), PETSC_DECIDE, cells_.out()));

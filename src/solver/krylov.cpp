@@ -35,9 +35,9 @@ Krylov::Krylov(Mat op, Mat matrix, const Method& method, const Reporter& reporte
     check(MatNestGetISs(matrix, fields_.data(), nullptr));
   if (method.schur != nullptr) split_fields(method.schur);
   check(KSPSetFromOptions(ksp_));
+  attach_cycle(preconditioner(ksp_), method);  // before the method's vectors take their room
   check(KSPSetUp(ksp_));
   if (method.schur != nullptr) set_up_fields(method);
-  attach_cycle(preconditioner(ksp_), method);
   check(KSPSetUpOnBlocks(ksp_));
 }
 
@@ -92,6 +92,9 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
     *reason = residual <= target ? KSP_CONVERGED_RTOL : KSP_CONVERGED_ATOL;
   } else if (residual > growth * std::max(reference, history_[0])) {
     *reason = KSP_DIVERGED_DTOL;
+  } else if (brief_) {
+    paused_ = iteration < limit && ends_brief_round(static_cast<int>(iteration), residual);
+    if (paused_) *reason = KSP_CONVERGED_ITS;
   } else if (longer_restart_ > 0 && iteration >= short_restart && iteration < limit &&
              residual > 0.03 * history_[iteration - short_restart]) {
     slow_ = true;
@@ -137,7 +140,23 @@ double Krylov::residual_norm(Vec b, Vec x) const {
   return norm_of(residual);
 }
 
+bool Krylov::is_brief() const {
+  KSPType type = nullptr;
+  return longer_restart_ > 0 && KSPGetType(ksp_, &type) == 0 && std::string_view(type) == KSPGCR;
+}
+
+bool Krylov::ends_brief_round(int iteration, double residual) {
+  // A round that gains less than this would have gained far more with a memory of the others. The
+  // first is not judged, since a smooth right side's residual is small for its error.
+  constexpr double least_gain = 10;
+  if (iteration > 0) return iteration >= brief_restart;
+  slow_ = starts_.size() > 1 && least_gain * residual > starts_.back();
+  starts_.push_back(residual);
+  return slow_;
+}
+
 void Krylov::lengthen_restart() {
+  if (brief_) check(KSPSetType(ksp_, KSPFGMRES));
   check(KSPGMRESSetRestart(ksp_, std::exchange(longer_restart_, 0)));
   if (!repeat_is_chosen()) set_repeat(ksp_, Repeat::if_needed);
 }
@@ -145,7 +164,7 @@ void Krylov::lengthen_restart() {
 // One KSPSolve within what `iterations` leaves of the limit. It adds its own to them.
 KSPConvergedReason Krylov::run_round(Vec b, Vec x, bool guessed, int& iterations) {
   history_.clear();
-  slow_ = false;
+  slow_ = paused_ = false;
   PetscInt limit = 0;
   check(KSPGetTolerances(ksp_, nullptr, nullptr, nullptr, &limit));
   check(KSPSetTolerances(ksp_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit - iterations));
@@ -170,7 +189,13 @@ bool Krylov::attempt(Vec b, Vec x, double tolerance, bool impatient, Outcome& ou
   double usual = 0;
   check(KSPGetTolerances(ksp_, &usual, nullptr, nullptr, nullptr));
   check(KSPSetTolerances(ksp_, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  const KSPConvergedReason reason = run_round(b, x, false, outcome.iterations);
+  starts_.clear();
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  for (bool guessed = false; !guessed || paused_; guessed = true) {
+    if (guessed && slow_) lengthen_restart();
+    brief_ = is_brief();
+    reason = run_round(b, x, guessed, outcome.iterations);
+  }
   check(KSPSetTolerances(ksp_, usual, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   outcome.reason = stalled_ ? "it stalled" : KSPConvergedReasons[reason];
   return reason > 0;

@@ -19,6 +19,9 @@ struct Outcome {
 /// The length of a GMRES cycle while the residual falls steadily.
 inline constexpr int short_restart = 10;
 
+/// The length of a round of GCR, which keeps two vectors for each of its iterations and one more.
+inline constexpr int brief_restart = 3;
+
 /// What PETSc's options cannot say of a way to solve.
 struct Method {
   /// If set, the matrix is a MatNest whose fields `dual` and `primal` are split, and this stands
@@ -48,6 +51,10 @@ class Krylov {
   /// the reason. Returns whether the method claims success.
   bool attempt(Vec b, Vec x, double tolerance, bool impatient, Outcome& outcome);
 
+  /// Whether it is GCR with a longer restart to go over to. Then `attempt` goes in brief rounds,
+  /// each from the true residual, and on with FGMRES if they are slow.
+  [[nodiscard]] bool is_brief() const;
+
   [[nodiscard]] KSP ksp() const { return ksp_; }
 
  private:
@@ -56,6 +63,7 @@ class Krylov {
   void set_up_fields(const Method& method);
   bool estimate(Vec b, Vec x);
   void lengthen_restart();
+  bool ends_brief_round(int iteration, double residual);
   KSPConvergedReason run_round(Vec b, Vec x, bool guessed, int& iterations);
   [[nodiscard]] double residual_norm(Vec b, Vec x) const;
   PetscErrorCode test(PetscInt iteration, double residual, KSPConvergedReason* reason);
@@ -70,6 +78,9 @@ class Krylov {
   bool stalled_ = false;
   int longer_restart_ = 0;
   bool slow_ = false;
+  bool brief_ = false;
+  bool paused_ = false;         // a brief round has ended
+  std::vector<double> starts_;  // the residuals from which those began
   std::vector<double> history_;
   double last_report_ = 0;
   std::exception_ptr interruption_;  // which cannot pass through PETSc

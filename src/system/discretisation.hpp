@@ -38,6 +38,14 @@ struct Discretisation {
     return survey.drift > mild_drift || survey.noise != Noise::full || has_soft_losses(problem);
   }
 
+  /// Whether no slow mode can hide behind a small residual. A drift of 10 is a well of 5 kT.
+  [[nodiscard]] bool has_no_traps() const {
+    constexpr double strongest_drift = 10;
+    return survey.drift <= strongest_drift && survey.noise == Noise::full &&
+           !has_soft_losses(problem);
+  }
+  [[nodiscard]] bool leaks_freely() const { return assignment.absorbs && has_no_traps(); }
+
   /// The sources that are not constant, to be integrated against monomials up to a degree.
   [[nodiscard]] Integrand sources(int degree) const;
 

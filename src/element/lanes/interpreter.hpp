@@ -7,10 +7,10 @@
 namespace spdwg::lanes {
 
 /// A row in registers.
-template <int Bytes>
+template <class Real, int Bytes>
 struct Pack {
-  using Vector = typename Register<double, Bytes>::Type;
-  static constexpr int each = Bytes / 8;
+  using Vector = typename Register<Real, Bytes>::Type;
+  static constexpr int each = Bytes / sizeof(Real);
   static constexpr int vectors = width / each;
 
   Vector v[vectors];
@@ -20,36 +20,42 @@ struct Pack {
 #pragma GCC unroll 8
     for (int i = 0; i < vectors; ++i) visit(i);
   }
-  static const Vector* at(const double* row) {
+  static const Vector* at(const Real* row) {
     return reinterpret_cast<const Vector*>(row);
   }
 
-  void load(const double* row) {
+  void load(const Real* row) {
     for_each([&](int i) { v[i] = at(row)[i]; });
   }
   /// To a row of a Workspace.
-  void store(double* row) const {
+  void store(Real* row) const {
     auto* aligned = static_cast<Vector*>(__builtin_assume_aligned(row, 64));
     for_each([&](int i) { aligned[i] = v[i]; });
   }
-  void fill(double value) {
+  void fill(Real value) {
     for_each([&](int i) { v[i] = value - Vector{}; });
   }
+  /// To a multiple of a row of scalars.
+  void set(double factor, const double* scalars) {
+    const auto* row = reinterpret_cast<const typename Register<double, 8 * each>::Type*>(scalars);
+    for_each(
+        [&](int i) { v[i] = static_cast<Real>(factor) * __builtin_convertvector(row[i], Vector); });
+  }
   void set(const Term& term, const double* scalars) {
-    if (term.scalar.kind == Scalar::varying) {
-      for_each([&](int i) { v[i] = term.factor * at(scalars + term.scalar.offset)[i]; });
-    } else {
-      fill(term.factor * (term.scalar.kind == Scalar::one ? 1 : scalars[term.scalar.offset]));
-    }
+    if (term.scalar.kind == Scalar::varying) return set(term.factor, scalars + term.scalar.offset);
+    fill(static_cast<Real>(term.factor *
+                           (term.scalar.kind == Scalar::one ? 1 : scalars[term.scalar.offset])));
   }
 };
 
 /// `Sum` is a row of numbers in registers. It has `clear()`, `load(row)`, `store(row)`, and
-/// `add(scale, x)` for a double or a Pack times a row in memory or another Sum.
+/// `add(scale, x)` for a Real or a Pack times a row in memory or another Sum.
 template <class Sum, int Bytes>
 class Interpreter {
  public:
-  Interpreter(const double* scalars, double* workspace) : scalars_(scalars), rows_(workspace) {}
+  using Real = typename Sum::Real;
+
+  Interpreter(const double* scalars, Real* workspace) : scalars_(scalars), rows_(workspace) {}
 
   void run(const Program& program) const {
     for (const Step& step : program.steps) {
@@ -66,7 +72,7 @@ class Interpreter {
 
   // Starts the sum of a row, lets `add` work on it, and stores it.
   template <bool Adds, class Add>
-  static void update(double* row, const Add& add) {
+  static void update(Real* row, const Add& add) {
     Sum sum;
     if constexpr (Adds) {
       sum.load(row);
@@ -79,16 +85,16 @@ class Interpreter {
 
   template <bool Adds>
   void take(const Step& step) const {
-    double* const to = rows_ + step.to * stride;
-    const double* const first = rows_ + step.terms[0].from * stride;
-    const double* const second = rows_ + step.terms[1].from * stride;
+    Real* const to = rows_ + step.to * stride;
+    const Real* const first = rows_ + step.terms[0].from * stride;
+    const Real* const second = rows_ + step.terms[1].from * stride;
     const int rows = step.rows;
     const auto for_each_row = [&](const auto& add) {
       for (std::ptrdiff_t i = 0; i < rows; ++i)
         update<Adds>(to + i * stride, [&](Sum& sum) { add(sum, i); });
     };
-    Pack<Bytes> a;
-    Pack<Bytes> b;
+    Pack<Real, Bytes> a;
+    Pack<Real, Bytes> b;
     switch (step.kind) {
       case Step::clear:
         return for_each_row([](Sum&, std::ptrdiff_t) {});
@@ -105,7 +111,7 @@ class Interpreter {
       case Step::weigh:
         return for_each_row(
             [&, weights = scalars_ + step.terms[0].scalar.offset](Sum& sum, std::ptrdiff_t i) {
-              a.load(weights + i * width);
+              a.set(1, weights + i * width);
               sum.add(a, first + i * stride);
             });
       case Step::table:
@@ -115,11 +121,16 @@ class Interpreter {
   }
 
   template <bool Adds>
-  static void multiply(const Table::Rows& matrix, const Pack<Bytes>& scale, const double* from,
-                       double* to) {
+  static void multiply(const Table::Rows& matrix, const Pack<Real, Bytes>& scale, const Real* from,
+                       Real* to) {
     const int* row = matrix.rows.data();
     const int* column = matrix.columns.data();
-    const double* value = matrix.values.data();
+    const Real* value = nullptr;
+    if constexpr (std::is_same_v<Real, float>) {
+      value = matrix.rounded.data();
+    } else {
+      value = matrix.values.data();
+    }
     for (const auto [length, number] : matrix.runs) {
       if (Adds && length == 0) {
         row += number;
@@ -153,7 +164,7 @@ class Interpreter {
   }
 
   const double* scalars_;
-  double* rows_;
+  Real* rows_;
 };
 
 }  // namespace spdwg::lanes

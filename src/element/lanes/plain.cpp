@@ -1,4 +1,4 @@
-// Programs in doubles.
+// Programs in floats and in doubles.
 #include <cmath>
 
 #include "element/lanes/interpreter.hpp"
@@ -6,16 +6,17 @@
 namespace spdwg::lanes {
 namespace {
 
-template <int Bytes>
-struct PlainSum : Pack<Bytes> {
-  using Base = Pack<Bytes>;
+template <class Number, int Bytes>
+struct PlainSum : Pack<Number, Bytes> {
+  using Real = Number;
+  using Base = Pack<Real, Bytes>;
   static constexpr int parts = 1;
 
   void clear() { this->fill(0); }
-  void add(double scale, const double* row) {
+  void add(Real scale, const Real* row) {
     Base::for_each([&](int i) { this->v[i] += scale * Base::at(row)[i]; });
   }
-  void add(const Base& scale, const double* row) {
+  void add(const Base& scale, const Real* row) {
     Base::for_each([&](int i) { this->v[i] += scale.v[i] * Base::at(row)[i]; });
   }
   void add(const Base& scale, const PlainSum& other) {
@@ -23,9 +24,10 @@ struct PlainSum : Pack<Bytes> {
   }
 };
 
-using Four = Register<double, 32>::Type;
-
+template <class Real>
 struct Square {
+  using Four = typename Register<Real, 4 * sizeof(Real)>::Type;
+
   Four a, b, c, d;
 
   void transpose() {
@@ -40,31 +42,30 @@ struct Square {
   }
 };
 
-const Four* four(const double* first) {
-  return reinterpret_cast<const Four*>(first);
-}
-Four* four(double* first) {
-  return reinterpret_cast<Four*>(first);
-}
+template <class Real>
+class Plain final : public Arithmetic<Real> {
+  using Four = typename Register<Real, 4 * sizeof(Real)>::Type;
 
-class Plain final : public Arithmetic {
+  static const Four* four(const Real* first) { return reinterpret_cast<const Four*>(first); }
+  static Four* four(Real* first) { return reinterpret_cast<Four*>(first); }
+
  public:
-  Plain() : Arithmetic(1) {}
+  Plain() : Arithmetic<Real>(1) {}
 
-  void run(const Program& program, const double* scalars, double* workspace) const override {
+  void run(const Program& program, const double* scalars, Real* workspace) const override {
     with_widest_vectors([&](auto bytes) {
-      Interpreter<PlainSum<bytes()>, bytes()>(scalars, workspace).run(program);
+      Interpreter<PlainSum<Real, bytes()>, bytes()>(scalars, workspace).run(program);
     });
   }
 
-  void gather(const Addresses<const double>& from, int n, double* rows) const override {
+  void gather(const Addresses<const Real>& from, int n, Real* rows) const override {
     with_widest_vectors([&, n, rows](auto) {
       for (int lane = 0; lane < width; lane += 4) {
         const std::array p{from[lane], from[lane + 1], from[lane + 2], from[lane + 3]};
-        double* row = rows + lane;
+        Real* row = rows + lane;
         int i = 0;
         for (; i + 4 <= n; i += 4) {
-          Square s{*four(p[0] + i), *four(p[1] + i), *four(p[2] + i), *four(p[3] + i)};
+          Square<Real> s{*four(p[0] + i), *four(p[1] + i), *four(p[2] + i), *four(p[3] + i)};
           s.transpose();
           for (const Four* part : {&s.a, &s.b, &s.c, &s.d}) {
             *four(row) = *part;
@@ -76,17 +77,17 @@ class Plain final : public Arithmetic {
     });
   }
 
-  void scatter(const double* rows, int n, const Addresses<const double>& before,
-               const Addresses<double>& to) const override {
+  void scatter(const Real* rows, int n, const Addresses<const Real>& before,
+               const Addresses<Real>& to) const override {
     with_widest_vectors([&, n, rows](auto) {
       constexpr std::ptrdiff_t w = width;
       for (int lane = 0; lane < width; lane += 4) {
         const std::array p{before[lane], before[lane + 1], before[lane + 2], before[lane + 3]};
         const std::array q{to[lane], to[lane + 1], to[lane + 2], to[lane + 3]};
-        const double* row = rows + lane;
+        const Real* row = rows + lane;
         int i = 0;
         for (; i + 4 <= n; i += 4, row += 4 * w) {
-          Square s{*four(row), *four(row + w), *four(row + 2 * w), *four(row + 3 * w)};
+          Square<Real> s{*four(row), *four(row + w), *four(row + 2 * w), *four(row + 3 * w)};
           s.transpose();
           *four(q[0] + i) = *four(p[0] + i) + s.a;
           *four(q[1] + i) = *four(p[1] + i) + s.b;
@@ -100,15 +101,20 @@ class Plain final : public Arithmetic {
     });
   }
 
-  void add(std::span<const double> from, std::span<double> to) const override {
+  void add(std::span<const Real> from, std::span<Real> to) const override {
     for (std::size_t i = 0; i < from.size(); ++i) to[i] += from[i];
   }
 };
 
 }  // namespace
 
-const Arithmetic& plain() {
-  static const Plain arithmetic;
+const Arithmetic<float>& in_floats() {
+  static const Plain<float> arithmetic;
+  return arithmetic;
+}
+
+const Arithmetic<double>& plain() {
+  static const Plain<double> arithmetic;
   return arithmetic;
 }
 

@@ -9,6 +9,7 @@ namespace spdwg::lanes {
 namespace {
 
 struct PreciseSum {
+  using Real = double;
   static constexpr int parts = 2;
   std::array<double, std::size_t{2} * width> row;
 
@@ -29,13 +30,13 @@ struct PreciseSum {
     add_each([scale](int) { return scale; }, x);
   }
   template <int Bytes>
-  void add(const Pack<Bytes>& scale, const double* x) {
+  void add(const Pack<double, Bytes>& scale, const double* x) {
     alignas(64) Row each;
     scale.store(each.data());
     add_each([&](int i) { return each[i]; }, x);
   }
   template <int Bytes>
-  void add(const Pack<Bytes>& scale, const PreciseSum& other) {
+  void add(const Pack<double, Bytes>& scale, const PreciseSum& other) {
     add(scale, other.row.data());
   }
 };
@@ -47,7 +48,7 @@ void add_pair(const double* a, double high, double low, double* sum) {
   sum[1] = low;
 }
 
-class Precise final : public Arithmetic {
+class Precise final : public Arithmetic<double> {
  public:
   Precise() : Arithmetic(2) {}
 
@@ -76,7 +77,7 @@ class Precise final : public Arithmetic {
 
 }  // namespace
 
-const Arithmetic& twice_as_precise() {
+const Arithmetic<double>& twice_as_precise() {
   static const Precise arithmetic;
   return arithmetic;
 }

@@ -81,28 +81,30 @@ struct Program {
 template <class T>
 using Addresses = std::array<T*, width>;
 
-/// Runs programs, in doubles or in pairs of them. In the workspace a row has all its high parts
-/// first; elsewhere the two parts of a number are side by side.
+/// Runs programs, in floats, in doubles or in pairs of doubles. In the workspace a row has all its
+/// high parts first; elsewhere the two parts of a number are side by side.
+template <class Real>
 class Arithmetic {
  public:
-  explicit Arithmetic(int doubles) : parts(doubles) {}
+  explicit Arithmetic(int reals) : parts(reals) {}
   virtual ~Arithmetic() = default;
   Arithmetic(const Arithmetic&) = delete;
   Arithmetic& operator=(const Arithmetic&) = delete;
 
   const int parts;
 
-  virtual void run(const Program& program, const double* scalars, double* workspace) const = 0;
+  virtual void run(const Program& program, const double* scalars, Real* workspace) const = 0;
   /// Sets `n` rows from each lane's numbers.
-  virtual void gather(const Addresses<const double>& from, int n, double* rows) const = 0;
+  virtual void gather(const Addresses<const Real>& from, int n, Real* rows) const = 0;
   /// Sets each lane's numbers to the rows plus those at `before`, which may be themselves.
-  virtual void scatter(const double* rows, int n, const Addresses<const double>& before,
-                       const Addresses<double>& to) const = 0;
-  virtual void add(std::span<const double> from, std::span<double> to) const = 0;
+  virtual void scatter(const Real* rows, int n, const Addresses<const Real>& before,
+                       const Addresses<Real>& to) const = 0;
+  virtual void add(std::span<const Real> from, std::span<Real> to) const = 0;
 };
 
-const Arithmetic& plain();
-const Arithmetic& twice_as_precise();
+const Arithmetic<float>& in_floats();
+const Arithmetic<double>& plain();
+const Arithmetic<double>& twice_as_precise();
 
 /// Rows that start on a cache line.
 class Workspace {

@@ -14,7 +14,9 @@ Table::Rows in_runs(int height, const std::vector<Table::Entry>& entries) {
   });
   std::vector<int> lengths(height);
   for (int row = 0; row < height; ++row) lengths[row] = count(by_row[row]);
-  Table::Rows sorted{{}, sorting_order(lengths), {}, {}};
+  Table::Rows sorted{{}, sorting_order(lengths), {}, {}, {}};
+  sorted.columns.reserve(entries.size());
+  sorted.values.reserve(entries.size());
   for (const int row : sorted.rows) {
     if (sorted.runs.empty() || sorted.runs.back().length != lengths[row])
       sorted.runs.push_back({lengths[row], 0});
@@ -24,6 +26,7 @@ Table::Rows in_runs(int height, const std::vector<Table::Entry>& entries) {
       sorted.values.push_back(entry.value);
     }
   }
+  sorted.rounded.assign(sorted.values.begin(), sorted.values.end());
   return sorted;
 }
 

@@ -24,6 +24,7 @@ class Table {
     std::vector<int> rows;  ///< all of them, empty ones too
     std::vector<int> columns;
     std::vector<double> values;
+    std::vector<float> rounded;  ///< the values again
   };
 
   Table(int rows, int columns, std::vector<Entry> entries);

@@ -3,6 +3,7 @@
 #include <map>
 #include <mutex>
 
+#include "element/dense.hpp"
 #include "element/jacobi.hpp"
 #include "element/spaces.hpp"
 
@@ -24,6 +25,29 @@ enum Kind { of_derivative, of_trace, of_product, to_monomials, from_monomials };
 
 }  // namespace
 
+namespace {
+
+// The last stage has most of the work. Its table is one dense block again and again, for each line
+// of points, and at high degrees a matrix product is several times as fast.
+void multiply_last(const lanes::Table& table, const double* from, double* to, bool transposed) {
+  constexpr int fewest_modes = 6;
+  const lanes::Table::Rows& rows = table.rows(false);
+  const int modes = rows.runs[0].length;
+  if (modes < fewest_modes) return table.multiply(from, to, transposed);
+  const int lines = table.height(true) / modes;
+  const int points = table.height() / lines;
+  using Given = Eigen::Map<const Matrix<any, any>>;
+  using Found = Eigen::Map<Matrix<any, any>>;
+  const Given block(rows.values.data(), modes, points);
+  if (transposed) {
+    Found(to, modes, lines).noalias() = block * Given(from, points, lines);
+  } else {
+    Found(to, points, lines).noalias() = block.transpose() * Given(from, modes, lines);
+  }
+}
+
+}  // namespace
+
 void Stages::evaluate(std::span<const double> coefficients, std::span<double> values,
                       std::vector<double>& scratch) const {
   if (tables.empty()) values[0] = coefficients[0];
@@ -31,7 +55,8 @@ void Stages::evaluate(std::span<const double> coefficients, std::span<double> va
   const std::size_t room = std::max<std::size_t>(rule->size(), coefficients.size());
   scratch.resize(std::max(scratch.size(), 2 * room));
   for (std::size_t i = 0; i < tables.size(); ++i) {
-    double* to = i + 1 == tables.size() ? values.data() : &scratch[i * room];
+    if (i + 1 == tables.size()) return multiply_last(tables[i], from, values.data(), false);
+    double* to = &scratch[i * room];
     tables[i].multiply(std::exchange(from, to), to);
   }
 }
@@ -45,7 +70,12 @@ void Stages::project(std::span<const double> values, std::span<double> coefficie
   const double* from = scratch.data();
   for (std::size_t i = tables.size(); i-- > 0;) {
     double* to = i == 0 ? coefficients.data() : &scratch[i * room];
-    tables[i].multiply(std::exchange(from, to), to, true);
+    if (i + 1 == tables.size()) {
+      multiply_last(tables[i], from, to, true);
+    } else {
+      tables[i].multiply(from, to, true);
+    }
+    from = to;
   }
 }
 

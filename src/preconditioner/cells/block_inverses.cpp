@@ -122,32 +122,36 @@ inline void BlockInverses::multiply(const Kind& kind) {
   }
 }
 
-void BlockInverses::step(double kept, double factor, const double* r, double* d, double* x,
-                         bool sets) {
+double BlockInverses::weighed_square(std::span<const double> x) const {
+  double sum = 0;
+  for (int kind = 0; kind < count(kinds_); ++kind) {
+    for (const int cell : cells_->cells[kind]) {
+      const double largest = cells_->scales[cell] / kinds_[kind].factor;
+      sum += (largest * block_of(x, cell, n_)).squaredNorm();
+    }
+  }
+  return sum;
+}
+
+void BlockInverses::step(float kept, double factor, const float* r, float* d, double unit,
+                         double* x) {
   const std::size_t n = n_;
   std::array<float, largest_block> sorted;
-  // Returns what the numbers were divided by, since their units may be beyond the range of floats.
-  const auto round = [&](const double* from, const std::vector<int>& order, float* to) {
-    double size = std::numeric_limits<double>::min();
-#pragma omp simd reduction(+ : size)
-    for (std::size_t i = 0; i < n; ++i) size += std::abs(from[i]);
-    const double inverse = 1 / size;
-    float* plain = order.empty() ? to : sorted.data();
-#pragma omp simd
-    for (std::size_t i = 0; i < n; ++i) plain[i] = static_cast<float>(inverse * from[i]);
-    for (std::size_t i = 0; i < order.size(); ++i) to[i] = sorted[order[i]];
-    return size;
+  const auto sort = [&](const float* from, const std::vector<int>& order, float* to) {
+    if (order.empty()) std::copy_n(from, n, to);
+    for (std::size_t i = 0; i < order.size(); ++i) to[i] = from[order[i]];
   };
-  const auto update = [&](std::size_t cell, double scale, const std::vector<int>& order,
+  const auto update = [&](std::size_t cell, float scale, const std::vector<int>& order,
                           const float* found) {
     for (std::size_t i = 0; i < order.size(); ++i) sorted[order[i]] = found[i];
     if (!order.empty()) found = sorted.data();
-    double* change = d + cell * n;
+    float* change = d + cell * n;
     double* own = x + cell * n;
-    if (kept == 0) std::fill_n(change, n, 0);
-    if (sets) std::fill_n(own, n, 0);
 #pragma omp simd
-    for (std::size_t i = 0; i < n; ++i) own[i] += change[i] = kept * change[i] + scale * found[i];
+    for (std::size_t i = 0; i < n; ++i) {
+      change[i] = (kept == 0 ? 0 : kept * change[i]) + scale * found[i];
+      own[i] += unit * change[i];
+    }
   };
   with_widest_vectors([&](auto) {
     for (int number = 0; number < count(kinds_); ++number) {
@@ -155,14 +159,13 @@ void BlockInverses::step(double kept, double factor, const double* r, double* d,
       std::span<const int> cells = cells_->cells[number];
       const auto take = [&]<std::size_t Cells>(std::integral_constant<std::size_t, Cells>) {
         for (; cells.size() >= Cells; cells = cells.subspan(Cells)) {
-          std::array<double, Cells> sizes;
 #pragma GCC unroll 1
           for (std::size_t c = 0; c < Cells; ++c)
-            sizes[c] = round(r + cells[c] * n, kind.split->order, &in_[c * cell_stride]);
+            sort(r + cells[c] * n, kind.split->order, &in_[c * cell_stride]);
           multiply<Cells>(kind);
 #pragma GCC unroll 1
           for (std::size_t c = 0; c < Cells; ++c) {
-            update(cells[c], factor * kind.factor * (sizes[c] / cells_->scales[cells[c]]),
+            update(cells[c], static_cast<float>(factor * kind.factor / cells_->scales[cells[c]]),
                    kind.split->order, &out_[c * cell_stride]);
           }
         }

@@ -15,8 +15,10 @@ class BlockInverses {
   /// It does not communicate.
   BlockInverses(const ShiftedOperator& shifted, std::shared_ptr<const CellKinds> kinds);
 
-  /// Sets d to kept d + factor B^-1 r, and adds it to x; or if `sets`, puts it there.
-  void step(double kept, double factor, const double* r, double* d, double* x, bool sets);
+  /// Sets d to kept d + factor B^-1 r, and adds `unit` times that to x.
+  void step(float kept, double factor, const float* r, float* d, double unit, double* x);
+  /// The square of the norm of x, with each cell's part times its block's largest entry.
+  [[nodiscard]] double weighed_square(std::span<const double> x) const;
 
  private:
   // The unknowns in groups that are not coupled. All of a small block are one.

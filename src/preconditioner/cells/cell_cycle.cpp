@@ -1,5 +1,6 @@
 #include "preconditioner/cells/cell_cycle.hpp"
 
+#include "core/freed_memory.hpp"
 #include "core/text.hpp"
 
 namespace spdwg {
@@ -15,13 +16,12 @@ CellCycle::CellCycle(const ShiftedOperator& shifted, Storage storage, int sweeps
     levels_.push_back({std::move(lower), {op, shifted.shift}});
   }
   Level& last = levels_.back();
-  std::shared_ptr<const CellKinds> kinds;
-  {
-    const auto entries = last.shifted.op.entries();
-    last.smoother = factored_smoother(last.shifted, *entries);
-    if (levels_.size() > 1) kinds = std::make_shared<const CellKinds>(last.shifted, *entries);
-  }
+  // First, since its set-up needs far more memory than it keeps.
   vertices_.emplace(last.shifted, is_singular);
+  return_freed_memory();
+  last.smoother = factored_smoother(last.shifted);
+  return_freed_memory();
+  const auto kinds = descends ? std::make_shared<const CellKinds>(last.shifted) : nullptr;
   for (Level& level : levels_) {
     if (!level.smoother) level.smoother = chebyshev_smoother(level.shifted, kinds);
     level.r.resize(level.shifted.op.rows());
@@ -34,8 +34,8 @@ CellCycle::CellCycle(const ShiftedOperator& shifted, Storage storage, int sweeps
 void CellCycle::cycle(std::size_t number, std::span<const double> b, std::span<double> x) {
   Level& level = levels_[number];
   logged(smoothing_event_, [&] {
-    for (int sweep = 0; sweep < sweeps_; ++sweep) level.smoother->smooth(b, x, level.r, sweep == 0);
-    level.smoother->residual(b, x, level.r);
+    for (int sweep = 0; sweep < sweeps_; ++sweep)
+      level.smoother->smooth(b, x, level.r, sweep == 0, sweep + 1 == sweeps_);
   });
   if (number + 1 == levels_.size()) {
     logged(correction_event_, [&] { vertices_->add(level.r, x); });
@@ -53,7 +53,8 @@ void CellCycle::cycle(std::size_t number, std::span<const double> b, std::span<d
     }
   }
   logged(smoothing_event_, [&] {
-    for (int sweep = 0; sweep < sweeps_; ++sweep) level.smoother->smooth(b, x, level.r, false);
+    for (int sweep = 0; sweep < sweeps_; ++sweep)
+      level.smoother->smooth(b, x, level.r, false, false);
   });
 }
 

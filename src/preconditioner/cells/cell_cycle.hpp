@@ -22,6 +22,10 @@ class CellCycle final : public ShellPreconditioner {
   CellCycle(const ShiftedOperator& shifted, Storage storage, int sweeps, bool is_singular);
 
   void apply(Vec b, Vec x) override;
+  /// As its first smoother's.
+  bool multiply_roughly(std::span<const double> x, std::span<double> y) {
+    return levels_[0].smoother->multiply_roughly(x, y);
+  }
 
  private:
   struct Level {

@@ -1,4 +1,5 @@
 #include <map>
+#include <numeric>
 
 #include "preconditioner/cells/smoother.hpp"
 
@@ -12,8 +13,7 @@ constexpr int most_traits = 6 + 1 + 16;
 using Traits = std::array<double, most_traits>;
 
 // Returns the scale.
-double find_traits(const ShiftedOperator& linear, const BlockMatrix& entries, int cell,
-                   Traits& traits) {
+double find_traits(const ShiftedOperator& linear, int cell, const double* block, Traits& traits) {
   const Operator& op = linear.op;
   const int dim = op.mesh.local.dim;
   double* next = traits.data();
@@ -39,14 +39,13 @@ double find_traits(const ShiftedOperator& linear, const BlockMatrix& entries, in
       a[0].x + a[1].y + a[2].z + 1e-6 * measure * means.alpha * dot(axes[0], axes[0]);
   add(dim, scale, true, [&](int i, int j) { return a[i][j]; });
   *next++ = std::log1p(std::abs(linear.on_diagonal(cell)) / (10 * scale));
-  const double* block = entries.block(entries.place(cell, cell));
   add(op.size, scale, false, [&](int i, int j) { return block[j * op.size + i]; });
   return scale;
 }
 
 }  // namespace
 
-CellKinds::CellKinds(const ShiftedOperator& linear, const BlockMatrix& entries) {
+CellKinds::CellKinds(const ShiftedOperator& linear) {
   // Cells are of a kind if their traits round to the same multiples of this. A wider step saves
   // blocks, and costs iterations.
   constexpr double step = 0.15;
@@ -55,9 +54,14 @@ CellKinds::CellKinds(const ShiftedOperator& linear, const BlockMatrix& entries) 
   std::vector<std::array<float, most_traits>> firsts;
   std::map<std::array<std::int16_t, most_traits + 1>, int> known;
   on_each_rank(op.mesh.comm, [&] {
-    for (int cell = 0; cell < op.mesh.owned_cells; ++cell) {
+    std::vector<int> all(kinds.size());
+    std::iota(all.begin(), all.end(), 0);
+    std::vector<int> order;
+    scales.resize(kinds.size());
+    op.own_blocks(all, [&](int cell, const double* block) {
+      order.push_back(cell);
       Traits traits{};
-      scales.push_back(find_traits(linear, entries, cell, traits));
+      scales[cell] = find_traits(linear, cell, block, traits);
       const auto& placement = op.space().bases.placement(cell);
       std::array<std::int16_t, most_traits + 1> key{
           static_cast<std::int16_t>(placement ? placement->straight : 0)};
@@ -68,9 +72,9 @@ CellKinds::CellKinds(const ShiftedOperator& linear, const BlockMatrix& entries) 
         std::copy(traits.begin(), traits.end(), firsts.emplace_back().begin());
       for (int i = 0; i < most_traits; ++i)
         spread = std::max(spread, std::abs(traits[i] - firsts[kinds[cell]][i]));
-    }
+    });
     cells = Adjacency::group(count(firsts), [&](const auto& emit) {
-      for (int cell = 0; cell < count(kinds); ++cell) emit(kinds[cell], cell);
+      for (const int cell : order) emit(kinds[cell], cell);
     });
   });
   spread = reduce(op.mesh.comm, spread, MPI_MAX);

@@ -26,12 +26,13 @@ class CellSmoother {
   explicit CellSmoother(const ShiftedOperator& shifted) : shifted_(shifted) {}
   virtual ~CellSmoother() = default;
 
-  /// Improves x, or if `from_zero` sets it. `r` is scratch. Collective.
+  /// Improves x, or if `from_zero` sets it. If `leaves_residual`, r is then its residual, as nearly
+  /// as a cycle needs; otherwise r is scratch. Collective.
   virtual void smooth(std::span<const double> b, std::span<double> x, std::span<double> r,
-                      bool from_zero) = 0;
-  /// As the operator's, or as nearly so as a cycle needs. Collective.
-  virtual void residual(std::span<const double> b, std::span<const double> x, std::span<double> r) {
-    shifted_.residual(b, x, r);
+                      bool from_zero, bool leaves_residual) = 0;
+  /// Sets y to L x in single precision, if it can, where x is what the cycle last gave. Collective.
+  virtual bool multiply_roughly(std::span<const double> /*x*/, std::span<double> /*y*/) {
+    return false;
   }
 
  protected:
@@ -39,16 +40,15 @@ class CellSmoother {
 };
 
 /// An incomplete factorisation (D + L) D^-1 (D + U) on cell blocks, where L and U are the
-/// operator's own `entries`, so that it costs as much as Gauss-Seidel forward and back. Ranks work
+/// operator's own blocks, so that it costs as much as Gauss-Seidel forward and back. Ranks work
 /// into their ghost layers and keep their own cells' values, as in restricted additive Schwarz.
 /// Collective.
-std::unique_ptr<CellSmoother> factored_smoother(const ShiftedOperator& shifted,
-                                                const BlockMatrix& entries);
+std::unique_ptr<CellSmoother> factored_smoother(const ShiftedOperator& shifted);
 
 /// Cells whose diagonal blocks are nearly the same but for a factor, in any degree.
 struct CellKinds {
-  /// From the operator's `entries` in degree 1.
-  CellKinds(const ShiftedOperator& linear, const BlockMatrix& entries);
+  /// From the operator in degree 1. Collective.
+  explicit CellKinds(const ShiftedOperator& linear);
 
   Adjacency cells;             ///< of each kind; the first stands for all
   std::vector<double> scales;  ///< for each owned cell

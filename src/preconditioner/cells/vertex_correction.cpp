@@ -1,6 +1,7 @@
 #include "preconditioner/cells/vertex_correction.hpp"
 
 #include "core/default_options.hpp"
+#include "core/freed_memory.hpp"
 #include "preconditioner/vertices/multigrid.hpp"
 #include "preconditioner/vertices/vertex_operator.hpp"
 
@@ -30,6 +31,12 @@ VertexModel vertex_model(const ShiftedOperator& shifted, bool is_singular) {
   return model;
 }
 
+[[maybe_unused]] OwnedMat converted(Mat matrix, MatType type) {
+  OwnedMat copy;
+  check(MatConvert(matrix, type, MAT_INITIAL_MATRIX, copy.out()));
+  return copy;
+}
+
 }  // namespace
 
 VertexCorrection::VertexCorrection(const ShiftedOperator& shifted, bool is_singular)
@@ -37,49 +44,72 @@ VertexCorrection::VertexCorrection(const ShiftedOperator& shifted, bool is_singu
       vertex_halo_(op_.mesh.comm, op_.mesh.distinct_vertices(), 1),
       at_vertices_(op_.mesh.distinct_vertices().entity.size()) {
   const DistributedMesh& mesh = op_.mesh;
-  OwnedMat coarse;
+  std::optional<VertexOperator> vertices;
   {
-    const Rows<Point> fits = linear_fits(mesh.local, false);
-    const Rows<Corner> corners = cell_corners(mesh.local, fits);
+    const Rows<double> shares = mean_shares(mesh.local);
+    const Rows<Corner> corners = cell_corners(mesh.local, shares);
     const VertexModel model = vertex_model(shifted, is_singular);
     is_singular = model.shift > 0;
-    VertexOperator vertices(mesh, model, fits, corners);
-    coarse = std::move(vertices.matrix);
-    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      const Frame frame = op_.space().bases.frame(cell);
-      // The steps in space for a unit step in each of the cell's coordinates.
-      const Tensor steps = Placement{{}, frame.axes}.gradients(mesh.local.dim);
-      const double share = 1.0 / count(corners[cell]);
-      Point offset;
-      for (const Corner& corner : corners[cell])
-        offset += share * (frame.origin - mesh.local.points[corner.vertex]);
-      for (const auto& [vertex, gradient] : corners[cell]) {
-        const int slot = mesh.distinct_vertices().slot[vertex];
-        const Point slopes = steps * gradient;
-        if (vertices.marks[slot] > 0) continue;
-        shares_.push(
-            {slot,
-             {static_cast<float>(share + dot(gradient, offset)), static_cast<float>(slopes.x),
-              static_cast<float>(slopes.y), static_cast<float>(slopes.z)}});
-      }
-      shares_.end_row();
-      inverse_alphas_.push_back(1 / op_.means()[cell].alpha);
-    }
+    vertices.emplace(mesh, model, shares, corners);
+    for (int cell = 0; cell < mesh.owned_cells; ++cell)
+      add_cell(cell, corners[cell], vertices->marks);
   }
+  return_freed_memory();
+  OwnedMat coarse = vertices->take_matrix();
+  vertices.reset();
+  return_freed_memory();
   // The wide stencils of hexahedra and polyhedra can be coarsened much faster. On small pieces of a
   // mesh that costs iterations.
   MatInfo info;
   check(MatGetInfo(coarse, MAT_GLOBAL_SUM, &info));
   DefaultOptions options;
 #ifdef PETSC_HAVE_HYPRE
-  if (!is_singular && mesh.vertices.total > GlobalIndex{15000} * size_of(mesh.comm) &&
+  const bool is_large = mesh.vertices.total > GlobalIndex{15000} * size_of(mesh.comm);
+  // hypre would otherwise keep a copy.
+  if (is_large && !find_option("-aux_pc_type") && !find_option("-aux_ksp_type"))
+    coarse = converted(coarse, MATHYPRE);
+  if (is_large && (!is_singular || op_.posed.leaks_freely()) &&
       info.nz_used > 24 * static_cast<double>(mesh.vertices.total)) {
     options.set("-aux_pc_hypre_boomeramg_agg_nl", "1");
     options.set("-aux_pc_hypre_boomeramg_agg_num_paths", "2");
   }
 #endif
+  return_freed_memory();
   coarse_ = multigrid(mesh.comm, coarse, 1);
   check(MatCreateVecs(coarse, right_.out(), solution_.out()));
+}
+
+void VertexCorrection::add_cell(int cell, std::span<const Corner> corners,
+                                const std::vector<double>& marks) {
+  const DistributedMesh& mesh = op_.mesh;
+  const Frame frame = op_.space().bases.frame(cell);
+  // The steps in space for a unit step in each of the cell's coordinates.
+  const Tensor steps = Placement{{}, frame.axes}.gradients(mesh.local.dim);
+  const double share = 1.0 / count(corners);
+  Point offset;
+  for (const Corner& corner : corners)
+    offset += share * (frame.origin - mesh.local.points[corner.vertex]);
+  const auto rounded = [](double weight) {  // what should be 0 is then the same in all cells
+    return std::abs(weight) < 1e-10 ? 0 : static_cast<float>(weight);
+  };
+  std::size_t first = weights_.size();
+  for (const auto& [vertex, gradient] : corners) {
+    const int slot = mesh.distinct_vertices().slot[vertex];
+    const Point slopes = steps * gradient;
+    if (marks[slot] > 0) continue;
+    slots_.push(slot);
+    weights_.push_back({rounded(share + dot(gradient, offset)), rounded(slopes.x),
+                        rounded(slopes.y), rounded(slopes.z)});
+  }
+  slots_.end_row();
+  const auto own = std::span(weights_).subspan(first);
+  if (cell > 0 && std::equal(own.begin(), own.end(), weights_.data() + first_weights_.back(),
+                             weights_.data() + first)) {
+    weights_.resize(first);
+    first = first_weights_.back();
+  }
+  first_weights_.push_back(first);
+  inverse_alphas_.push_back(1 / op_.means()[cell].alpha);
 }
 
 void VertexCorrection::add(std::span<const double> r, std::span<double> x) {
@@ -87,21 +117,26 @@ void VertexCorrection::add(std::span<const double> r, std::span<double> x) {
   const int linear = op_.mesh.local.dim + 1;
   const int owned = op_.mesh.distinct_vertices().owned;
   std::fill(at_vertices_.begin(), at_vertices_.end(), 0);
-  for (int cell = 0; cell < count(shares_); ++cell) {
+  for (int cell = 0; cell < count(slots_); ++cell) {
     std::array<double, 4> own{};
     for (int i = 0; i < linear; ++i)
       own[i] = (op_.backward ? inverse_alphas_[cell] : 1) * r[cell * n + i];
-    for (const auto& [slot, w] : shares_[cell])
+    const Weights* next = weights_.data() + first_weights_[cell];
+    for (const int slot : slots_[cell]) {
+      const Weights& w = *next++;
       at_vertices_[slot] += w[0] * own[0] + w[1] * own[1] + w[2] * own[2] + w[3] * own[3];
+    }
   }
   vertex_halo_.accumulate(at_vertices_);
   std::copy_n(at_vertices_.begin(), owned, Entries<double>(right_).begin());
   check(KSPSolve(coarse_, right_, solution_));
   std::copy_n(Entries<const double>(solution_).begin(), owned, at_vertices_.begin());
   vertex_halo_.update(at_vertices_);
-  for (int cell = 0; cell < count(shares_); ++cell) {
+  for (int cell = 0; cell < count(slots_); ++cell) {
     std::array<double, 4> sum{};
-    for (const auto& [slot, weights] : shares_[cell]) {
+    const Weights* next = weights_.data() + first_weights_[cell];
+    for (const int slot : slots_[cell]) {
+      const Weights& weights = *next++;
       for (int i = 0; i < 4; ++i) sum[i] += weights[i] * at_vertices_[slot];
     }
     for (int i = 0; i < linear; ++i)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "preconditioner/cells/smoother.hpp"
+#include "preconditioner/vertices/vertex_functions.hpp"
 
 namespace spdwg {
 
@@ -17,14 +18,16 @@ class VertexCorrection {
 
  private:
   // A vertex's share in a cell's first coefficients.
-  struct Share {
-    int slot;
-    std::array<float, 4> weights;
-  };
+  using Weights = std::array<float, 4>;
+
+  void add_cell(int cell, std::span<const Corner> corners, const std::vector<double>& marks);
 
   const Operator& op_;
   Halo vertex_halo_;
-  Rows<Share> shares_;
+  Adjacency slots_;  // of each cell's vertices that are free
+  // A cell that is like the one before it shares that one's weights.
+  std::vector<std::size_t> first_weights_;
+  std::vector<Weights> weights_;
   // The vertices' unknown is alpha u, and their backward equation is divided by alpha.
   std::vector<double> inverse_alphas_;
   OwnedKSP coarse_;

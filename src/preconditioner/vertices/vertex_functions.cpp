@@ -5,9 +5,21 @@
 #include "mesh/geometry.hpp"
 
 namespace spdwg {
+namespace {
 
-Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes) {
-  Rows<Point> fits;
+// The fits, if Share is a Point, or else their first coefficients.
+template <class Share>
+Rows<Share> fit_faces(const Mesh& mesh) {
+  constexpr bool with_slopes = std::is_same_v<Share, Point>;
+  Rows<Share> fits;
+  fits.values().reserve(mesh.face_vertices.values().size());
+  const auto push = [&](const Point& fit) {
+    if constexpr (with_slopes) {
+      fits.push(fit);
+    } else {
+      fits.push(fit.x);
+    }
+  };
   Quadrature rules(2);
   Rule rule;
   std::vector<Point> xi;
@@ -17,7 +29,7 @@ Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes) {
     const Point skew = vertex_mean(mesh.points, loop) - mesh.faces[face].centroid;
     const bool is_centred = mesh.dim < 3 || dot(skew, skew) < 1e-16 * mesh.faces[face].measure;
     if (mesh.dim == 1 || (!with_slopes && is_centred)) {
-      for (int i = 0; i < count(loop); ++i) fits.push({share, 0, 0});
+      for (int i = 0; i < count(loop); ++i) push({share, 0, 0});
       fits.end_row();
       continue;
     }
@@ -38,26 +50,44 @@ Rows<Point> linear_fits(const Mesh& mesh, bool with_slopes) {
     }
     for (const Point& p : xi) {
       const Point slope = Point{yy * p.x - xy * p.y, xx * p.y - xy * p.x, 0} / (xx * yy - xy * xy);
-      fits.push({share - dot(slope, mean), slope.x, slope.y});
+      push({share - dot(slope, mean), slope.x, slope.y});
     }
     fits.end_row();
   }
   return fits;
 }
 
-Rows<Corner> cell_corners(const Mesh& mesh, const Rows<Point>& fits) {
+}  // namespace
+
+Rows<Point> linear_fits(const Mesh& mesh) {
+  return fit_faces<Point>(mesh);
+}
+
+Rows<double> mean_shares(const Mesh& mesh) {
+  return fit_faces<double>(mesh);
+}
+
+Rows<Corner> cell_corners(const Mesh& mesh, const Rows<double>& shares) {
   Rows<Corner> corners;
+  // In a polyhedron, at least three faces meet at each vertex but a hanging one.
+  std::size_t uses = 0;
+  for (const int face : mesh.cell_faces.values()) uses += mesh.face_vertices[face].size();
+  corners.values().reserve(uses / mesh.dim);
   std::vector<Point> gradients(mesh.points.size());
+  std::vector<int> last_cell(mesh.points.size(), -1);
   std::vector<int> vertices;
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
     for (const int face : mesh.cell_faces[cell]) {
       const Point area = mesh.sign(cell, face) * mesh.faces[face].measure /
                          mesh.cells[cell].measure * mesh.faces[face].normal;
-      for (int i = 0; i < count(fits[face]); ++i)
-        gradients[mesh.face_vertices[face][i]] += fits[face][i].x * area;
+      for (int i = 0; i < count(shares[face]); ++i) {
+        const int v = mesh.face_vertices[face][i];
+        if (std::exchange(last_cell[v], cell) != cell) vertices.push_back(v);
+        gradients[v] += shares[face][i] * area;
+      }
     }
-    mesh.cell_vertices(cell, vertices);
     for (const int v : vertices) corners.push({v, std::exchange(gradients[v], {})});
+    vertices.clear();
     corners.end_row();
   }
   return corners;

@@ -13,8 +13,8 @@ namespace {
 // One cell's share of L.
 class CellOperator {
  public:
-  CellOperator(const DistributedMesh& mesh, const VertexModel& model, const Rows<Point>& fits)
-      : whole_(mesh), mesh_(mesh.local), model_(model), fits_(fits) {}
+  CellOperator(const DistributedMesh& mesh, const VertexModel& model, const Rows<double>& shares)
+      : whole_(mesh), mesh_(mesh.local), model_(model), shares_(shares) {}
 
   bool symmetric = true;  // so far
 
@@ -107,9 +107,9 @@ class CellOperator {
       slopes_.clear();
       for (const Corner& corner : corners)
         slopes_.push_back(mesh.faces[face].measure * dot(jump, corner.gradient) / 2);
-      for (int i = 0; i < count(fits_[face]); ++i) {
+      for (int i = 0; i < count(shares_[face]); ++i) {
         auto row = matrix_.view().row(find_corner(corners, mesh.face_vertices[face][i]));
-        for (int j = 0; j < count(corners); ++j) row[j] -= fits_[face][i].x * slopes_[j];
+        for (int j = 0; j < count(corners); ++j) row[j] -= shares_[face][i] * slopes_[j];
       }
     }
   }
@@ -145,7 +145,7 @@ class CellOperator {
   const DistributedMesh& whole_;
   const Mesh& mesh_;
   const VertexModel& model_;
-  const Rows<Point>& fits_;
+  const Rows<double>& shares_;
   Congruence congruence_;
   int last_ = 0;
   std::span<const Corner> last_corners_;
@@ -156,7 +156,7 @@ class CellOperator {
   std::vector<double> slopes_;
 };
 
-// For each owned vertex, the numbers of the vertices of its cells.
+// For each owned vertex, the slots of the vertices of its cells.
 Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& corners) {
   const Numbering& vertices = mesh.distinct_vertices();
   const Adjacency cells = Adjacency::group(vertices.owned, [&](const auto& emit) {
@@ -172,7 +172,7 @@ Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& c
     for (const int cell : cells[slot]) {
       for (const Corner& corner : corners[cell]) {
         if (std::exchange(last_row[vertices.slot[corner.vertex]], slot) != slot)
-          pattern.push(static_cast<PetscInt>(vertices.global[corner.vertex]));
+          pattern.push(vertices.slot[corner.vertex]);
       }
     }
     pattern.end_row();
@@ -184,9 +184,12 @@ Rows<PetscInt> vertex_pattern(const DistributedMesh& mesh, const Rows<Corner>& c
 }  // namespace
 
 VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& model,
-                               const Rows<Point>& fits, const Rows<Corner>& corners)
-    : marks(mesh.distinct_vertices().entity.size()) {
-  CellOperator local(mesh, model, fits);
+                               const Rows<double>& shares, const Rows<Corner>& corners)
+    : marks(mesh.distinct_vertices().entity.size()),
+      mesh_(mesh),
+      pattern_(vertex_pattern(mesh, corners)),
+      values_(pattern_.values().size()) {
+  CellOperator local(mesh, model, shares);
   const Numbering& vertices = mesh.distinct_vertices();
   for (const int face : model.fixed_faces) {
     for (const int v : mesh.local.face_vertices[face]) marks[vertices.slot[v]] = 1;
@@ -195,44 +198,47 @@ VertexOperator::VertexOperator(const DistributedMesh& mesh, const VertexModel& m
   halo.accumulate(marks);
   halo.update(marks);
 
-  const Rows<PetscInt> pattern = vertex_pattern(mesh, corners);
-  std::vector<double> values(pattern.values().size());
-  std::vector<PetscInt> numbers;
+  const double on_fixed = std::pow(mesh.h, mesh.local.dim - 2);
   std::vector<int> slots;
-  std::vector<int> order;
+  std::vector<int> place(marks.size());  // of each column in the present row
   for (int cell = 0; cell < count(corners); ++cell) {
     local.set(cell, corners[cell]);
-    numbers.clear();
     slots.clear();
-    for (const Corner& corner : corners[cell]) {
-      numbers.push_back(static_cast<PetscInt>(vertices.global[corner.vertex]));
-      slots.push_back(vertices.slot[corner.vertex]);
-    }
-    const auto shares = local.matrix().view();
-    order.resize(numbers.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(),
-              [&](int a, int b) { return std::pair(numbers[a], a) < std::pair(numbers[b], b); });
+    for (const Corner& corner : corners[cell]) slots.push_back(vertices.slot[corner.vertex]);
+    const auto entries = local.matrix().view();
     const bool is_inner =
         std::none_of(slots.begin(), slots.end(), [&](int slot) { return marks[slot] > 0; });
     for (int i = 0; i < count(slots); ++i) {
       if (slots[i] >= vertices.owned) continue;
-      std::size_t at = pattern.offset(slots[i]);
-      for (const int j : order) {
-        while (pattern.values()[at] != numbers[j]) ++at;
+      const auto columns = pattern_[slots[i]];
+      for (int at = 0; at < count(columns); ++at) place[columns[at]] = at;
+      double* row = &values_[pattern_.offset(slots[i])];
+      for (int j = 0; j < count(slots); ++j) {
         if (is_inner || marks[slots[i]] + marks[slots[j]] == 0) {
-          values[at] += model.transposed ? shares(j, i) : shares(i, j);
+          row[place[slots[j]]] += model.transposed ? entries(j, i) : entries(i, j);
         } else if (i == j) {
-          values[at] = std::pow(mesh.h, mesh.local.dim - 2);
+          row[place[slots[j]]] = on_fixed;
         }
       }
     }
   }
   symmetric = !any_rank(mesh.comm, !local.symmetric);
-  matrix = preallocate(mesh.comm, pattern, {1, 1, vertices.owned, vertices.first});
+}
+
+OwnedMat VertexOperator::take_matrix() {
+  const Numbering& vertices = mesh_.distinct_vertices();
+  Rows<PetscInt> pattern = std::move(pattern_);
+  const std::vector<double> values = std::move(values_);
+  for (PetscInt& column : pattern.values()) {
+    column =
+        static_cast<PetscInt>(column < vertices.owned ? vertices.first + column
+                                                      : vertices.global[vertices.entity[column]]);
+  }
+  OwnedMat matrix = preallocate(mesh_.comm, pattern, {1, 1, vertices.owned, vertices.first});
   for (int slot = 0; slot < vertices.owned; ++slot)
     set_row(matrix, slot, pattern[slot], &values[pattern.offset(slot)]);
   finish_assembly(matrix);
+  return matrix;
 }
 
 }  // namespace spdwg

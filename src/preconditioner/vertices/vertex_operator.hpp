@@ -17,14 +17,23 @@ struct VertexModel {
 };
 
 /// The model in lowest-order virtual elements, with streamline diffusion.
-struct VertexOperator {
-  /// Collective.
-  VertexOperator(const DistributedMesh& mesh, const VertexModel& model, const Rows<Point>& fits,
+class VertexOperator {
+ public:
+  /// Keeps a reference to the mesh. Collective.
+  VertexOperator(const DistributedMesh& mesh, const VertexModel& model, const Rows<double>& shares,
                  const Rows<Corner>& corners);
 
-  OwnedMat matrix;  ///< vertices on Dirichlet faces have identity rows and columns
+  /// Hands its entries over. Vertices on Dirichlet faces have identity rows and columns.
+  /// Collective.
+  OwnedMat take_matrix();
+
   bool symmetric = true;
   std::vector<double> marks;  ///< for each vertex slot, positive if it is on a Dirichlet face
+
+ private:
+  const DistributedMesh& mesh_;
+  Rows<PetscInt> pattern_;  // of slots
+  std::vector<double> values_;
 };
 
 }  // namespace spdwg

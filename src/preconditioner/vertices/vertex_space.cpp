@@ -104,12 +104,12 @@ VertexModel model_of(const LocalSystem& system) {
 
 VertexSpace::VertexSpace(const LocalSystem& system) {
   const DistributedMesh& mesh = system.mesh;
-  const Rows<Point> fits = linear_fits(mesh.local);
-  const Rows<Corner> corners = cell_corners(mesh.local, fits);
-  lift = assemble_lift(system, fits, corners);
+  const Rows<double> shares = mean_shares(mesh.local);
+  const Rows<Corner> corners = cell_corners(mesh.local, shares);
+  lift = assemble_lift(system, linear_fits(mesh.local), corners);
   spread = assemble_spread(system, corners);
-  VertexOperator backward(mesh, model_of(system), fits, corners);
-  second_order = std::move(backward.matrix);
+  VertexOperator backward(mesh, model_of(system), shares, corners);
+  second_order = backward.take_matrix();
   symmetric = backward.symmetric;
   const std::vector<double>& marks = backward.marks;
 

@@ -56,11 +56,7 @@ void ConservativeSolver::add_data(Balance& balance) const {
 SolveReport ConservativeSolver::correct(const Fields& near, Fields& fields, Balance& balance) {
   // The cycle lowers all errors alike, so this leaves about a hundredth of the difference.
   constexpr double reduction = 1e-3;
-  // But a slow mode hides behind a small residual. This is a well of 5 kT.
-  constexpr double strongest_drift = 10;
-  if (posed_.survey.drift > strongest_drift || posed_.survey.noise != Noise::full ||
-      has_soft_losses(posed_.problem))
-    return solve(fields, balance, &near, true);
+  if (!posed_.has_no_traps()) return solve(fields, balance, &near, true);
   std::vector<double> x = first_guess(&near);
   std::vector<double> r(x.size());
   system_->matrix().multiply(x, r, right_.values);

@@ -14,6 +14,19 @@ bool is_singular(const Discretisation& posed) {
   return !posed.assignment.absorbs || posed.may_be_slow();
 }
 
+// Where the cycle does nearly all the work, a long memory saves hardly an iteration, and on a large
+// problem it takes more room than all else. Whoever sets up a Krylov method gets FGMRES.
+bool suits_brief_rounds(const Discretisation& posed) {
+  constexpr GlobalIndex fewest_unknowns = 200000;
+  const std::string options = all_options();
+  const auto is_set = [&](const char* name) { return options.find(name) != std::string::npos; };
+  return posed.primal_unknowns() >= fewest_unknowns && posed.leaks_freely() &&
+         is_steady(posed.problem.type) && !repeat_is_chosen() &&
+         std::ranges::none_of(std::array{"-ksp_type", "-ksp_max_it", "-ksp_gmres", "-ksp_fgmres",
+                                         "-ksp_pc_side", "-ksp_norm_type"},
+                              is_set);
+}
+
 std::vector<double> mass_times(const DistributedMesh& mesh, double shift) {
   std::vector<double> diagonal(mesh.owned_cells);
   for (int cell = 0; cell < mesh.owned_cells; ++cell)
@@ -90,6 +103,12 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   const std::string outer = in_blocks ? inner : options.factor("", splits ? "fieldsplit" : inner);
   // Beside a factorisation, the error is a better guide than the residual.
   may_change_method_ = outer == "lu" && !find_option("-ksp_type");
+  Method method;
+  if (outer == "shell" && shift == 0 && suits_brief_rounds(posed)) {
+    options.set("-ksp_type", "gcr");
+    options.set("-ksp_gcr_restart", std::to_string(brief_restart));
+    method.longer_restart = long_restart(posed);
+  }
   options.set("-ksp_type", outer == "lu" ? "gmres" : "fgmres");
   options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
@@ -98,10 +117,11 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   options.set("-ksp_gmres_restart",
               std::to_string(in_blocks && is_chain ? 50 : long_restart(posed)));
   default_repeat(options, is_singular(posed) ? Repeat::always : Repeat::never);
-  Method method;
   method.cycle = [&] {
-    return std::make_unique<CellCycle>(ShiftedOperator{system.matrix(), shift}, way.storage,
-                                       way.sweeps, is_singular(posed));
+    auto cycle = std::make_unique<CellCycle>(ShiftedOperator{system.matrix(), shift}, way.storage,
+                                             way.sweeps, is_singular(posed));
+    cycle_ = cycle.get();
+    return cycle;
   };
   if (outer != "shell") copy_ = factorable(system, shift, in_blocks ? MATBAIJ : MATAIJ);
   if (splits) {
@@ -129,17 +149,28 @@ void Inverse::multiply(Vec x, Vec y) const {
   if (nest_ != nullptr) check(MatMult(nest_, x, y));
   const Entries<const double> from(x);
   const Entries<double> to(y);
-  if (nest_ == nullptr && exactly_) {
-    system_.matrix().exact_residual({}, from, {}, to);
-    for (double& value : to) value = -value;
-  } else if (nest_ == nullptr) {
-    system_.matrix().multiply(from, to);
-  }
+  if (nest_ == nullptr) multiply_by_operator(from, to, x == x_);
   if (shift_ != nests_shift_)
     add_mass_times(system_, shift_ - nests_shift_, from.last(rows), to.last(rows));
   if (is_closed_) add(system_.mass(from.last(rows)), density_residual_, to.last(rows));
   for (const Known& known : known_)
     add(-dot(known.product, to.last(rows)), known.product, to.last(rows));
+}
+
+// A brief round gains only some digits before the next takes the true residual. So the products
+// with its search directions need no more than single precision.
+void Inverse::multiply_by_operator(std::span<const double> x, std::span<double> y,
+                                   bool is_iterate) const {
+  const bool is_brief = krylov_ && krylov_->is_brief();
+  const auto is_notable = [](double value) { return value != 0; };
+  if (is_brief && is_iterate && !any_rank(system_.mesh.comm, std::ranges::any_of(x, is_notable))) {
+    std::fill(y.begin(), y.end(), 0);
+  } else if (exactly_) {
+    system_.matrix().exact_residual({}, x, {}, y);
+    for (double& value : y) value = -value;
+  } else if (!is_brief || is_iterate || !cycle_->multiply_roughly(x, y)) {
+    system_.matrix().multiply(x, y);
+  }
 }
 
 double Inverse::dot(std::span<const double> a, std::span<const double> b) const {

@@ -7,6 +7,8 @@
 
 namespace spdwg {
 
+class CellCycle;
+
 /// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
 /// say. The operator is L + shift M. If that is L and nothing absorbs, the right side must sum to
 /// zero, and the solution has no mass. All calls are collective.
@@ -42,6 +44,8 @@ class Inverse {
   [[nodiscard]] Mat matrix() const {
     return nest_ != nullptr ? nest_ : (copy_ != nullptr ? copy_ : shell_);
   }
+  /// As Krylov::is_brief.
+  [[nodiscard]] bool is_brief() const { return krylov_->is_brief(); }
   [[nodiscard]] KSP ksp() const { return krylov_->ksp(); }
 
  private:
@@ -52,6 +56,7 @@ class Inverse {
 
   [[nodiscard]] double dot(std::span<const double> a, std::span<const double> b) const;
   void multiply(Vec x, Vec y) const;
+  void multiply_by_operator(std::span<const double> x, std::span<double> y, bool is_iterate) const;
   void find_density();
 
   const ConservativeSystem& system_;
@@ -66,6 +71,7 @@ class Inverse {
   OwnedVec b_;
   OwnedVec x_;
   std::unique_ptr<Krylov> krylov_;
+  CellCycle* cycle_ = nullptr;  // which `krylov_` owns
   std::vector<Known> known_;
   std::vector<double> density_;
   std::vector<double> density_residual_;

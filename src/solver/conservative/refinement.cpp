@@ -156,7 +156,9 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, b
     // Rounding a large correction can raise the residual even as it lowers the error.
     in_vain = excess < least / 2 ? 0 : in_vain + 1;
     least = std::min(least, excess);
-    if (excess == least && round > 0 && std::max(relative_error_, outcome.residual) < rough)
+    const bool may_stop = needs_exact_products_ || !inverse_.is_brief();
+    if (may_stop && excess == least && round > 0 &&
+        std::max(relative_error_, outcome.residual) < rough)
       best = {x, outcome.residual, relative_error_};
     if (in_vain > (best ? 1 : patience)) {
       outcome.converged = best.has_value();
@@ -175,8 +177,14 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, b
     if (slow_) inverse_.remember(*std::exchange(slow_, std::nullopt));
     claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, 1e-13, 0.1),
                                impatient_, outcome);
-    x.add(r);
-    if (!factored_ && system_.posed.survey.drift > mild_drift && (time == 0 || round > 0))
+    if (is_zero && std::ranges::all_of(x.high, [](double value) { return value == 0; }) &&
+        !needs_exact_products_) {
+      x.high = r;  // which needs no low part
+    } else {
+      x.add(r);
+    }
+    if (!factored_ && !inverse_.is_brief() && system_.posed.survey.drift > mild_drift &&
+        (time == 0 || round > 0))
       slow_ = r;
     size = integral_of_size(x.high);
   }
@@ -192,7 +200,7 @@ Outcome Refinement::solve_roughly(std::span<const double> b, std::vector<double>
   return outcome;
 }
 
-Outcome Refinement::solve(std::vector<double> b, std::vector<double>& x) {
+Outcome Refinement::solve(std::span<const double> b, std::vector<double>& x) {
   Outcome outcome;
   check(KSPGetTolerances(inverse_.ksp(), &outcome.tolerance, nullptr, nullptr, nullptr));
   // An exit time's own source is everywhere, so its residual says all.
@@ -201,7 +209,12 @@ Outcome Refinement::solve(std::vector<double> b, std::vector<double>& x) {
     probing_.tolerance = outcome.tolerance;
     return probing_;
   }
-  balance(b);
+  std::vector<double> balanced;
+  if (!system_.posed.assignment.absorbs) {
+    balanced.assign(b.begin(), b.end());
+    balance(balanced);
+    b = balanced;
+  }
   WideVector wide{std::move(x), {}};
   refine(b, wide, time_.value_or(0), follows_answer_, outcome);
   x = std::move(wide.high);

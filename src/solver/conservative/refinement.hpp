@@ -15,7 +15,7 @@ class Refinement {
   Refinement(const ConservativeSystem& system, Inverse& inverse, bool factored, bool impatient);
 
   /// Improves x. Where no wall absorbs it keeps its mass, and b loses whatever does not balance.
-  Outcome solve(std::vector<double> b, std::vector<double>& x);
+  Outcome solve(std::span<const double> b, std::vector<double>& x);
 
   /// Solves from zero only until the relative residual is under `tolerance`.
   Outcome solve_roughly(std::span<const double> b, std::vector<double>& x, double tolerance);

@@ -75,13 +75,20 @@ double stored_bytes(const Discretisation& posed, bool factors) {
              (2 + (n.dim < 3 ? 1.5 * (n.dim - 1) * std::log2(cells) : 2 * std::cbrt(cells)));
 }
 
+bool has_constant_coefficients(const Discretisation& posed) {
+  return std::ranges::all_of(posed.problem.regions, [](const Region& region) {
+    return region.diffusion.is_constant() && region.drift.is_constant() && keeps_drift(region);
+  });
+}
+
 double free_bytes(const Discretisation& posed) {
   const Spaces& n = posed.spaces;
-  const double row = 2 * static_cast<double>(posed.mesh.faces.total) /
-                         static_cast<double>(posed.mesh.total_cells) +
-                     1;
-  const double factors = n.s <= highest_factored_degree ? 8.0 * row * n.ns * n.ns : 0;
-  return static_cast<double>(posed.mesh.total_cells) * (3000 + 8.0 * 40 * n.ns + factors);
+  const auto cells = static_cast<double>(posed.mesh.total_cells);
+  const double row = 2 * static_cast<double>(posed.mesh.faces.total) / cells + 1;
+  const int factored = n.s <= highest_factored_degree ? n.ns : n.dim + 1;
+  const double vectors = posed.leaks_freely() && is_steady(posed.problem.type) ? 16 : 40;
+  const double numbers = has_constant_coefficients(posed) ? 0 : 18;  // for each unknown
+  return cells * (1300 + 8 * (vectors + numbers) * n.ns + 4 * (row + 1) * factored * factored);
 }
 
 // Assembling even a few of them takes longer than a whole solve without.
@@ -97,12 +104,10 @@ Storage storage_for(const Discretisation& posed) {
       10;  // up to which Chebyshev's smoother has been seen to keep up
   const Spaces& n = posed.spaces;
   const auto cells = static_cast<double>(posed.mesh.total_cells);
-  const auto& regions = posed.problem.regions;
-  // Small blocks of constants are assembled and applied faster than they are done without.
-  const bool is_cheap =
-      n.s == 1 && std::all_of(regions.begin(), regions.end(), [](const Region& region) {
-        return region.diffusion.is_constant() && region.drift.is_constant() && keeps_drift(region);
-      });
+  // Small blocks of constants are assembled and applied faster than they are done without, as long
+  // as memory is plentiful.
+  const bool is_cheap = n.s == 1 && has_constant_coefficients(posed) &&
+                        stored_bytes(posed, false) < 0.25 * machine_bytes(posed.mesh.comm);
   if (n.dim == 1 || is_cheap || (cells * n.ns * n.ns < fewest_entries && !has_large_blocks(n)))
     return Storage::stored;
   const Glance glance = glance_at(posed);

@@ -60,8 +60,15 @@ Plan plan_for(const Discretisation& posed, Preset preset) {
 
 }  // namespace
 
-bool Plan::starts_with_short_restart() const {
-  return preset == Preset::coupled && !find_option("-ksp_gmres_restart");
+std::optional<int> Plan::first_restart(const Discretisation& posed) const {
+  // Under fieldsplit, vectors are a fifth of the memory, and a short restart costs an iteration or
+  // two. That is worth it only on a large problem.
+  constexpr GlobalIndex fewest_unknowns = 500000;
+  if (find_option("-ksp_gmres_restart")) return std::nullopt;
+  if (preset == Preset::coupled) return short_restart;
+  if (cycle && posed.condensed_unknowns() >= fewest_unknowns && !chooses_preconditioner())
+    return short_restart / 2;
+  return std::nullopt;
 }
 
 void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) const {
@@ -69,8 +76,8 @@ void Plan::set_defaults(DefaultOptions& options, const Discretisation& posed) co
   options.set("-ksp_rtol", fmt::format("{:.2g}", default_tolerance(posed)));
   options.set("-ksp_atol", "1e-300");
   options.set("-ksp_max_it", "1000");
-  const bool brief = starts_with_short_restart();
-  options.set("-ksp_gmres_restart", std::to_string(brief ? short_restart : long_restart(posed)));
+  const std::optional<int> brief = first_restart(posed);
+  options.set("-ksp_gmres_restart", std::to_string(brief.value_or(long_restart(posed))));
   default_repeat(options, brief ? Repeat::never : Repeat::if_needed);
   // A large factorisation of the paper's system needs little spare workspace, and cannot afford
   // much.

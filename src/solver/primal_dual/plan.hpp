@@ -26,8 +26,9 @@ struct Plan {
   [[nodiscard]] Smoother::Scope scope() const {
     return preset == Preset::coupled ? Smoother::Scope::whole : Smoother::Scope::dual;
   }
-  /// If so, Krylov goes over to the long one if the iteration proves slow.
-  [[nodiscard]] bool starts_with_short_restart() const;
+  /// The short restart that it starts with, if any. Krylov goes over to the long one if the
+  /// iteration proves slow.
+  [[nodiscard]] std::optional<int> first_restart(const Discretisation& posed) const;
   /// Sets the preset's PETSc options.
   void set_defaults(DefaultOptions& options, const Discretisation& posed) const;
   [[nodiscard]] std::string describe() const;

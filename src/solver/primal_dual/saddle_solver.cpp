@@ -89,7 +89,7 @@ struct SaddleSolver::State {
     const PhaseTimer timer(comm, Phase::setup, seconds);
     DefaultOptions options;
     Method method;
-    if (plan.starts_with_short_restart()) method.longer_restart = long_restart(posed);
+    if (plan.first_restart(posed)) method.longer_restart = long_restart(posed);
     plan.set_defaults(options, posed);
     OwnedMat schur;
     if (plan.splits_fields()) {

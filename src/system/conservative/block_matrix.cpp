@@ -58,16 +58,6 @@ void BlockMatrix::add_product(double factor, std::span<const double> x, std::spa
   for_each_product(x, [&](std::size_t i, double sum) { y[i] += factor * sum; });
 }
 
-void BlockMatrix::add(const BlockMatrix& other) {
-  const double* from = other.values_.data();
-  for (int row = 0; row < mesh.owned_cells; ++row) {
-    for (const int column : other.pattern_[row]) {
-      double* to = at(row, column);
-      for (int i = 0; i < size * size; ++i) to[i] += *from++;
-    }
-  }
-}
-
 OwnedMat BlockMatrix::to_petsc(std::span<const double> shift, MatType type) const {
   Rows<PetscInt> global;
   for (int row = 0; row < mesh.owned_cells; ++row) {

@@ -86,8 +86,6 @@ class BlockMatrix {
                 std::span<const double> b = {}) const;
   /// Adds `factor` times A x to y. Collective.
   void add_product(double factor, std::span<const double> x, std::span<double> y) const;
-  /// Adds a matrix whose pattern is a part of this one's.
-  void add(const BlockMatrix& other);
 
   /// A copy for PETSc's preconditioners, with `shift[cell]` added along the diagonal. Collective.
   [[nodiscard]] OwnedMat to_petsc(std::span<const double> shift = {}, MatType type = MATAIJ) const;

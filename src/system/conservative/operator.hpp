@@ -73,10 +73,20 @@ class Operator {
   virtual void exact_residual(std::span<const double> b, std::span<const double> high,
                               std::span<const double> low, std::span<double> r) const = 0;
 
+  /// Whether it has `add_rough_product`. It is the same on all ranks.
+  [[nodiscard]] virtual bool has_rough_product() const { return false; }
+  /// Adds L x to y in single precision. If `evened`, cells in which the coefficients vary little
+  /// take their means, which is good enough for a smoother's own steps.
+  virtual void add_rough_product(std::span<const float> /*x*/, std::span<float> /*y*/,
+                                 bool /*evened*/) const {}
+
+  /// Calls `take(cell, blocks)` for each owned cell, in any order, with a block for each column
+  /// that the cell has in `pattern`. That must be CellSpace::neighbours.
+  using TakeBlock = std::function<void(int, const double*)>;
+  virtual void for_each_row(const Adjacency& pattern, const TakeBlock& take) const = 0;
   /// All its entries. One that keeps none makes them for each call.
   [[nodiscard]] virtual std::shared_ptr<const BlockMatrix> entries() const = 0;
   /// Calls `take(cell, block)` with the diagonal block of each of some owned cells, by columns.
-  using TakeBlock = std::function<void(int, const double*)>;
   virtual void own_blocks(std::span<const int> cells, const TakeBlock& take) const = 0;
 
   /// The sizes of the diagonal entries of a cell: the first, and about their mean and the largest.

@@ -57,6 +57,26 @@ TEST(FreeOperator, GivesTheStoredOnesAnswerInFewIterations) {
   }
 }
 
+// 22^3 cells at k = 4 and 28^3 at k = 3 are just large enough for brief rounds.
+TEST(FreeOperator, GetsTheSameAnswerInBriefRounds) {
+  for (const auto& [cells, k, along] : {std::tuple(22, 4, 1), {28, 3, 1}, {28, 3, 300}}) {
+    const std::string text = generated("hexahedra", 3, cells) +
+                             fmt::format(
+                                 "[[region]]\nsource = 1\ndrift = ['y', 0, 0]\ndiffusion = [['{0} "
+                                 "+ 1 + sin(z)', {0}, 0], "
+                                 "[{0}, '{0} + 1 + x*y', 0], [0, 0, 1]]\n[scheme]\nk = {1}",
+                                 along, k);
+    const auto with = [&](const char* option, const char* value) {
+      return solve(text,
+                   {.petsc = {{"-ksp_rtol", "1e-8"}, {option, value}}, .form = Form::conservative});
+    };
+    const Answer brief = with("-matrix", "auto");
+    const Answer whole = with("-ksp_type", "fgmres");
+    EXPECT_NEAR(brief.statistics.mass / whole.statistics.mass, 1, 1e-7) << k << ", " << along;
+    EXPECT_LE(brief.report.iterations, 1.3 * whole.report.iterations) << k << ", " << along;
+  }
+}
+
 TEST(FreeOperator, KeepsABarriersTime) {
   for (const double barrier : {10, 20}) {
     const Answer answer = solve(

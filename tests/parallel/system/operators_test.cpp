@@ -40,6 +40,13 @@ void expect_same(const DistributedMesh& mesh, const Problem& problem, int k, dou
   EXPECT_LT(gap(mesh.comm, expected, found), bound) << "the product";
   free.matrix().entries()->multiply(x, found);
   EXPECT_LT(gap(mesh.comm, expected, found), bound) << "the entries";
+  if (free.matrix().has_rough_product()) {
+    std::vector<float> sum(x.size());
+    for (int twice = 0; twice < 2; ++twice)
+      free.matrix().add_rough_product(std::vector<float>(x.begin(), x.end()), sum, false);
+    std::ranges::transform(sum, found.begin(), [](float value) { return value / 2; });
+    EXPECT_LT(gap(mesh.comm, expected, found), 1e-4) << "the product in floats";
+  }
   stored.matrix().exact_residual(x, x, x, expected);
   free.matrix().exact_residual(x, x, x, found);
   EXPECT_LT(gap(mesh.comm, expected, found), bound) << "the exact residual";

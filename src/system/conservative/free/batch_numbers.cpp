@@ -142,19 +142,49 @@ void BatchNumbers::fit_values(int straight) {
   for (int c = 0; c < components; ++c) {
     modes_used_[c] = 1;
     at_points_[c] = -1;
+    variances_[c].fill(0);
     if (!varies_[c]) continue;
     const std::span<double> values = values_of(c);
     int same = 0;
     while (same < c && !(varies_[same] && std::ranges::equal(values, values_of(same)))) ++same;
     if (same < c) {
-      std::tie(modes_[c], modes_used_[c], at_points_[c]) =
-          std::tie(modes_[same], modes_used_[same], at_points_[same]);
-    } else if (!fit_low_modes(c, straight)) {
-      modes_used_[c] = 0;
-      at_points_[c] = count(places.at_points);
-      places.at_points.push_back(scalars.add_rows(values, fits_[straight]->weights));
+      std::tie(modes_[c], modes_used_[c], at_points_[c], variances_[c]) =
+          std::tie(modes_[same], modes_used_[same], at_points_[same], variances_[same]);
+    } else if (fit_low_modes(c, straight)) {
+      for (const Row& mode : std::span(modes_[c]).subspan(1, polynomial_count(dim_, 2) - 1))
+        variances_[c] = row_of([&](int l) { return variances_[c][l] + mode[l] * mode[l]; });
+    } else {
+      add_at_points(c, straight);
     }
   }
+}
+
+void BatchNumbers::add_at_points(int component, int straight) {
+  const std::span<const double> values = values_of(component);
+  const std::vector<double>& weights = fits_[straight]->weights;
+  deviations_.resize(values.size());
+  for (std::size_t first = 0; first < values.size(); first += width) {
+    const Row row = row_of([&](int l) { return values[first + l] - modes_[component][0][l]; });
+    std::copy(row.begin(), row.end(), &deviations_[first]);
+    variances_[component] =
+        row_of([&](int l) { return variances_[component][l] + weights[first] * row[l] * row[l]; });
+  }
+  modes_used_[component] = 1;
+  at_points_[component] = count(places.at_points);
+  places.at_points.push_back(scalars.add_rows(deviations_, weights));
+}
+
+bool BatchNumbers::varies_little(int lane, double diameter) const {
+  // Root mean squares, relative to the diffusion. The smoother's blocks are no nearer than this.
+  constexpr double of_diffusion = 0.05;
+  constexpr double of_drift = 0.5;
+  const auto diagonal = [&](int i) { return modes_[i][0][lane]; };
+  for (int c = 0; c < components; ++c) {
+    const auto [i, j] = tensor_entries[c % first_of_drift];
+    const double share = c < first_of_drift ? of_diffusion : of_drift / diameter;
+    if (variances_[c][lane] > share * share * diagonal(i) * diagonal(j)) return false;
+  }
+  return true;
 }
 
 void BatchNumbers::add_coefficients() {
@@ -246,6 +276,7 @@ void BatchNumbers::set(const Batches::Batch& batch) {
   fit_values(batch.straight);
   add_coefficients();
   Row killing;
+  is_even = true;
   for (int lane = 0; lane < width; ++lane) {
     const CellGeometry& geometry = mesh_.cells[batch.cells[lane]];
     const Field<double>& rate =
@@ -256,6 +287,7 @@ void BatchNumbers::set(const Batches::Batch& batch) {
       for (int j = 0; j < 3; ++j) means.diffusion[i][j] = modes_[component_of(i, j)][0][lane];
     }
     complete(means, dim_, geometry.diameter);
+    is_even = is_even && varies_little(lane, geometry.diameter);
     if (rate.is_constant() && !is_zero(rate))
       means.killing = sample(rate, "killing", dim_, geometry.centroid);
     killing[lane] = geometry.measure * means.killing;

@@ -26,6 +26,8 @@ class BatchNumbers {
     bool diffusion_varies = false;
   };
   std::array<Cell, lanes::width> cells;
+  /// Whether the coefficients are so near their means that a smoother may take those.
+  bool is_even = false;
 
  private:
   using Row = lanes::Row;
@@ -39,6 +41,8 @@ class BatchNumbers {
   void take_values(const Batches::Batch& batch);
   void fit_values(int straight);
   [[nodiscard]] bool fit_low_modes(int component, int straight);
+  void add_at_points(int component, int straight);
+  [[nodiscard]] bool varies_little(int lane, double diameter) const;
   void add_coefficients();
   void add_side(const Batches::Batch& batch, const Batches::Side& side);
   [[nodiscard]] std::span<double> values_of(int component);
@@ -58,6 +62,8 @@ class BatchNumbers {
   std::array<bool, components> varies_{};
   std::vector<double> values_;  // for each component, a row for each point
   std::array<std::array<Row, low_modes>, components> modes_{};
+  std::array<Row, components> variances_{};
+  std::vector<double> deviations_;
   std::array<int, components> modes_used_{};  // a bit for each
   std::array<int, components> at_points_{};   // which of those it is, or -1
 };

@@ -1,4 +1,5 @@
 // The entries of an operator that keeps none, from its products with unit vectors.
+#include "core/sorted.hpp"
 #include "system/conservative/free/free_operator.hpp"
 
 namespace spdwg {
@@ -10,8 +11,8 @@ void add_inner_products(int n, int height, const double* a, const double* b,
   const auto add = [&]<int N, int Height>(std::integral_constant<int, N>,
                                           std::integral_constant<int, Height>) {
     using Factor = Eigen::Map<const Matrix<Height, N>>;
-    Eigen::Map<Matrix<N, N>>(block.data(), n, n).noalias() +=
-        times(Factor(a, height, n).transpose(), Factor(b, height, n));
+    const Matrix<N, Height> rows = Factor(a, height, n).transpose();
+    Eigen::Map<Matrix<N, N>>(block.data(), n, n).noalias() += times(rows, Factor(b, height, n));
   };
   if (n == 4 && height == 6)
     return add(std::integral_constant<int, 4>{}, std::integral_constant<int, 6>{});
@@ -117,32 +118,31 @@ Operator::Diagonal FreeOperator::diagonal(int cell) const {
   return batches_->places[cell] < 0 ? rest_->diagonal(cell) : diagonals_[cell];
 }
 
-std::shared_ptr<const BlockMatrix> FreeOperator::entries() const {
-  const auto matrix = std::make_shared<BlockMatrix>(mesh, size, space_.neighbours());
+void FreeOperator::for_each_row(const Adjacency& pattern, const TakeBlock& take) const {
   const std::size_t n = size;
   const int height = 2 * layout_.modes;
   const int part = height * size;
+  std::vector<double> nothing(2 * part);
+  const std::vector<double> zeros(height);
+  lanes::Addresses<const double> before;
+  before.fill(zeros.data());
+  std::vector<lanes::Addresses<double>> to;
+  std::vector<std::vector<double>> insides(bound_.size());  // of the batches that wait
   // Each face gets the trials of its first cell, then that one's tests, and so for its second.
   const auto give = [&](int number) {
     const Batches::Batch& batch = batches_->batches[number];
     const Bound& bound = bound_[number];
-    std::vector<lanes::Addresses<double>> to(batch.sides);
-    lanes::Addresses<double> own{};
-    std::vector<double> nothing(2 * part);
-    const std::vector<double> zeros(std::max(height, size));
-    lanes::Addresses<const double> before;
-    before.fill(zeros.data());
-    for (int lane = 0; lane < lanes::width; ++lane) {
-      const int cell = batch.cells[lane];
-      own[lane] = lane < batch.size ? matrix->at(cell, cell) : nullptr;
-      for (int i = 0; i < batch.sides; ++i) {
+    to.resize(batch.sides);
+    for (int i = 0; i < batch.sides; ++i) {
+      for (int lane = 0; lane < lanes::width; ++lane) {
         const int face = batches_->sides[batch.first_side + i].faces[lane];
         double* both = sums_->place(batch.first_side + i, lane);
         const bool is_second =
-            both != nullptr && !mesh.is_outer(face) && side_of(mesh, cell, face) == 1;
+            both != nullptr && !mesh.is_outer(face) && side_of(mesh, batch.cells[lane], face) == 1;
         to[i][lane] = both == nullptr ? nothing.data() : both + (is_second ? 2 * part : 0);
       }
     }
+    insides[number].reserve(n * n * lanes::width);
     for (std::size_t j = 0; j < n; ++j) {
       set_units(static_cast<int>(j), 0);
       for (const bool of_tests : {false, true}) {
@@ -153,17 +153,31 @@ std::shared_ptr<const BlockMatrix> FreeOperator::entries() const {
           lanes::plain().scatter(row(layout_.side(i)), height, before, column);
         }
       }
-      const double* y = row(layout_.y());
-      for (int lane = 0; lane < batch.size; ++lane) {
-        for (std::size_t i = 0; i < n; ++i)
-          own[lane][backward ? i * n + j : j * n + i] = y[i * lanes::width + lane];
-      }
+      insides[number].insert(insides[number].end(), row(layout_.y()), row(layout_.y() + size));
     }
   };
-  const auto take = [&](int number) {
+  std::vector<double> blocks;
+  const auto block = [&](int cell, int column) {
+    return std::span(blocks).subspan(find_sorted(pattern[cell], column) * n * n, n * n);
+  };
+  const auto start_row = [&](int cell) {
+    blocks.assign(pattern[cell].size() * n * n, 0);
+    if (!rest_) return;
+    const BlockMatrix& stored = *rest_->entries();
+    for (const int column : stored.pattern()[cell])
+      lanes::plain().add({stored.block(stored.place(cell, column)), n * n}, block(cell, column));
+  };
+  sums_->run(lanes::plain(), 4 * part, give, [&](int number) {
     const Batches::Batch& batch = batches_->batches[number];
+    const std::vector<double> inside = std::move(insides[number]);
     for (int lane = 0; lane < batch.size; ++lane) {
       const int cell = batch.cells[lane];
+      start_row(cell);
+      const std::span<double> own = block(cell, cell);
+      for (std::size_t j = 0; j < n; ++j) {
+        for (std::size_t i = 0; i < n; ++i)
+          own[backward ? i * n + j : j * n + i] += inside[(j * n + i) * lanes::width + lane];
+      }
       for (int i = batch.first_side; i < batch.first_side + batch.sides; ++i) {
         const double* both = sums_->sums(i, lane);
         if (both == nullptr) continue;
@@ -173,15 +187,26 @@ std::shared_ptr<const BlockMatrix> FreeOperator::entries() const {
         for (std::ptrdiff_t other = 0; other < (is_wall ? 1 : 2); ++other) {
           add_inner_products(size, height, both + (2 * side + (backward ? 0 : 1)) * part,
                              both + (2 * other + (backward ? 1 : 0)) * part,
-                             {matrix->at(cell, other == side ? cell : mesh.across(cell, face)),
-                              static_cast<std::size_t>(size * size)});
+                             other == side ? own : block(cell, mesh.across(cell, face)));
         }
       }
+      take(cell, blocks.data());
     }
-  };
-  sums_->run(lanes::plain(), 4 * part, give, take);
+  });
   sums_->release();
-  if (rest_) matrix->add(*rest_->entries());
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    if (batches_->places[cell] >= 0) continue;
+    start_row(cell);
+    take(cell, blocks.data());
+  }
+}
+
+std::shared_ptr<const BlockMatrix> FreeOperator::entries() const {
+  const auto matrix = std::make_shared<BlockMatrix>(mesh, size, space_.neighbours());
+  for_each_row(matrix->pattern(), [&](int cell, const double* blocks) {
+    const auto columns = matrix->pattern()[cell];
+    std::copy_n(blocks, columns.size() * size * size, matrix->at(cell, columns[0]));
+  });
   return matrix;
 }
 

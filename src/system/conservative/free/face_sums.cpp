@@ -71,59 +71,77 @@ FaceSums::FaceSums(const DistributedMesh& mesh, const Batches& batches, std::spa
   }
 }
 
-void FaceSums::start(const lanes::Arithmetic& arithmetic, int numbers) {
-  arithmetic_ = &arithmetic;
+template <class Real>
+void FaceSums::start(const lanes::Arithmetic<Real>& arithmetic, int numbers) {
+  auto& held = std::get<Held<Real>>(held_);
+  held.arithmetic = &arithmetic;
   numbers_ = numbers;
   const std::size_t stride = static_cast<std::size_t>(numbers) * arithmetic.parts;
-  if (std::exchange(stride_, stride) != stride) values_ = std::vector<double>(room_ * stride);
+  if (std::exchange(held.stride, stride) != stride) held.values = std::vector<Real>(room_ * stride);
 }
 
-void FaceSums::add(int side, const double* rows) {
-  lanes::Addresses<const double> before;
-  lanes::Addresses<double> to;
-  double* const values = values_.data();
+template <class Real>
+void FaceSums::add(int side, const Real* rows) {
+  auto& held = std::get<Held<Real>>(held_);
+  lanes::Addresses<const Real> before;
+  lanes::Addresses<Real> to;
+  Real* const values = held.values.data();
   const unsigned adds = adds_[side];
   for (unsigned lane = 0; lane < lanes::width; ++lane) {
-    to[lane] = values + std::max(places_[side][lane], 1) * stride_;
+    to[lane] = values + std::max(places_[side][lane], 1) * held.stride;
     before[lane] = (adds >> lane & 1U) != 0 ? to[lane] : values;
   }
-  arithmetic_->scatter(rows, numbers_, before, to);
+  held.arithmetic->scatter(rows, numbers_, before, to);
 }
 
 double* FaceSums::place(int side, int lane) {
   if (places_[side][lane] == nowhere) return nullptr;
-  double* first = &values_[places_[side][lane] * stride_];
-  if ((adds_[side] >> lane & 1) == 0) std::fill_n(first, stride_, 0);
+  auto& held = std::get<Held<double>>(held_);
+  double* first = &held.values[places_[side][lane] * held.stride];
+  if ((adds_[side] >> lane & 1) == 0) std::fill_n(first, held.stride, 0);
   return first;
 }
 
-void FaceSums::get(int side, double* rows) const {
-  lanes::Addresses<const double> from;
+template <class Real>
+void FaceSums::get(int side, Real* rows) const {
+  const auto& held = std::get<Held<Real>>(held_);
+  lanes::Addresses<const Real> from;
   for (int lane = 0; lane < lanes::width; ++lane)
-    from[lane] = values_.data() + places_[side][lane] * stride_;
-  arithmetic_->gather(from, numbers_, rows);
+    from[lane] = held.values.data() + places_[side][lane] * held.stride;
+  held.arithmetic->gather(from, numbers_, rows);
 }
 
+template <class Real>
 void FaceSums::exchange() {
   if (neighbours_.empty()) return;
+  auto& [arithmetic, stride, values, received] = std::get<Held<Real>>(held_);
   constexpr int tag = 1;
   std::size_t faces = 0;
   for (const Neighbour& neighbour : neighbours_) faces += neighbour.faces;
-  received_.resize(faces * stride_);
-  const std::span<double> own(&values_[first_place * stride_], received_.size());
+  received.resize(faces * stride);
+  const std::span<Real> own(&values[first_place * stride], received.size());
   MPI_Datatype of_face = MPI_DATATYPE_NULL;
-  MPI_Type_contiguous(static_cast<int>(stride_), MPI_DOUBLE, &of_face);
+  MPI_Type_contiguous(static_cast<int>(stride * sizeof(Real)), MPI_BYTE, &of_face);
   MPI_Type_commit(&of_face);
   std::vector<MPI_Request> requests;
   std::size_t first = 0;
   for (const auto [rank, number] : neighbours_) {
-    MPI_Irecv(&received_[first], number, of_face, rank, tag, mesh_.comm, &requests.emplace_back());
+    MPI_Irecv(&received[first], number, of_face, rank, tag, mesh_.comm, &requests.emplace_back());
     MPI_Isend(&own[first], number, of_face, rank, tag, mesh_.comm, &requests.emplace_back());
-    first += number * stride_;
+    first += number * stride;
   }
   MPI_Waitall(count(requests), requests.data(), MPI_STATUSES_IGNORE);
   MPI_Type_free(&of_face);
-  arithmetic_->add(received_, own);
+  arithmetic->add(received, own);
 }
+
+template void FaceSums::start(const lanes::Arithmetic<float>&, int);
+template void FaceSums::start(const lanes::Arithmetic<double>&, int);
+template void FaceSums::add(int, const float*);
+template void FaceSums::add(int, const double*);
+template void FaceSums::get(int, float*) const;
+template void FaceSums::get(int, double*) const;
+template void FaceSums::exchange<float>();
+template void FaceSums::exchange<double>();
 
 }  // namespace spdwg

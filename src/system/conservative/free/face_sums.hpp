@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include "system/conservative/free/batches.hpp"
 
 namespace spdwg {
@@ -16,37 +18,37 @@ class FaceSums {
 
   /// Calls `give(batch)` for each batch, and `take(batch)` once the sums on its faces are whole.
   /// Each face has `numbers` of them. Collective.
-  template <class Give, class Take>
-  void run(const lanes::Arithmetic& arithmetic, int numbers, const Give& give, const Take& take) {
+  template <class Real, class Give, class Take>
+  void run(const lanes::Arithmetic<Real>& arithmetic, int numbers, const Give& give,
+           const Take& take) {
     start(arithmetic, numbers);
     const int batches = count(ready_) - 1;
     for (int batch = 0; batch <= batches; ++batch) {
       if (batch < batches) {
         give(batch);
       } else {
-        exchange();
+        exchange<Real>();
       }
       for (const int next : ready_[batch]) take(next);
     }
   }
 
   /// Adds rows to the sums of one of Batches::sides.
-  void add(int side, const double* rows);
+  template <class Real>
+  void add(int side, const Real* rows);
   /// Sets rows to them, and to zero in a lane that has no face.
-  void get(int side, double* rows) const;
+  template <class Real>
+  void get(int side, Real* rows) const;
   /// Those of one lane; null if it has no face that takes part.
   [[nodiscard]] const double* sums(int side, int lane) const {
     const int place = places_[side][lane];
-    return place == nowhere ? nullptr : &values_[place * stride_];
+    const auto& held = std::get<Held<double>>(held_);
+    return place == nowhere ? nullptr : &held.values[place * held.stride];
   }
   /// The same, to add to; they are zero if nothing has been added yet.
   double* place(int side, int lane);
   /// Gives its memory back, until the next run.
-  void release() {
-    values_ = std::vector<double>();
-    received_ = std::vector<double>();
-    stride_ = 0;
-  }
+  void release() { held_ = {}; }
 
  private:
   // The first two places hold zeros, and what is thrown away.
@@ -58,8 +60,18 @@ class FaceSums {
     int faces;  // their places follow those of the neighbour before
   };
 
+  template <class Real>
+  struct Held {
+    const lanes::Arithmetic<Real>* arithmetic = nullptr;
+    std::size_t stride = 0;
+    std::vector<Real> values;
+    std::vector<Real> received;
+  };
+
   int place_shared_faces(std::span<const char> faces, std::vector<int>& place_of);
-  void start(const lanes::Arithmetic& arithmetic, int numbers);
+  template <class Real>
+  void start(const lanes::Arithmetic<Real>& arithmetic, int numbers);
+  template <class Real>
   void exchange();
 
   const DistributedMesh& mesh_;
@@ -69,11 +81,8 @@ class FaceSums {
   Adjacency ready_;                     // after each batch, and after the exchange
   std::vector<Neighbour> neighbours_;
   int room_ = first_place;
-  const lanes::Arithmetic* arithmetic_ = nullptr;
   int numbers_ = 0;
-  std::size_t stride_ = 0;
-  std::vector<double> values_;
-  std::vector<double> received_;
+  std::tuple<Held<float>, Held<double>> held_;
 };
 
 }  // namespace spdwg

@@ -189,6 +189,17 @@ Formulas::Formulas(const ReferenceCell& shape, int order, const Batches& batches
     tests[transposed] = second.compile(transposed == 1);
     rows = std::max({rows, trials[transposed].rows, tests[transposed].rows});
   }
+  BatchScalars even = scalars;
+  even.at_points.clear();
+  bool varies = false;
+  for (auto& parts : even.parts) {
+    for (lanes::Scalar& part : std::span(parts).subspan(1))
+      varies = std::exchange(part.kind, lanes::Scalar::zero) != lanes::Scalar::zero || varies;
+  }
+  if (!varies || shape.degree == 1) return;
+  const Graph third = trial_graph(shape, order, batches, even);
+  even_trials = {third.compile(false), third.compile(true)};
+  for (const lanes::Program& program : *even_trials) rows = std::max(rows, program.rows);
 }
 
 lanes::Program coefficients_on_sides(const ReferenceCell& shape, int order, const Batches& batches,

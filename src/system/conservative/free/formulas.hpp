@@ -18,7 +18,7 @@ inline constexpr int first_of_drift = 6;
 /// Where a batch keeps each of its numbers.
 struct BatchScalars {
   /// |T| a / 2 and |T| mu in the coordinates r. Each is a sum of the low modes, and then of the
-  /// functions that are given at the points of the rule.
+  /// functions that are given at the points of the rule, which have no mean.
   std::array<std::array<lanes::Scalar, low_modes + components>, components> parts;
   std::vector<int> at_points;  ///< where those are, times the rule's weights
   lanes::Scalar killing;       ///< |T| times the rate, if that is constant
@@ -59,6 +59,8 @@ struct Formulas {
 
   /// From x to y and the sides; and transposed, from those to x.
   std::array<lanes::Program, 2> trials;
+  /// The same with the coefficients' means; none if that is all they have, or in degree 1.
+  std::optional<std::array<lanes::Program, 2>> even_trials;
   /// From the sides to x; and transposed.
   std::array<lanes::Program, 2> tests;
   int rows = 0;  ///< of the workspace

@@ -23,6 +23,9 @@ class FreeOperator final : public Operator {
                 std::span<const double> b = {}) const override;
   void exact_residual(std::span<const double> b, std::span<const double> high,
                       std::span<const double> low, std::span<double> r) const override;
+  [[nodiscard]] bool has_rough_product() const override { return fits_floats_; }
+  void add_rough_product(std::span<const float> x, std::span<float> y, bool evened) const override;
+  void for_each_row(const Adjacency& pattern, const TakeBlock& take) const override;
   [[nodiscard]] std::shared_ptr<const BlockMatrix> entries() const override;
   void own_blocks(std::span<const int> cells, const TakeBlock& take) const override;
   [[nodiscard]] Diagonal diagonal(int cell) const override;
@@ -50,6 +53,7 @@ class FreeOperator final : public Operator {
     const std::vector<char>* kinds = nullptr;
     const Formulas* formulas = nullptr;
     std::vector<double> numbers;
+    bool is_even = false;  // see BatchNumbers
   };
   // What is kept of SideWeights. Where tau is 0, the face is left to the stored part.
   struct Kept {
@@ -64,6 +68,8 @@ class FreeOperator final : public Operator {
   void share_weights();
   void take_rest();
   void find_losses();
+  void keep_runs();
+  [[nodiscard]] bool fits_floats() const;
   [[nodiscard]] Tests tests_of(int face, int side) const;
   [[nodiscard]] Bound with_tests(int number, const TestsOf& tests) const;
   [[nodiscard]] SideWeights weights_of(int face, int side) const;
@@ -72,17 +78,23 @@ class FreeOperator final : public Operator {
   }
 
   // The rows from `first` on, which are valid until a batch needs more.
-  [[nodiscard]] double* row(int first, int parts = 1) const {
-    return workspace_.reserve(std::size_t{2} * rows_) +
+  template <class Real = double>
+  [[nodiscard]] Real* row(int first, int parts = 1) const {
+    return reinterpret_cast<Real*>(workspace_.reserve(std::size_t{2} * rows_)) +
            std::ptrdiff_t{first} * lanes::width * parts;
   }
   void run(const lanes::Program& program, const std::vector<double>& numbers) const {
     lanes::plain().run(program, numbers.data(), row(0));
   }
-  void gather(const lanes::Arithmetic& arithmetic, int batch, const double* x, int first) const;
-  void scatter(const lanes::Arithmetic& arithmetic, int number, int first, bool adds,
-               double* y) const;
-  void product(const lanes::Arithmetic& arithmetic, const double* x, double* y) const;
+  template <class Real>
+  void gather(const lanes::Arithmetic<Real>& arithmetic, int batch, const Real* x, int first) const;
+  template <class Real>
+  void scatter(const lanes::Arithmetic<Real>& arithmetic, int number, int first, bool adds,
+               Real* y) const;
+  // In floats it is the rough one, and is added to y.
+  template <class Real>
+  void product(const lanes::Arithmetic<Real>& arithmetic, const Real* x, Real* y,
+               bool evened = false) const;
   // Replaces the rows of x by their product with the cells' diagonal blocks.
   void multiply_alone(const Formulas& formulas, const std::vector<double>& numbers) const;
   // Sets the rows of x to a unit vector in each lane: `first`, and in each next lane `step` more.
@@ -92,11 +104,14 @@ class FreeOperator final : public Operator {
   RowLayout layout_;
   std::map<std::vector<char>, Family> families_;
   std::vector<Bound> bound_;
-  std::vector<std::array<Kept, 2>> kept_;  // for each leader
+  // For each leader; or once it is set up, for each run of faces that are alike.
+  std::vector<std::array<Kept, 2>> kept_;
+  std::vector<int> runs_;  // for each face, or none
   std::map<int, SideWeights> walls_;
   std::vector<char> takes_part_;  // for each local face
   mutable std::optional<FaceSums> sums_;
   std::optional<StoredOperator> rest_;
+  bool fits_floats_ = false;
   mutable int rows_ = 0;
   mutable lanes::Workspace workspace_;
   mutable std::vector<double> spare_;  // zeros for one cell, and then room for one

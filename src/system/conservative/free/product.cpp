@@ -3,56 +3,77 @@
 
 namespace spdwg {
 
-void FreeOperator::gather(const lanes::Arithmetic& arithmetic, int batch, const double* x,
+template <class Real>
+void FreeOperator::gather(const lanes::Arithmetic<Real>& arithmetic, int batch, const Real* x,
                           int first) const {
   const std::size_t stride = static_cast<std::size_t>(size) * arithmetic.parts;
-  lanes::Addresses<const double> from;
+  lanes::Addresses<const Real> from;
   for (int lane = 0; lane < lanes::width; ++lane)
     from[lane] = x + batches_->batches[batch].cells[lane] * stride;
-  arithmetic.gather(from, size, row(first, arithmetic.parts));
+  arithmetic.gather(from, size, row<Real>(first, arithmetic.parts));
 }
 
-void FreeOperator::scatter(const lanes::Arithmetic& arithmetic, int number, int first, bool adds,
-                           double* y) const {
+template <class Real>
+void FreeOperator::scatter(const lanes::Arithmetic<Real>& arithmetic, int number, int first,
+                           bool adds, Real* y) const {
   const Batches::Batch& batch = batches_->batches[number];
   const std::size_t stride = static_cast<std::size_t>(size) * arithmetic.parts;
-  lanes::Addresses<const double> before;
-  lanes::Addresses<double> to;
+  const auto* zeros = reinterpret_cast<const Real*>(spare_.data());
+  auto* waste = reinterpret_cast<Real*>(&spare_[spare_.size() / 2]);
+  lanes::Addresses<const Real> before;
+  lanes::Addresses<Real> to;
   for (int lane = 0; lane < lanes::width; ++lane) {
-    to[lane] = lane < batch.size ? y + batch.cells[lane] * stride : &spare_[spare_.size() / 2];
-    before[lane] = adds && lane < batch.size ? to[lane] : spare_.data();
+    to[lane] = lane < batch.size ? y + batch.cells[lane] * stride : waste;
+    before[lane] = adds && lane < batch.size ? to[lane] : zeros;
   }
-  arithmetic.scatter(row(first, arithmetic.parts), size, before, to);
+  arithmetic.scatter(row<Real>(first, arithmetic.parts), size, before, to);
 }
 
-void FreeOperator::product(const lanes::Arithmetic& arithmetic, const double* x, double* y) const {
+template void FreeOperator::gather(const lanes::Arithmetic<double>&, int, const double*, int) const;
+template void FreeOperator::scatter(const lanes::Arithmetic<double>&, int, int, bool,
+                                    double*) const;
+
+template <class Real>
+void FreeOperator::product(const lanes::Arithmetic<Real>& arithmetic, const Real* x, Real* y,
+                           bool evened) const {
+  constexpr bool is_rough = std::is_same_v<Real, float>;
   const int parts = arithmetic.parts;
+  double flops = 0;
+  const auto run_part = [&](const Bound& bound, bool of_tests) {
+    const Formulas& formulas = *bound.formulas;
+    const auto& trials =
+        evened && bound.is_even && formulas.even_trials ? *formulas.even_trials : formulas.trials;
+    const lanes::Program& program = (of_tests ? formulas.tests : trials)[backward ? 1 : 0];
+    arithmetic.run(program, bound.numbers.data(), row<Real>(0));
+    flops += program.flops;
+  };
   const auto give = [&](int number) {
     const Batches::Batch& batch = batches_->batches[number];
-    const Bound& bound = bound_[number];
     gather(arithmetic, number, x, RowLayout::x);
-    arithmetic.run(backward ? bound.formulas->tests[1] : bound.formulas->trials[0],
-                   bound.numbers.data(), row(0));
-    if (!backward) scatter(arithmetic, number, layout_.y(), false, y);
+    run_part(bound_[number], backward);
+    if (!backward) scatter(arithmetic, number, layout_.y(), is_rough, y);
     for (int i = 0; i < batch.sides; ++i)
-      sums_->add(batch.first_side + i, row(layout_.side(i), parts));
+      sums_->add(batch.first_side + i, row<Real>(layout_.side(i), parts));
   };
   const auto take = [&](int number) {
     const Batches::Batch& batch = batches_->batches[number];
-    const Bound& bound = bound_[number];
     for (int i = 0; i < batch.sides; ++i)
-      sums_->get(batch.first_side + i, row(layout_.side(i), parts));
+      sums_->get(batch.first_side + i, row<Real>(layout_.side(i), parts));
     if (backward) gather(arithmetic, number, x, layout_.y());
-    arithmetic.run(backward ? bound.formulas->trials[1] : bound.formulas->tests[0],
-                   bound.numbers.data(), row(0));
-    scatter(arithmetic, number, RowLayout::x, !backward, y);
+    run_part(bound_[number], !backward);
+    scatter(arithmetic, number, RowLayout::x, is_rough || !backward, y);
   };
   sums_->run(arithmetic, layout_.of_side, give, take);
-  double flops = 0;
-  for (const Bound& bound : bound_)
-    flops += bound.formulas->trials[backward ? 1 : 0].flops +
-             bound.formulas->tests[backward ? 1 : 0].flops;
   check(PetscLogFlops(flops));
+}
+
+void FreeOperator::add_rough_product(std::span<const float> x, std::span<float> y,
+                                     bool evened) const {
+  product(lanes::in_floats(), x.data(), y.data(), evened);
+  if (!rest_) return;
+  std::vector<double> sum(y.begin(), y.end());
+  rest_->entries()->add_product(1, std::vector<double>(x.begin(), x.end()), sum);
+  std::copy(sum.begin(), sum.end(), y.begin());
 }
 
 void FreeOperator::multiply(std::span<const double> x, std::span<double> y,

@@ -1,9 +1,24 @@
 // From the problem to the numbers of each batch, and to the part that is stored.
+#include <bit>
+
 #include "element/conservative/interfaces.hpp"
 #include "system/conservative/free/batch_numbers.hpp"
 #include "system/conservative/free/free_operator.hpp"
 
 namespace spdwg {
+namespace {
+
+// On a grid, the faces' weights differ by the rounding of its points, and no more than this.
+// Without that, a batch keeps each only once.
+constexpr double noise_of_weights = 0x1p-42;
+
+// For a weight in which a face's two cells must agree to the last bit.
+double without_noise(double weight) {
+  constexpr auto step = static_cast<std::uint64_t>(noise_of_weights * 0x1p52);
+  return std::bit_cast<double>((std::bit_cast<std::uint64_t>(weight) + step / 2) & ~(step - 1));
+}
+
+}  // namespace
 
 FreeOperator::FreeOperator(CellSpace& space, std::shared_ptr<const Batches> batches)
     : Operator(space),
@@ -30,6 +45,7 @@ void FreeOperator::set_up() {
   hidden_steps_.clear();
   diagonals_.clear();
   walls_.clear();
+  runs_.clear();
   on_each_rank(mesh.comm, [&] { take_cells(); });
   share_weights();
   on_each_rank(mesh.comm, [&] {
@@ -37,9 +53,24 @@ void FreeOperator::set_up() {
       bound_[batch] = with_tests(batch, [&](int face, int side) { return tests_of(face, side); });
     sums_.emplace(mesh, *batches_, takes_part_);
     find_losses();
+    keep_runs();
   });
   take_rest();
   mesh.update_ghosts(means_);
+  fits_floats_ = fits_floats();
+}
+
+// The programs work in the problem's own units, which must leave room in a float's range.
+bool FreeOperator::fits_floats() const {
+  constexpr double farthest = 1e12;
+  bool fits = true;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    const CellGeometry& geometry = mesh.local.cells[cell];
+    const double square = geometry.diameter * geometry.diameter;
+    for (const double scale : {square, means_[cell].alpha * geometry.measure / square})
+      fits = fits && scale < farthest && scale > 1 / farthest;
+  }
+  return !any_rank(mesh.comm, !fits);
 }
 
 void FreeOperator::take_cells() {
@@ -70,7 +101,7 @@ void FreeOperator::take_cells() {
                 {}};
       rows_ = std::max({rows_, family.coefficients_on_sides.rows, layout_.side(batch.sides)});
     }
-    bound_[number] = {&family, nullptr, nullptr, found.scalars.values};
+    bound_[number] = {&family, nullptr, nullptr, found.scalars.values, found.is_even};
     set_units(0, 0);
     run(family.coefficients_on_sides, found.scalars.values);
 
@@ -132,11 +163,32 @@ void FreeOperator::share_weights() {
         kept_[face][0].tau > 0 && (mesh.is_outer(face) || kept_[face][1].tau > 0) ? 1 : 0;
 }
 
+// From here on the weights serve only the record of a solution's jumps.
+void FreeOperator::keep_runs() {
+  constexpr int looks_back = 8;  // a grid's faces take turns among the axes and the walls
+  const auto is_near = [](const Kept& a, const Kept& b) {
+    return std::abs(a.tau - b.tau) <= noise_of_weights * a.tau &&
+           std::abs(a.normal_diffusion - b.normal_diffusion) <=
+               noise_of_weights * a.normal_diffusion;
+  };
+  int kept = 0;
+  runs_.reserve(kept_.size());
+  for (const std::array<Kept, 2> own : kept_) {
+    int run = std::max(0, kept - looks_back);
+    while (run < kept && !(is_near(own[0], kept_[run][0]) && is_near(own[1], kept_[run][1]))) ++run;
+    if (run == kept) kept_[kept++] = own;
+    runs_.push_back(run);
+  }
+  kept_.resize(kept);
+  kept_.shrink_to_fit();
+}
+
 SideWeights FreeOperator::weights_of(int face, int side) const {
   SideWeights weights = weights_by_size(mesh.local.faces[face].measure, posed.spaces.s + 1,
                                         mesh.local.cells[mesh.face_cells(face)[side]].diameter);
-  weights.tau = kept_[face][side].tau;
-  weights.normal_diffusion = kept_[face][side].normal_diffusion;
+  const Kept& kept = kept_[runs_.empty() ? face : runs_[face]][side];
+  weights.tau = kept.tau;
+  weights.normal_diffusion = kept.normal_diffusion;
   return weights;
 }
 
@@ -148,10 +200,11 @@ FreeOperator::Tests FreeOperator::tests_of(int face, int side) const {
   LinkWeights link(weights_of(face, 0), weights_of(face, 1));
   // So that the shares add up to 1 exactly, and the face keeps mass.
   const int larger = link.shares[0] >= link.shares[1] ? 0 : 1;
+  if (link.shares[larger] < 0.5 + noise_of_weights) link.shares[larger] = 0.5;
   link.shares[1 - larger] = 1 - link.shares[larger];
   const double area = side == 0 ? measure : -measure;
-  return {
-      {{-link.shares[side], link.tied}, {area * link.penalty, -area * link.slope_shares[side]}}};
+  return {{{-link.shares[side], link.tied},
+           {without_noise(area * link.penalty), -area * link.slope_shares[side]}}};
 }
 
 FreeOperator::Bound FreeOperator::with_tests(int number, const TestsOf& tests) const {
@@ -176,14 +229,19 @@ FreeOperator::Bound FreeOperator::with_tests(int number, const TestsOf& tests) c
       for (int j = 0; j < 4; ++j) rows[j][lane] = own[j / 2][j % 2];
     }
     places.sides[i].takes_part = scalars.add(takes_part);
-    for (int j = 0; j < 4; ++j) places.sides[i].tests[j / 2][j % 2] = scalars.add(rows[j]);
+    for (int j = 0; j < 4; ++j)  // the slopes take no part in the balance of mass
+      places.sides[i].tests[j / 2][j % 2] = scalars.add(rows[j], j % 2 * noise_of_weights);
   }
   const auto& [kinds, formulas] =
       *family.formulas
            .try_emplace(scalars.kinds, *family.shape, posed.spaces.order, *batches_, places)
            .first;
   rows_ = std::max(rows_, formulas.rows);
-  return {&family, &kinds, &formulas, {scalars.values.begin(), scalars.values.end()}};
+  return {&family,
+          &kinds,
+          &formulas,
+          {scalars.values.begin(), scalars.values.end()},
+          bound_[number].is_even};
 }
 
 void FreeOperator::find_losses() {

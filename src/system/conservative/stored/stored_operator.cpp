@@ -136,6 +136,11 @@ void StoredOperator::update(const std::vector<char>& changed) {
   assemble(wanted);
 }
 
+void StoredOperator::for_each_row(const Adjacency& pattern, const TakeBlock& take) const {
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    take(cell, matrix_->block(pattern.offset(cell)));
+}
+
 void StoredOperator::own_blocks(std::span<const int> cells, const TakeBlock& take) const {
   for (const int cell : cells) take(cell, own_block(cell));
 }

@@ -24,6 +24,7 @@ class StoredOperator final : public Operator {
     exact_->residual(b, high, low, r);
   }
   [[nodiscard]] std::shared_ptr<const BlockMatrix> entries() const override { return matrix_; }
+  void for_each_row(const Adjacency& pattern, const TakeBlock& take) const override;
   void own_blocks(std::span<const int> cells, const TakeBlock& take) const override;
   [[nodiscard]] Diagonal diagonal(int cell) const override;
   [[nodiscard]] std::unique_ptr<Operator> lowered(CellSpace& lower) const override;
