@@ -25,6 +25,7 @@ struct Item {
   std::vector<int> levels;
   std::array<int, 3> halvings{};
   int for_bends = 0;   // how many of those were for curvature
+  int searches = 0;    // and how many to look for a surface between the corners
   int last_axes = -1;  // once it is flat enough, how many axes are still to be halved
 
   // What a round finds.
@@ -32,6 +33,7 @@ struct Item {
   bool has_surface = false;
   double turn = 0;
   bool is_bent = false;
+  bool may_hide = false;  // a surface may bulge in between its corners
 };
 
 // Where a curved surface is furthest from its chords in a box: from that point, by the distance.
@@ -84,10 +86,19 @@ class Planner {
       for (int level = 0; level < count(levels_); ++level) keep_clear(level);
       for (Item& item : std::exchange(items_, {})) halve(std::move(item));
     }
+    drop_vain_searches();
     return std::move(found_);
   }
 
  private:
+  void drop_vain_searches() {
+    for (auto node = searched_.rbegin(); node != searched_.rend(); ++node) {
+      Halving::Node& own = found_.nodes[*node];
+      if (own.axis >= 0 && found_.nodes[own.lower].axis < 0 && found_.nodes[own.lower + 1].axis < 0)
+        own.axis = -1;
+    }
+  }
+
   [[nodiscard]] Sight look(int level, const Box& box, int cell) const {
     if (!levels_[level].look) return {};
     return levels_[level].look(box, mesh_.data(cell).first(own_arrays(mesh_.legend.arrays)));
@@ -153,8 +164,9 @@ class Planner {
     std::vector<Ray> rays;
     std::vector<int> owners;
     for (int j = 0; j < count(chosen); ++j) {
-      if (edges[j].empty()) continue;
       Item& item = items_[chosen[j]];
+      item.may_hide = item.may_hide || (edges[j].empty() && levels_[level].look);
+      if (edges[j].empty()) continue;
       item.has_surface = item.has_surface || !levels_[level].is_on_walls;
       add_rays(item, edges[j], std::span(shares).subspan(edges.offset(j)), rays);
       owners.resize(rays.size(), chosen[j]);
@@ -220,6 +232,12 @@ class Planner {
     if (item.last_axes < 0) {
       if (item.tangled_axis >= 0) return item.tangled_axis;
       if (item.is_bent && item.for_bends++ < most_for_bends_) return widest;
+      // A bulge that is left is no deeper than those of the flat faces.
+      if (item.may_hide && item.turn == 0 &&
+          2 * item.searches++ < most_for_bends_ + 2 * mesh_.dim) {
+        searched_.push_back(item.node);
+        return widest;
+      }
       found_.turn = std::max(found_.turn, std::min(item.turn / 2, fineness_.angle));
       item.last_axes = fineness_.is_rough ? 0 : mesh_.dim;
     }
@@ -238,9 +256,9 @@ class Planner {
     found_.nodes[item.node] = {axis, middle, count(found_.nodes)};
     ++item.halvings[axis];
     for (const bool is_upper : {false, true}) {
-      Item& half =
-          items_.emplace_back(Item{count(found_.nodes), item.cell, item.box, item.units,
-                                   item.levels, item.halvings, item.for_bends, item.last_axes});
+      Item& half = items_.emplace_back(Item{count(found_.nodes), item.cell, item.box, item.units,
+                                            item.levels, item.halvings, item.for_bends,
+                                            item.searches, item.last_axes});
       (is_upper ? half.box.lower : half.box.upper)[axis] = middle;
       found_.nodes.emplace_back();
     }
@@ -255,6 +273,7 @@ class Planner {
   int most_for_bends_;
   std::vector<Item> items_;
   std::vector<Bulge> bulges_;
+  std::vector<int> searched_;  // nodes that were halved only to look
   Halving found_;
 };
 

@@ -280,6 +280,7 @@ void Pieces::add_cap(const Cap& cap, const std::array<int, 2>& between, int leve
   for (const int v : cap.loop) name[1] = static_cast<GlobalIndex>(mixed(name[1], hash_of(keys[v])));
   const int apex =
       add_vertex(*cap.apex, name, {name[0], -1, static_cast<GlobalIndex>(pieces[between[0]].path)});
+  apexes.push_back(apex);
   if (mesh.dim == 3) return for_each_edge(cap.loop, [&](int a, int b) { add({a, b, apex}); });
   add({cap.loop[0], apex});
   add({apex, cap.loop[1]});

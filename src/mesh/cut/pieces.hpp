@@ -52,6 +52,7 @@ class Pieces {
   std::vector<Point> points;
   std::vector<EntityKey> keys;  ///< for each point; one of the mesh's has its id and two zeros
   std::vector<signed char> signs;
+  std::vector<int> apexes;  ///< of the fans
   std::vector<Face> faces;
   std::vector<Piece> pieces;  ///< at first, the mesh's cells
 

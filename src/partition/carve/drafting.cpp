@@ -3,6 +3,7 @@
 #include "core/sorted.hpp"
 #include "core/text.hpp"
 #include "mesh/cut/shells.hpp"
+#include "partition/carve/easing.hpp"
 #include "partition/keys.hpp"
 
 namespace spdwg {
@@ -275,6 +276,11 @@ class Drafter {
     });
     draft.vertex_ids = number_keys(whole_.comm, vertex_keys);
     draft.cell_ids = number_keys(whole_.comm, cell_keys);
+    std::vector<int> apexes;
+    for (const int v : all_.apexes) {
+      if (numbers[v] >= 0) apexes.push_back(numbers[v]);
+    }
+    ease_fans(whole_, draft, apexes);
     return draft;
   }
 

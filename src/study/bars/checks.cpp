@@ -69,8 +69,9 @@ std::optional<Counterpart> on_rougher_faces(const SharedMesh& shared, const Disc
 }
 
 void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher) {
-  // The faces' error falls at least as the square of their width, which leaves a third of the gap.
-  constexpr double share_of_gap = 0.4;
+  // The faces' error falls as the third or fourth power of their width, which leaves a seventh of
+  // the gap at most. Where their area counts, as on a Robin wall, it leaves a third.
+  constexpr double share_of_gap = 0.2;
   if (!rougher || rougher->size() != numbers.size()) return doubt_all(numbers);
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     Number& number = numbers[i];

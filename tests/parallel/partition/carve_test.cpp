@@ -14,6 +14,26 @@ namespace {
 
 using Function = std::function<double(const Point&)>;
 
+// For a plane, or a ball: along each axis the function is a parabola at most.
+Sight look_at(const Function& function, const Box& box) {
+  const Point middle = 0.5 * (box.lower + box.upper);
+  const double centre = function(middle);
+  double reach = 0;
+  bool is_monotone = false;
+  Sight tangled{Sight::tangled};
+  for (int i = 0; i < 3; ++i) {
+    Point step;
+    step[i] = box.upper[i] - middle[i];
+    const double slope = std::abs(function(middle + step) - function(middle - step)) / 2;
+    const double bend = std::abs(function(middle + step) + function(middle - step) - 2 * centre);
+    reach += slope + bend / 2;
+    is_monotone = is_monotone || slope > bend;
+    if (step[i] > box.upper[tangled.axis] - middle[tangled.axis]) tangled.axis = i;
+  }
+  if (std::abs(centre) >= reach) return {Sight::absent};
+  return is_monotone ? Sight{} : tangled;
+}
+
 // Keeps where all are negative, or with `keeps_all` every side.
 Carving carving_of(const std::vector<Function>& functions, bool keeps_all = false) {
   Carving carving{.levels = {}, .classify = {}, .walls = {{Tag::no_number, "rim"}}};
@@ -21,6 +41,9 @@ Carving carving_of(const std::vector<Function>& functions, bool keeps_all = fals
     carving.levels.push_back({[function](const Batch& batch, std::span<double> values) {
       std::transform(batch.points.begin(), batch.points.end(), values.begin(), function);
     }});
+    carving.levels.back().look = [function](const Box& box, CellData) {
+      return look_at(function, box);
+    };
   }
   carving.classify = [=](const Batch& batch, std::span<Fate> fates) {
     for (std::size_t q = 0; q < fates.size(); ++q) {
@@ -126,7 +149,7 @@ TEST_P(Carve, CornersStaySharp) {
 
 TEST_P(Carve, AnInterfaceThatIsNamedTwiceIsCutOnce) {
   const Point centre = middle + random_point(0.1);
-  const Function again = [&](const Point& x) { return norm(x - centre) < 0.3 ? -1 : 1; };
+  const Function again = [&](const Point& x) { return 7 * ball(centre, 0.3)(x); };
   const DistributedMesh once = carved(domain, carving_of({ball(centre, 0.3)}, true), 0.3);
   const DistributedMesh twice = carved(domain, carving_of({ball(centre, 0.3), again}, true), 0.3);
   EXPECT_NEAR(twice.measure, 1, 1e-12);
