@@ -3,8 +3,12 @@
 
 #include "mesh/cut/level.hpp"
 #include "partition/distributed_mesh.hpp"
+#include "survey/finding.hpp"
 
 namespace spdwg {
+
+/// For each axis, the rising coordinates of planes across it.
+using AxisPlanes = std::array<std::vector<double>, 3>;
 
 /// The places where a problem is not smooth. They are the same on every rank.
 struct Features {
@@ -18,6 +22,13 @@ struct Features {
   /// The numbers of the levels across which a callable steps. Unlike a formula, it cannot be held
   /// to the branch of a cell's anchor.
   std::vector<int> callables_steps = {};
+
+  /// Those of the levels in cells that are planes across an axis.
+  AxisPlanes planes = {};
+  /// All that sampling the callables has shown.
+  std::vector<Finding> of_callables = {};
+  /// Names a field whose surfaces the levels may not follow whole, if there is one.
+  std::string doubt = {};
 };
 
 /// Collective.

@@ -3,6 +3,7 @@
 #include "element/adaptive_rule.hpp"
 #include "element/reference/cell_fit.hpp"
 #include "element/samples.hpp"
+#include "survey/scan.hpp"
 
 namespace spdwg {
 namespace {
@@ -129,7 +130,7 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
   const Mesh& local = mesh.local;
   const auto cells = static_cast<double>(mesh.total_cells);
   const int across =
-      static_cast<int>(std::pow((integrand.scans ? 6e4 : 4e3) / cells, 1.0 / local.dim));
+      static_cast<int>(std::pow((integrand.scans ? scanned_points : 4e3) / cells, 1.0 / local.dim));
   const int order =
       std::max({integrand.order, 5, std::min(2 * across - 1, highest_quadrature_order)});
   struct Rough {

@@ -2,6 +2,7 @@
 
 #include "core/adjacency.hpp"
 #include "core/point.hpp"
+#include "problem/anatomy.hpp"
 
 namespace spdwg {
 namespace {
@@ -11,6 +12,19 @@ using Columns = std::vector<std::array<Field<double>, 3>>;
 
 // The values of Columns at one point.
 using Values = std::span<const Point>;
+
+std::shared_ptr<const Anatomy> anatomy_of(const Columns& parts) {
+  Anatomy anatomy;
+  for (const auto& column : parts) {
+    for (const Field<double>& part : column) anatomy.add(part);
+  }
+  return std::make_shared<const Anatomy>(std::move(anatomy));
+}
+
+Field<double> read_diagonal(const Value& value, Scope scope) {
+  scope.is_diffusion = true;
+  return value.field(scope);
+}
 
 // `function` of the values of `parts`, as a Field. It is evaluated once if they are all constant.
 template <class T, class Function>
@@ -43,6 +57,7 @@ Field<T> combine(const Value& value, const Columns& parts, Function function) {
   Field<T> field =
       varying.empty() ? Field<T>(function(fixed)) : Field<T>::batched(evaluate, uses_time);
   field.origin = value.place();
+  field.anatomy = anatomy_of(parts);
   return field;
 }
 
@@ -76,6 +91,7 @@ Field<T> arranged(const Value& value, const Columns& parts) {
                                      [](const auto& part) { return part.second.uses_time(); });
   Field<T> field = varying.empty() ? Field<T>(fixed) : Field<T>::batched(evaluate, uses_time);
   field.origin = value.place();
+  field.anatomy = anatomy_of(parts);
   return field;
 }
 
@@ -90,13 +106,16 @@ Columns read_matrix(const Value& value, int dim, const Scope& scope, bool square
     if (rows[i].is_list() != full) rows[i].fail("mixes rows with single entries");
     if (full && row.size() != columns.size())
       rows[i].fail("has {} entries in row {}, but needs {}", row.size(), i + 1, columns.size());
-    for (int j = 0; j < count(row); ++j) columns[full ? j : i][i] = row[j].field(scope);
+    for (int j = 0; j < count(row); ++j) {
+      columns[full ? j : i][i] =
+          square && (!full || i == j) ? read_diagonal(row[j], scope) : row[j].field(scope);
+    }
   }
   return columns;
 }
 
 Field<Tensor> read_isotropic(const Value& value, const Scope& scope, bool squared) {
-  const Field<double> scalar = value.field(scope);
+  const Field<double> scalar = squared ? value.field(scope) : read_diagonal(value, scope);
   return combine<Tensor>(value, {{scalar}}, [squared](Values values) {
     const double a = values[0].x;
     return isotropic(squared ? a * a : a);
@@ -113,6 +132,7 @@ Field<T> mapped(const Field<Tensor>& whole, Function function) {
       },
       whole.uses_time());
   field.origin = whole.origin;
+  field.anatomy = whole.anatomy;
   return field;
 }
 

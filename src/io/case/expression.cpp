@@ -5,7 +5,8 @@
 
 #include "core/adjacency.hpp"
 #include "core/text.hpp"
-#include "io/case/program.hpp"
+#include "mesh/tags.hpp"
+#include "problem/formula/formula.hpp"
 
 namespace spdwg {
 namespace {
@@ -71,7 +72,9 @@ class Parser {
     const int result = choice();
     if (accept(")")) refuse("it has a \")\" too many");
     if (!rest_.empty()) refuse_rest();
-    return std::move(program_).field(result);
+    Anchoring anchoring{.stays_positive = scope_.is_diffusion};
+    if (!scope_.is_on_walls) anchoring.arrays = own_arrays(scope_.arrays);
+    return field_of(program_, result, anchoring);
   }
 
  private:
@@ -124,7 +127,7 @@ class Parser {
       close(":");
     }
     for (; !pieces.empty(); pieces.pop_back())
-      last = program_.apply("?", pieces.back()[0], pieces.back()[1], last);
+      last = program_.apply(Op::choice, pieces.back()[0], pieces.back()[1], last);
     return last;
   }
 
@@ -141,24 +144,25 @@ class Parser {
       if (symbol == symbols.end()) return left;
       if (level == comparisons && operators > 0)
         refuse("comparisons cannot be chained; write a < x && x < b");
-      left = program_.apply(is_name_part(symbol->front()) ? symbols[0] : *symbol, left,
-                            infix(level + 1));
+      left = program_.apply(operations().at(is_name_part(symbol->front()) ? symbols[0] : *symbol),
+                            left, infix(level + 1));
     }
   }
 
   int prefix() {
-    std::vector<const char*> signs;
+    std::vector<Op> signs;
     for (;;) {
       if (accept("-")) {
-        signs.push_back("negate");
+        signs.push_back(Op::negate);
       } else if (accept("!")) {
-        signs.push_back("!");
+        signs.push_back(Op::no);
       } else if (!accept("+")) {
         break;
       }
     }
     int value = operand();
-    if (accept("^") || accept("**")) value = program_.apply("pow", value, nested(&Parser::prefix));
+    if (accept("^") || accept("**"))
+      value = program_.apply(Op::pow, value, nested(&Parser::prefix));
     for (; !signs.empty(); signs.pop_back()) value = program_.apply(signs.back(), value);
     return value;
   }
@@ -182,7 +186,7 @@ class Parser {
       refuse("unknown function {}; {}", excerpt(word), suggest(word, functions));
     }
     if (value) return *value;
-    if (word == "t" && scope_.has_time) return program_.input(3);
+    if (word == "t" && scope_.has_time) return program_.input(time_input);
     if (word == "t")
       refuse(
           "unknown variable 't': only the coefficients, data and integrals of a transient problem "
@@ -206,17 +210,18 @@ class Parser {
     std::vector<int> arguments{nested()};
     while (accept(",")) arguments.push_back(nested());
     close(")");
-    if (function == "min" || function == "max") {
+    const Op op = operations().at(function);
+    if (op == Op::min || op == Op::max) {
       for (int i = 1; i < count(arguments); ++i)
-        arguments[0] = program_.apply(function, arguments[0], arguments[i]);
+        arguments[0] = program_.apply(op, arguments[0], arguments[i]);
       return arguments[0];
     }
-    const int wanted = operations().at(function).arguments;
+    const int wanted = function_of(op).arguments;
     if (count(arguments) != wanted) {
       refuse("{} has too {} arguments: it takes {}", function,
              count(arguments) > wanted ? "many" : "few", wanted);
     }
-    return program_.apply(function, arguments[0], arguments.back());
+    return program_.apply(op, arguments[0], arguments.back());
   }
 
   // Where two are the same, the earlier is meant.
@@ -224,7 +229,8 @@ class Parser {
     std::vector<std::string> names;
     for (const auto& entry : scope_.constants) names.push_back(entry.first);
     if (scope_.has_position) names.insert(names.end(), {"x", "y", "z"});
-    for (const std::string& array : scope_.arrays) names.push_back(as_name(array));
+    for (std::size_t i = 0; i < own_arrays(scope_.arrays); ++i)
+      names.push_back(as_name(scope_.arrays[i]));
     names.insert(names.end(), {"pi", "e"});
     return names;
   }
@@ -238,9 +244,9 @@ class Parser {
     // A capital E, X, Y or Z is more likely a constant that is missing.
     if (word.size() == 1 && names[found] != word) return std::nullopt;
     const int first_builtin = count(names) - 2;
-    const int first_array = first_builtin - count(scope_.arrays);
+    const int first_array = first_builtin - static_cast<int>(own_arrays(scope_.arrays));
     if (found < first_array) return program_.input(found - count(scope_.constants));
-    if (found < first_builtin) return program_.input(4 + found - first_array);
+    if (found < first_builtin) return program_.input(first_array_input + found - first_array);
     return program_.constant(found == first_builtin ? std::numbers::pi : std::numbers::e);
   }
 

@@ -20,6 +20,8 @@ struct Scope {
   std::vector<std::string> arrays;  ///< the mesh's cell arrays
   bool has_time = false;            ///< t, unless a constant or an array has that name
   Callables callables = {};
+  bool is_on_walls = false;   ///< its switches cut no cells, and so are not held to their anchors
+  bool is_diffusion = false;  ///< it is on the diagonal of one, and must not turn negative
 };
 
 /// Compiles a formula, or refuses it and says what is wrong. One that uses no position, time or

@@ -75,7 +75,9 @@ Region read_region(const Entry& entry, int dim, const Scope& scope) {
 
 Boundary read_boundary(const Entry& entry, const Scope& scope) {
   const Section& section = entry.second;
-  Boundary boundary{.faces = read_selector(entry, scope)};
+  Scope on_walls = scope;
+  on_walls.is_on_walls = true;
+  Boundary boundary{.faces = read_selector(entry, on_walls)};
   if (const auto type = section["type"]) {
     using enum BoundaryType;
     const int choice = at_place(type->place(), [name = type->text()] {
@@ -84,10 +86,10 @@ Boundary read_boundary(const Entry& entry, const Scope& scope) {
     });
     boundary.type = std::array{dirichlet, dirichlet, no_flux, no_flux, flux, robin}[choice];
   }
-  if (const auto value = section["value"]) boundary.value = value->field(scope);
   if (const auto inside = section["inside"]) boundary.inside = read_shape(*inside, scope);
+  if (const auto value = section["value"]) boundary.value = value->field(on_walls);
   if (const auto name = section["name"]) boundary.name = name->label();
-  if (const auto rate = section["rate"]) boundary.rate = rate->field(scope);
+  if (const auto rate = section["rate"]) boundary.rate = rate->field(on_walls);
   if (boundary.type == BoundaryType::robin && !section["rate"])
     refuse("{}: a Robin boundary needs its rate", entry.first);
   return boundary;

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "problem/anatomy.hpp"
+
 namespace spdwg {
 
 void Watched::add_to(Problem& problem, const DistributedMesh& mesh) {
@@ -13,9 +15,10 @@ void Watched::add_to(Problem& problem, const DistributedMesh& mesh) {
       const double start = box.lower[axis];
       const double rate = number * std::numbers::pi / (box.upper[axis] - start);
       // It is positive, so that nothing cancels; and shifted, so that symmetry hides nothing.
-      const auto weight = [=](const Point& x) {
+      Field<double> weight = [=](const Point& x) {
         return 2 + std::cos(rate * (x[axis] - start) + 1);
       };
+      weight.anatomy = std::make_shared<Anatomy>();  // it needs no survey
       integrals.emplace(integrals.begin() + count_++,
                         fmt::format("that measures the {} shape along {}", scale, "xyz"[axis]),
                         weight);
