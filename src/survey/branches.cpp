@@ -19,7 +19,7 @@ class Branches {
 
   void operator()(const Batch& batch, std::span<std::uint64_t> keys) const {
     std::fill(keys.begin(), keys.end(), 0);
-    Selection open(batch);
+    Subset open(batch);
     const auto test = [&](const Field<double>& condition) {
       std::vector<char> holds = open.test(condition);
       for (std::size_t q = 0; q < open.size(); ++q) keys[open[q]] = hashed(keys[open[q]], holds[q]);
@@ -31,7 +31,7 @@ class Branches {
       const Selector& selector = regions_[region];
       const std::vector<char> holds =
           selector.where ? test(*selector.where) : std::vector<char>(open.size(), 1);
-      Selection own = open;
+      Subset own = open;
       own.keep(holds, true);
       add_fields(region, own, keys);
       // A batch does not tell its cells' tags, so those points may still be in a later region.
@@ -40,7 +40,7 @@ class Branches {
   }
 
  private:
-  void add_fields(int region, const Selection& points, std::span<std::uint64_t> keys) const {
+  void add_fields(int region, const Subset& points, std::span<std::uint64_t> keys) const {
     if (points.size() == 0) return;
     std::vector<std::uint64_t> own(points.size());
     std::vector<double> values(points.size());

@@ -27,7 +27,8 @@ struct Finding {
   double after = 0;
   bool is_named = false;  ///< a formula switches there
   bool moves = false;     ///< it is elsewhere at other times
-  bool is_mild = false;   ///< quadrature sees it, as it does a kink or a root
+  bool is_mild = false;   ///< quadrature sees it
+  bool is_kink = false;   ///< and halving helps little, as at a kink or a root
 };
 
 }  // namespace spdwg

@@ -26,7 +26,7 @@ Needs needs_along(int axis, int dim, const std::vector<Subject>& subjects,
   for (const Finding& f : findings) {
     if (f.axis != axis || f.moves) continue;
     double width = Box::far;
-    if (f.kind == Finding::Kind::narrow && !f.is_mild) {
+    if (f.kind == Finding::Kind::narrow && !f.is_kink) {
       width = f.width;
     } else if (dim == 1 && f.kind == Finding::Kind::narrow) {
       width = std::max(f.width, towards_kink * f.length);

@@ -119,7 +119,7 @@ std::vector<Subject> subjects_of(const Mesh& mesh, const Problem& problem) {
   return subjects;
 }
 
-Selection& Selection::operator=(const Selection& other) {
+Subset& Subset::operator=(const Subset& other) {
   if (this == &other) return *this;
   is_whole_ = other.is_whole_;
   numbers_ = other.numbers_;
@@ -129,7 +129,7 @@ Selection& Selection::operator=(const Selection& other) {
   return *this;
 }
 
-std::vector<char> Selection::test(const Field<double>& condition) const {
+std::vector<char> Subset::test(const Field<double>& condition) const {
   std::vector<double> values(size());
   condition.evaluate(batch_, values);
   std::vector<char> holds(size());
@@ -137,7 +137,7 @@ std::vector<char> Selection::test(const Field<double>& condition) const {
   return holds;
 }
 
-void Selection::keep(const std::vector<char>& marks, bool wanted) {
+void Subset::keep(const std::vector<char>& marks, bool wanted) {
   if (std::find(marks.begin(), marks.end(), static_cast<char>(!wanted)) == marks.end()) return;
   std::vector<std::size_t> numbers;
   std::vector<Point> points;
@@ -157,13 +157,13 @@ void Selection::keep(const std::vector<char>& marks, bool wanted) {
   batch_ = {points_, data_, batch_.t};
 }
 
-void Selection::keep(const Guard& guard, std::span<const int> tags) {
+void Subset::keep(const Guard& guard, std::span<const int> tags) {
   if (!guard.where && guard.has_tag.empty() && guard.must_hold) return;
   std::vector<char> holds(size(), 1);
   for (std::size_t q = 0; q < size() && !guard.has_tag.empty(); ++q)
     holds[q] = static_cast<char>(guard.has_tag[tags[(*this)[q]]]);
   if (guard.where) {
-    Selection tagged(batch_);
+    Subset tagged(batch_);
     tagged.keep(holds, true);
     const std::vector<char> results = tagged.test(*guard.where);
     for (std::size_t q = 0; q < tagged.size(); ++q) holds[tagged[q]] = results[q];

@@ -49,12 +49,12 @@ struct Subject {
 std::vector<Subject> subjects_of(const Mesh& mesh, const Problem& problem);
 
 /// Some of a batch's points.
-class Selection {
+class Subset {
  public:
   /// At first, all.
-  explicit Selection(const Batch& batch) : batch_(batch) {}
-  Selection(const Selection& other) { *this = other; }
-  Selection& operator=(const Selection& other);
+  explicit Subset(const Batch& batch) : batch_(batch) {}
+  Subset(const Subset& other) { *this = other; }
+  Subset& operator=(const Subset& other);
 
   [[nodiscard]] const Batch& batch() const { return batch_; }
   [[nodiscard]] std::size_t size() const { return batch_.points.size(); }

@@ -1,8 +1,10 @@
 #include "study/fit/fitting.hpp"
 
 #include "problem/sample.hpp"
+#include "study/fit/first_mesh.hpp"
 #include "study/fit/shaped_problem.hpp"
 #include "study/fit/small_walls.hpp"
+#include "survey/misses.hpp"
 
 namespace spdwg {
 namespace {
@@ -59,8 +61,14 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
   auto& [shared, problem] = given;
   const bool cuts = is_to_be_cut(problem, scheme);
   if (state == Fit::anew) shared = without_anchors(std::move(shared));
+  if (!cuts && !shared->mesh.local.legend.has_anchors())
+    warn_of_misses(shared->mesh, problem, nullptr, reporter);
   if (!cuts) return given;
   const Features features = find_features(shared->mesh, problem);
+  if (state == Fit::anew && scheme.tolerance)
+    shared = first_mesh(shared, problem, features, reporter);
+  if (state == Fit::anew && !scheme.tolerance)
+    warn_of_misses(shared->mesh, problem, &features, reporter);
   if (features.levels.empty() && !has_shape(problem)) return given;
   const std::size_t arrays = own_arrays(shared->mesh.local.legend.arrays);
   require_points_inside(shared->mesh, problem);

@@ -19,21 +19,21 @@ bool is_closed(const Break& gap) {
          width < 1e-19 * (gap.transect->high - gap.transect->low);
 }
 
-void measure_blur(Reader& reader, std::span<Break> breaks) {
+void sample_beside(Reader& reader, std::span<Break> breaks) {
   reader.clear();
   for (const Break& gap : breaks) {
-    const double reach = 1e3 * (gap.after.at - gap.before.at);
-    if (gap.is_real) {
-      reader.add(*gap.transect, std::array{std::max(gap.before.at - reach, gap.transect->low),
-                                           std::min(gap.after.at + reach, gap.transect->high)});
-    }
+    std::array places{gap.before.at - gap.margin, gap.before.at - 1e3 * gap.margin,
+                      gap.after.at + gap.margin, gap.after.at + 1e3 * gap.margin};
+    for (double& at : places) at = std::clamp(at, gap.transect->low, gap.transect->high);
+    if (gap.is_real) reader.add(*gap.transect, places);
   }
   reader.read();
   int point = 0;
   for (Break& gap : breaks) {
-    for (int side = 0; side < 2 && gap.is_real; ++side) {
-      const Sample& near = side == 0 ? gap.before : gap.after;
-      const Sample far = sample_of(reader, point++, 0);
+    for (int side = 0; side < 2 && gap.is_real; ++side, point += 2) {
+      Sample& near = side == 0 ? gap.before : gap.after;
+      near = sample_of(reader, point, near.at);
+      const Sample far = sample_of(reader, point + 1, 0);
       for (int i = 0; i < count(gap.blur) && far.key == near.key; ++i)
         gap.blur[i] = std::max(gap.blur[i], std::abs(far.values[i] - near.values[i]));
     }
@@ -82,7 +82,7 @@ void close_in(Reader& reader, std::span<Break> breaks) {
   std::vector<double> coordinates;
   while (true) {
     std::erase_if(open, [](auto& one) { return !one.first->is_real || is_closed(*one.first); });
-    if (open.empty()) return measure_blur(reader, breaks);
+    if (open.empty()) return sample_beside(reader, breaks);
     const int most = reader.subject().anatomy.has_callables ? 63 : 7;
     const int inner = std::clamp(points_in_a_call / count(open), 1, most);
     reader.clear();

@@ -17,9 +17,10 @@ struct Break {
   Sample before;
   Sample after;
   int channel = 0;
-  double slope = 0;  ///< of that channel on either side
+  double slope = 0;   ///< of that channel on either side
+  double margin = 0;  ///< within which rounding may flip a switch back and forth
   bool is_real = true;
-  /// What each channel changes by over a thousand times the gap, on either side. A jump is more.
+  /// What each channel changes by over a thousand margins, on either side. A jump is more.
   std::array<double, 6> blur = {};
 };
 
@@ -30,7 +31,8 @@ Sample sample_of(const Reader& reader, int point, double coordinate);
 std::vector<std::pair<int, double>> find_leaps(std::span<const double> coordinates,
                                                std::span<const double> values, double least);
 
-/// Brings the samples of each together, to rounding. One that turns out to be smooth is not real.
+/// Brings the samples of each together, to rounding, and gives them the values a margin further
+/// apart. One that turns out to be smooth is not real.
 void close_in(Reader& reader, std::span<Break> breaks);
 
 }  // namespace spdwg

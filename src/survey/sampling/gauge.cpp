@@ -32,7 +32,8 @@ void add_chebyshev_points(double low, double high, std::vector<double>& coordina
   }
 }
 
-double misfit_of(std::span<const double> coordinates, std::span<const double> values) {
+double misfit_of(std::span<const double> coordinates, std::span<const double> values,
+                 bool is_strict) {
   const auto& table = cosines();
   const auto halved = [](int i) { return i % chebyshev_degree == 0 ? 0.5 : 1.0; };
   std::array<double, chebyshev_points> series{};
@@ -64,7 +65,12 @@ double misfit_of(std::span<const double> coordinates, std::span<const double> va
     }
     worst = most;
   });
-  return worst;
+  // With this weight a layer of 8 kT passes in a cell of ten times its width. Twenty are too many.
+  constexpr double of_upper_modes = 0.2;
+  double upper = 0;
+  for (int k = chebyshev_degree / 2 + 1; k < chebyshev_points && is_strict; ++k)
+    upper += std::abs(series[k]);
+  return std::max(worst, of_upper_modes * upper);
 }
 
 double scale_of(Role role, const Interval& range, double floor) {

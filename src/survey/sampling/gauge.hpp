@@ -10,8 +10,8 @@
 namespace spdwg {
 
 /// A stretch is resolved if the polynomial through this many Chebyshev points predicts all other
-/// samples. That is about what the quadrature of a solve and of its bars sees: a Gaussian passes in
-/// a cell of eight deviations.
+/// samples. That is about what the quadrature of a solve and of its bars sees: a Gaussian source
+/// passes in a cell of eight deviations.
 inline constexpr int chebyshev_points = 17;
 /// To within this share of its scale; see `scale_of`.
 inline constexpr double allowed_misfit = 1e-3;
@@ -19,8 +19,10 @@ inline constexpr double allowed_misfit = 1e-3;
 /// Adds those points of a stretch, and then one between each two.
 void add_chebyshev_points(double low, double high, std::vector<double>& coordinates);
 
-/// The most by which that polynomial misses. The first coordinates are those points.
-double misfit_of(std::span<const double> coordinates, std::span<const double> values);
+/// The most by which that polynomial misses. The first coordinates are those points. `is_strict`
+/// counts its upper half of modes too: in a coefficient, they fool all of a solve's degrees alike.
+double misfit_of(std::span<const double> coordinates, std::span<const double> values,
+                 bool is_strict);
 
 /// What a channel is judged by. A diffusion resists by its reciprocal, which also shows where it
 /// changes by decades.

@@ -50,8 +50,9 @@ struct Verdict {
 struct History {
   double first_misfit = 0;
   bool is_hidden = false;
-  bool may_be_tail = false;  // it falls to next to nothing
-  double steepest = 0;       // misfit over width
+  bool may_be_tail = false;          // it falls to next to nothing
+  double steepest = 0;               // misfit over width
+  std::pair<int, double> last_gain;  // the deepest halving, and what it left of the misfit
   std::vector<double> poles;
 };
 
@@ -209,7 +210,7 @@ class Profile {
         std::transform(values.begin(), values.end(), scratch_.begin(), inverted);
         values = scratch_;
       }
-      const double misfit = misfit_of(coordinates, values);
+      const double misfit = misfit_of(coordinates, values, subject_.role != Role::datum);
       if (misfit / scale <= verdict.relative()) continue;
       std::tie(verdict.channel, verdict.misfit, verdict.scale) = std::tie(channel, misfit, scale);
       verdict.range = range;
@@ -242,7 +243,7 @@ class Profile {
       if (is_one_piece) take_piece(stretch, first, verdict);
       const double limit = subject_.anatomy.has_callables ? least_jump / 4 : allowed_misfit;
       if (is_one_piece && verdict.relative() <= limit) {
-        accept(stretch);
+        accept(stretch, verdict);
       } else {
         take_failed(std::move(stretch), verdict, first, coordinates);
       }
@@ -281,8 +282,10 @@ class Profile {
     }
   }
 
-  void accept(const Stretch& stretch) {
+  void accept(const Stretch& stretch, const Verdict& verdict) {
     if (stretch.depth == 0) return;
+    auto& last = histories_[stretch.transect].last_gain;
+    last = std::max(last, {stretch.depth, verdict.misfit / stretch.misfit});
     note(Finding::Kind::narrow, stretch, (stretch.low + stretch.high) / 2, stretch.width,
          stretch.channel, stretch.misfit);
   }
@@ -303,7 +306,8 @@ class Profile {
     const auto add_break = [&](int i, double slope) {
       breaks_.push_back(
           {&transects_[stretch.transect], sample_of(reader_, first + order[i], rising[i]),
-           sample_of(reader_, first + order[i + 1], rising[i + 1]), verdict.channel, slope});
+           sample_of(reader_, first + order[i + 1], rising[i + 1]), verdict.channel, slope,
+           1e-5 * finest_width(whole_, dim_, transects_[stretch.transect].axis, rising[i])});
     };
     for (int i = 0; i + 1 < count(order); ++i) {
       if (reader_.keys()[first + order[i]] != reader_.keys()[first + order[i + 1]]) add_break(i, 0);
@@ -330,10 +334,9 @@ class Profile {
         if (!gap.is_real) continue;
         is_broken = true;
         const bool is_step = note_step(stretch, gap);
-        // Rounding may flip a switch back and forth over a few digits.
-        const double margin = 1e-5 * finest(stretch);
-        Stretch piece = part_of(rest, rest.low, gap.before.at - margin);
-        rest = part_of(rest, gap.after.at + margin, rest.high);
+
+        Stretch piece = part_of(rest, rest.low, gap.before.at - gap.margin);
+        rest = part_of(rest, gap.after.at + gap.margin, rest.high);
         piece.breaks[1] = rest.breaks[0] = true;
         piece.jumps[1] = rest.jumps[0] = is_step;
         if (piece.high - piece.low > finest(piece)) next_.push_back(std::move(piece));
@@ -341,7 +344,7 @@ class Profile {
       if (is_broken) {
         if (rest.high - rest.low > finest(rest)) next_.push_back(std::move(rest));
       } else if (verdict.relative() <= allowed_misfit) {
-        accept(stretch);
+        accept(stretch, verdict);
       } else {
         halve(stretch, verdict);
       }
@@ -491,13 +494,18 @@ class Profile {
       return candidate.height > steep * finding.width && finding.width < finding.length;
     if (finding.kind != narrow) return true;
 
-    finding.is_mild = !history.is_hidden ||
-                      (subject_.anatomy.has_callables && history.steepest < kinks_misfit * steep);
+    const Transect& transect = transects_[candidate.transect];
+    const bool is_gentle =
+        subject_.anatomy.has_callables && history.steepest < kinks_misfit * steep;
+    const bool is_large =
+        history.first_misfit > steep_share * steep * (transect.high - transect.low);
+    finding.is_mild = is_gentle || !(history.is_hidden || is_large);
+    finding.is_kink = is_gentle || (finding.is_mild && history.last_gain.second > 1.0 / 8);
     // The halves that lead to a pole are no features.
     const auto leads_to = [&](double pole) {
       return std::abs(finding.at[finding.axis] - pole) < 8 * finding.width;
     };
-    const bool is_shared = transects_[candidate.transect].cells.size() > 1;
+    const bool is_shared = transect.cells.size() > 1;
     return std::none_of(history.poles.begin(), history.poles.end(), leads_to) &&
            finding.width < (is_shared ? 0.2 : 0.75) * finding.length;
   }

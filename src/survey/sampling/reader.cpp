@@ -24,7 +24,7 @@ void Reader::add(const Transect& transect, std::span<const double> coordinates) 
 }
 
 void Reader::read() {
-  Selection live({points_, data_, t_});
+  Subset live({points_, data_, t_});
   for (const Guard& guard : subject_.guards) live.keep(guard, tags_);
   const std::size_t n = live.size();
   const std::size_t all = points_.size();

@@ -1,0 +1,143 @@
+#include "study/fit/first_mesh.hpp"
+
+#include "partition/slice.hpp"
+#include "study/adapt/refiner.hpp"
+#include "survey/boxes.hpp"
+#include "survey/graded_planes.hpp"
+#include "survey/inspection.hpp"
+#include "survey/misses.hpp"
+
+namespace spdwg {
+namespace {
+
+// The cells that thin features may add, by dimension. The first solve then has up to about 300,000
+// unknowns.
+constexpr std::array cells_for_features{2e4, 3e4, 1.5e4};
+constexpr int most_halvings = 32;
+
+bool needs_cells(const Finding& finding) {
+  return finding.kind == Finding::Kind::narrow && !finding.is_kink && !finding.moves;
+}
+
+class FirstMesh {
+ public:
+  FirstMesh(SharedMesh shared, const Problem& problem, const Features& features)
+      : given_(std::move(shared)),
+        problem_(problem),
+        features_(features),
+        subjects_(subjects_of(given_->mesh.local, problem)),
+        dim_(given_->mesh.local.dim),
+        most_cells_(2 * static_cast<double>(given_->mesh.total_cells) +
+                    cells_for_features[dim_ - 1]) {}
+
+  SharedMesh make(const Reporter& reporter) {
+    State state{given_, survey_fields(given_->mesh, problem_, subjects_, &features_)};
+    if (!state.findings.empty() || features_.planes != AxisPlanes()) {
+      whole_ = bounding_box(given_->mesh);
+      std::optional<State> sliced = is_compact(state.findings) ? std::nullopt : by_slicing(state);
+      state = sliced ? std::move(*sliced) : by_halving(std::move(state));
+    }
+    warn_of_misses(state.shared->mesh, problem_, subjects_, state.findings, &features_, true,
+                   reporter);
+    return state.shared;
+  }
+
+ private:
+  struct State {
+    SharedMesh shared;
+    std::vector<Finding> findings;
+
+    [[nodiscard]] bool is_resolved() const { return std::ranges::none_of(findings, needs_cells); }
+  };
+
+  // Planes through a spot would cut the whole mesh for the sake of a few cells.
+  [[nodiscard]] bool is_compact(const std::vector<Finding>& findings) const {
+    Box around;
+    std::array<bool, 3> is_thin{};
+    for (const Finding& finding : findings) {
+      if (!needs_cells(finding)) continue;
+      around.add(finding.at);
+      is_thin[finding.axis] = true;
+    }
+    return dim_ > 1 && std::count(is_thin.begin(), is_thin.end(), true) == dim_ &&
+           share_of(around, whole_, longest_axis(around, whole_)) < 0.25;
+  }
+
+  // Looks again at each field that a finer mesh was to serve. What no mesh mends is kept.
+  [[nodiscard]] State revisited(SharedMesh shared, const State& before, int round) const {
+    State state{std::move(shared), {}};
+    Inspection inspection(state.shared->mesh, problem_, subjects_, true);
+    for (int subject = 0; subject < count(subjects_); ++subject) {
+      const auto is_open = [&](const Finding& f) {
+        return needs_cells(f) || is_unnamed_step(f, subjects_[subject]);
+      };
+      std::vector<Finding> open;
+      for (const Finding& finding : before.findings) {
+        if (finding.subject == subject)
+          (is_open(finding) ? open : state.findings).push_back(finding);
+      }
+      if (open.empty()) continue;
+      std::ranges::copy_if(inspection.revisit(subject, open, round),
+                           std::back_inserter(state.findings), is_open);
+    }
+    return state;
+  }
+
+  // None unless the cells are boxes, and what is thin lies along their axes.
+  [[nodiscard]] std::optional<State> by_slicing(const State& state) const {
+    const DistributedMesh& mesh = given_->mesh;
+    const std::optional<AxisPlanes> planes =
+        graded_planes(mesh, subjects_, state.findings, features_.planes, most_cells_);
+    if (!planes) return std::nullopt;
+    if (*planes == AxisPlanes()) return state.is_resolved() ? std::optional(state) : std::nullopt;
+    auto held = std::make_shared<HeldMesh>(given_->comm, slice(mesh, *planes));
+    held->open_ends = given_->open_ends;
+    State sliced = revisited(std::move(held), state, 1);
+    if (sliced.is_resolved()) return sliced;
+    return dim_ == 1 ? std::optional(by_halving(std::move(sliced))) : std::nullopt;
+  }
+
+  [[nodiscard]] State by_halving(State state) const {
+    const bool is_sheet = !is_compact(state.findings);
+    for (int round = 1; round <= most_halvings && !state.is_resolved(); ++round) {
+      std::map<GlobalIndex, double> ratios;  // of each cell's width to what it needs
+      for (const Finding& f : state.findings) {
+        if (needs_cells(f)) ratios[f.cell] = std::max(ratios[f.cell], f.length / f.width);
+      }
+      const DistributedMesh& mesh = state.shared->mesh;
+      auto cells = static_cast<double>(mesh.total_cells);
+      for (const auto& [cell, ratio] : ratios)
+        cells += std::max<double>((1 << dim_) - 1,
+                                  is_sheet && round == 1 ? std::pow(ratio, dim_ - 1) : 0);
+      if (cells > most_cells_) break;
+      std::vector<Forest::Mark> marks(mesh.owned_cells);
+      for (int cell = 0; cell < mesh.owned_cells; ++cell)
+        marks[cell].levels = ratios.contains(mesh.local.cell_ids[cell]) ? 1 : 0;
+      SharedMesh finer = state.shared;
+      try {
+        if (!refine_marked(finer, marks)) break;
+      } catch (const InputError&) {  // the warning says what is left
+        break;
+      }
+      state = revisited(std::move(finer), state, round);
+    }
+    return state;
+  }
+
+  SharedMesh given_;
+  const Problem& problem_;
+  const Features& features_;
+  std::vector<Subject> subjects_;
+  int dim_;
+  double most_cells_;
+  Box whole_;
+};
+
+}  // namespace
+
+SharedMesh first_mesh(SharedMesh shared, const Problem& problem, const Features& features,
+                      const Reporter& reporter) {
+  return FirstMesh(std::move(shared), problem, features).make(reporter);
+}
+
+}  // namespace spdwg
