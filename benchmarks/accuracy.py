@@ -8,6 +8,7 @@ from typing import Any
 
 import runner
 from known import problems
+from shapes import MESHED
 from study import SMOOTH, Study, seconds
 
 
@@ -95,11 +96,11 @@ def tolerance(study: Study) -> None:
         corner.write_text(
             next(known for known in problems() if known.name == "L-shape").text.replace("[mesh]", "[mesh]\ncells = 4")
         )
-        subprocess.run(["gmsh", "-3", "-v", "1", runner.ROOT / "examples/narrow-escape.geo", "-o", ball], check=True)
+        subprocess.run(["gmsh", "-3", "-v", "1", MESHED / "narrow-escape.geo", "-o", ball], check=True)
         # Errors fall as h^(4/3) at the corner, and as h at the window's rim.
         cases: list[tuple[str, list[object], float, float]] = [
             ("L-shape", [corner], 1e-6, 4 / 3),
-            ("narrow escape", [runner.ROOT / "examples/narrow-escape.toml", "-mesh", ball], 1e-3, 1),
+            ("narrow escape", [MESHED / "narrow-escape.toml", "-mesh", ball], 1e-3, 1),
         ]
         for name, options, wanted, order in cases:
             adapted = study.program.run(*options, "-tolerance", wanted, *study.options)

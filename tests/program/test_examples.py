@@ -55,10 +55,16 @@ def test_layers(spdwg):
 
 
 def test_narrow_escape(spdwg):
-    summary = spdwg.summary(*with_mesh(spdwg, "narrow-escape", "-setnumber", "size", 0.25), ranks=2)
+    summary = spdwg.summary(spdwg.root / "examples" / "narrow-escape.toml", "-tolerance", 0.05, ranks=2)
     radius = 0.15
     leading = summary["mesh"]["measure"] / (4 * radius)
     assert leading < summary["solution"]["probes"][0] < leading * (1 + radius / math.pi * math.log(1 / radius))
+
+
+def test_muellers_committor(spdwg):
+    summary = spdwg.summary(spdwg.root / "examples" / "mueller.toml", "-tolerance", 1e-2)
+    # By finite volumes with Boltzmann weights, on 260 x 230 squares.
+    assert summary["solution"]["probes"] == approx([0.2621, 0.8042], rel=1e-2) and summary["warnings"] == []
 
 
 @pytest.mark.parametrize("right, agrees", [(1, True), (1.15, False)])

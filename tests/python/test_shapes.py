@@ -51,6 +51,12 @@ def test_a_round_step_in_a_potential(potential):
     assert agrees(Process([(0, 1)] * 2, D=1, potential=potential).stationary(at=[0.5, 0.5]).value, np.exp(1.5) / whole)
 
 
+def test_a_region_may_touch_one_periodic_side():
+    half = [{"where": "hypot(x, y - 0.52) < 0.3", "D": 0.25}]
+    density = Process([(0, 1)] * 2, D=1, regions=half, periodic="xy").stationary(at=[0.7, 0.5])
+    assert agrees(density.value, 1 / (1 + 3 * np.pi * 0.045))
+
+
 def test_a_window_in_a_curved_wall():
     escape = Process(SQUARE, inside=DISC, D=1, absorbing="abs(atan2(y, x)) < 0.2")
     assert agrees(escape.exit_time([0, 0]).value, 0.25 - np.log(np.sin(0.1)))

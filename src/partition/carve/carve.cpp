@@ -11,10 +11,11 @@ namespace {
 // A smaller part would need a stiff penalty, and adds unknowns where there is little to know.
 constexpr double small_share = 0.25;
 
+// Or at periodic sides.
 std::vector<char> cells_at_walls(const DistributedMesh& mesh) {
   std::vector<char> at_wall(mesh.local.cells.size());
   for (int face = 0; face < count(mesh.local.faces); ++face) {
-    if (mesh.is_boundary(face)) at_wall[mesh.local.cell_of(face)] = 1;
+    if (mesh.local.is_exposed(face)) at_wall[mesh.local.cell_of(face)] = 1;
   }
   mesh.update_ghosts(at_wall);
   return at_wall;

@@ -75,7 +75,7 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
   Problem shaped = on_cut_mesh(problem, features, arrays);
   if (state == Fit::stored) return {shared, std::move(shaped)};
 
-  shared = carved(shared, std::make_shared<Carving>(carving_for(problem, features)),
+  shared = carved(shared, std::make_shared<Carving>(carving_for(shared->mesh, problem, features)),
                   {angle_for(scheme.tolerance.value_or(usual_tolerance))}, reporter);
   if (shared->mesh.total_cells == 0) {
     refuse("{}nothing is left of the mesh: no part of it is inside the domain{}",

@@ -46,6 +46,27 @@ std::vector<int> walls_around(const std::vector<Exclusion>& exclusions, const Ba
   return walls;
 }
 
+// A level as it is on one side of a periodic box. It divides the faces of both, so that they match.
+Level as_on_side(const Level& level, int axis, double side) {
+  Level image{[=](const Batch& batch, std::span<double> values) {
+                std::vector<Point> points(batch.points.begin(), batch.points.end());
+                for (Point& point : points) point[axis] = side;
+                level.evaluate({points, batch.data}, values);
+              },
+              {},
+              true};
+  if (!level.look) return image;
+  image.look = [=](Box box, CellData data) {
+    // A box has to have some width, and may be on either side of the side.
+    const double width = snapping * (box.upper[axis] - box.lower[axis]);
+    box.lower[axis] = side - width;
+    box.upper[axis] = side + width;
+    const Sight sight = level.look(box, data);
+    return sight.kind == Sight::tangled && sight.axis == axis ? Sight{} : sight;
+  };
+  return image;
+}
+
 bool is_sound(double value) {
   return std::isfinite(value);
 }
@@ -198,8 +219,15 @@ bool is_to_be_cut(const Problem& problem, const Scheme& scheme) {
          (problem.cut == Cut::automatic && (scheme.tolerance || !exclusions.empty()));
 }
 
-Carving carving_for(const Problem& problem, const Features& features) {
+Carving carving_for(const DistributedMesh& mesh, const Problem& problem, const Features& features) {
   Carving carving{features.levels, {}, {}};
+  const Box bounds = bounding_box(mesh);
+  for (const int axis : mesh.periodic) {
+    for (const Level& level : mesh.local.dim > 1 ? features.levels : std::vector<Level>()) {
+      for (const double side : {bounds.lower[axis], bounds.upper[axis]})
+        carving.levels.push_back(as_on_side(level, axis, side));
+    }
+  }
   const std::vector<Exclusion> exclusions = exclusions_of(problem);
   for (const Exclusion& exclusion : exclusions) carving.walls.push_back(exclusion.wall);
   carving.classify = [exclusions, features](const Batch& batch, std::span<Fate> fates) {

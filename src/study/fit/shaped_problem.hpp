@@ -13,7 +13,8 @@ bool has_shape(const Problem& problem);
 /// Refuses a shape on a mesh that must not be cut.
 bool is_to_be_cut(const Problem& problem, const Scheme& scheme);
 
-Carving carving_for(const Problem& problem, const Features& features);
+/// Collective.
+Carving carving_for(const DistributedMesh& mesh, const Problem& problem, const Features& features);
 
 /// Refuses a probe, start or source at a point that the shape leaves out. Collective.
 void require_points_inside(const DistributedMesh& mesh, const Problem& problem);
