@@ -158,7 +158,8 @@ Scheme with_form(Scheme scheme, const DistributedMesh& mesh, const Problem& prob
         "gamma or element",
         prefix(problem.origin), beyond);
   }
-  const bool suits = mild && beyond.empty() && survey.noise == Noise::full && !scheme.tolerance;
+  const bool suits = mild && beyond.empty() && survey.noise == Noise::full && !scheme.tolerance &&
+                     !mesh.local.legend.has_anchors();  // each of its faces has unknowns
   const bool is_free = scheme.form == Form::automatic && !needs_papers_form(scheme);
   const bool is_ruled_out = scheme.form == Form::conservative || (is_free && !suits);
   const std::string oblique = is_ruled_out ? "" : oblique_place(mesh, problem, assignment);

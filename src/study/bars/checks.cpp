@@ -4,6 +4,7 @@
 #include "solver/rates/work.hpp"
 #include "solver/steady.hpp"
 #include "study/fit/fitting.hpp"
+#include "study/fit/window_edges.hpp"
 
 namespace spdwg {
 namespace {
@@ -79,6 +80,14 @@ void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher) {
     number.bar += number.geometry;
     if (std::abs(number.value) <= number.bar) number.scale = std::max(number.scale, number.natural);
   }
+}
+
+double doubt_of_windows(const SharedMesh& shared, const Discretisation& posed) {
+  return shared->fitting ? find_window_edges(posed.mesh, posed.problem).doubt : 0;
+}
+
+void add_doubt(Numbers& numbers, double share) {
+  for (Number& number : numbers) number.bar += share * std::abs(number.value);
 }
 
 void doubt_all(Numbers& numbers) {

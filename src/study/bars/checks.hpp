@@ -35,6 +35,10 @@ std::optional<Counterpart> on_rougher_faces(const SharedMesh& shared, const Disc
 /// Adds to the bars what flat faces cost, from the same numbers on rougher ones.
 void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher);
 
+/// The share of each number that the edges of windows leave in doubt, on a cut mesh.
+double doubt_of_windows(const SharedMesh& shared, const Discretisation& posed);
+void add_doubt(Numbers& numbers, double share);
+
 /// With nothing to compare with, no digit is vouched for.
 void doubt_all(Numbers& numbers);
 

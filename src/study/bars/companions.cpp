@@ -35,6 +35,7 @@ Companions::Companions(const SharedMesh& shared, const Discretisation& posed, co
   const HiddenOptions hidden;
   const Checks plan = make_plan(posed);
   check_ = plan.check;
+  doubt_ = doubt_of_windows(shared, posed);
   const auto add = [&](Counterpart other) {
     other.posed.problem.time.step.reset();
     other.posed.problem.time.tolerance = tolerance_for(check_, step_tolerance);
@@ -75,6 +76,7 @@ void Companions::set_bars(double t, Numbers& numbers) {
   std::erase(runs_, nullptr);
   if (others.empty()) return doubt_all(numbers);
   spdwg::set_bars(numbers, k_, check_, others);
+  add_doubt(numbers, doubt_);
   if (!rougher_) return;
   rougher_failed_ = rougher_failed_ || !rougher_->evolution.advance_to(t);
   add_geometry(numbers,

@@ -32,6 +32,7 @@ class Companions {
   bool give_bars_ = false;
   std::vector<std::unique_ptr<Companion>> runs_;
   std::unique_ptr<Companion> rougher_;  // if flat faces stand for curved ones
+  double doubt_ = 0;                    // of windows
   bool rougher_failed_ = false;
 };
 

@@ -104,6 +104,7 @@ bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, cons
   }
   if (others.empty()) doubt_all(numbers);
   if (!others.empty()) set_bars(numbers, posed.spaces.s + 1, plan.check, others);
+  add_doubt(numbers, doubt_of_windows(shared, posed));
   if (const auto rough = on_rougher_faces(shared, posed))
     add_geometry(numbers, numbers_on(*rough, numbers));
   return true;

@@ -82,7 +82,7 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
            prefix(problem.inside ? problem.inside->origin : problem.origin),
            problem.inside ? "" : " and outside the targets");
   }
-  refine_at_small_walls(shared, shaped);
+  refine_at_small_walls(shared, shaped, scheme.tolerance);
   return {shared, std::move(shaped)};
 }
 

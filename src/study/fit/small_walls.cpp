@@ -6,6 +6,7 @@
 #include "problem/pick_boundaries.hpp"
 #include "study/adapt/refiner.hpp"
 #include "study/fit/fitting.hpp"
+#include "study/fit/window_edges.hpp"
 
 namespace spdwg {
 namespace {
@@ -15,7 +16,7 @@ namespace {
 constexpr double widest_cell = 2;
 // A wire takes twice the cells with each halving, so the mesh stops at this many more.
 constexpr GlobalIndex most_added_cells = 30000;
-constexpr int most_passes = 12;
+constexpr int most_passes = 16;
 
 // A connected part of one wall.
 struct Patch {
@@ -106,12 +107,19 @@ std::vector<Forest::Mark> mark_small_walls(const HeldMesh& held, const Problem& 
 
 }  // namespace
 
-void refine_at_small_walls(SharedMesh& shared, const Problem& problem) {
+void refine_at_small_walls(SharedMesh& shared, const Problem& problem,
+                           std::optional<double> tolerance) {
+  const int dim = shared->mesh.local.dim;
   const GlobalIndex most = shared->mesh.total_cells + most_added_cells;
-  for (int pass = 0; pass < most_passes && shared->mesh.local.dim > 1; ++pass) {
-    if (shared->mesh.total_cells > most ||
-        !refine_marked(shared, mark_small_walls(*shared, problem)))
-      return;
+  // A window's edge is a point in 2D, where grading costs little.
+  const double goal = tolerance ? *tolerance / (dim == 2 ? 10 : 2) : 1;
+  for (int pass = 0; pass < most_passes && dim > 1 && shared->mesh.total_cells <= most; ++pass) {
+    std::vector<Forest::Mark> marks = mark_small_walls(*shared, problem);
+    const WindowEdges edges = find_window_edges(shared->mesh, problem, goal);
+    for (std::size_t cell = 0; cell < marks.size(); ++cell) {
+      if (edges.marks[cell].levels > marks[cell].levels) marks[cell] = edges.marks[cell];
+    }
+    if (!refine_marked(shared, marks)) return;
   }
 }
 
