@@ -6,10 +6,11 @@
 
 namespace spdwg {
 
-/// Where a window that holds a value ends in the middle of a cell's wall, the answer is singular.
-/// Every degree then acts as if the edge lay a little aside, so their differences do not show it.
+/// The answer is singular where a window that holds a value ends in the middle of a cell's wall,
+/// and where a cell wraps around an inner corner. Every degree then acts as if the edge lay a
+/// little aside, so their differences do not show it.
 struct WindowEdges {
-  double doubt = 0;                 ///< the largest share of a window that may be so misplaced
+  double doubt = 0;                 ///< the relative error that this may cause
   std::vector<Forest::Mark> marks;  ///< for each owned cell: what brings that under the goal
 };
 
