@@ -1,6 +1,9 @@
 set(rooms core mesh partition problem element survey system preconditioner solver analysis study io api)
 list(TRANSFORM rooms APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+set(rates ${sources})
+list(FILTER rates INCLUDE REGEX "/src/solver/rates/")
+list(REMOVE_ITEM sources ${rates})
 
 # The private headers and what they need, for the library, the program and the tests.
 add_library(spdwg_private INTERFACE)
@@ -10,7 +13,7 @@ target_link_libraries(spdwg_private INTERFACE
   spdwg_Eigen3 spdwg_fmt HDF5::HDF5 spdwg_nlohmann_json spdwg_pugixml spdwg_tomlplusplus ZLIB::ZLIB
   spdwg_metis spdwg_voro ${CMAKE_DL_LIBS})
 
-add_library(spdwg ${SPDWG_LIBRARY_TYPE} ${sources} ${SPDWG_PINNED_OBJECTS})
+add_library(spdwg ${SPDWG_LIBRARY_TYPE} ${sources} $<TARGET_OBJECTS:spdwg_rates> ${SPDWG_PINNED_OBJECTS})
 add_library(spdwg::spdwg ALIAS spdwg)
 spdwg_set_options(spdwg)
 spdwg_group_by_folder(spdwg ${sources})
@@ -31,13 +34,16 @@ if(SPDWG_LIBRARY_TYPE STREQUAL STATIC)
   endforeach()
 endif()
 
-# Only these files know of SLEPc.
+# Only these files know of SLEPc. With a target of their own they are still compiled as one.
+add_library(spdwg_rates OBJECT ${rates})
+spdwg_set_options(spdwg_rates)
+spdwg_group_by_folder(spdwg_rates ${rates})
+set_target_properties(spdwg_rates PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(spdwg_rates PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(spdwg_rates PRIVATE MPI::MPI_CXX PkgConfig::SPDWG_PETSC spdwg_private)
 if(SPDWG_SLEPC_LIBRARIES)
-  set(rates ${sources})
-  list(FILTER rates INCLUDE REGEX "/src/solver/rates/")
-  list(TRANSFORM SPDWG_SLEPC_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE slepc_flags)
-  set_property(SOURCE ${rates} APPEND PROPERTY COMPILE_DEFINITIONS SPDWG_HAVE_SLEPC)
-  set_property(SOURCE ${rates} APPEND PROPERTY COMPILE_OPTIONS ${slepc_flags})
+  target_compile_definitions(spdwg_rates PRIVATE SPDWG_HAVE_SLEPC)
+  target_include_directories(spdwg_rates SYSTEM PRIVATE ${SPDWG_SLEPC_INCLUDE_DIRS})
   target_link_libraries(spdwg PRIVATE ${SPDWG_SLEPC_LIBRARIES})
 endif()
 

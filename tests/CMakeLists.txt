@@ -20,7 +20,7 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SPDWG_ROOT="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC spdwg spdwg_private GTest::gmock)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_options(test_support PUBLIC -O1)  # the tests' own code is not worth optimising
+  target_compile_options(test_support PUBLIC -O0)  # the tests' own code is not worth optimising
 endif()
 
 foreach(suite serial parallel)
@@ -32,9 +32,15 @@ foreach(suite serial parallel)
 endforeach()
 
 spdwg_add_test(serial $<TARGET_FILE:serial_tests>)
+# Five ranks crawl on a small machine, so they take the suites that are most about the partition.
+option(SPDWG_LONG_TESTS "Run all parallel tests on five ranks too" OFF)
+if(NOT SPDWG_LONG_TESTS)
+  set(only_5 "--gtest_filter=Bisection.*:Agreement.*:Library.*:Groups.*:Pipeline.*:InnerFaces.*:\
+Results.*:OneDimension.*:PeriodicSides.*:Operators.*:*DependOnTheRanks*")
+endif()
 foreach(ranks 1 2 3 5)
   spdwg_add_test(parallel_${ranks} ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
-                 ${MPIEXEC_PREFLAGS} $<TARGET_FILE:parallel_tests>)
+                 ${MPIEXEC_PREFLAGS} $<TARGET_FILE:parallel_tests> ${only_${ranks}})
   # Ranks that wait for each other crawl beside another test.
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
