@@ -1,6 +1,7 @@
 #include "mesh/cut/halving.hpp"
 
 #include <numeric>
+#include <set>
 
 namespace spdwg {
 namespace {
@@ -94,8 +95,10 @@ class Planner {
   void drop_vain_searches() {
     for (auto node = searched_.rbegin(); node != searched_.rend(); ++node) {
       Halving::Node& own = found_.nodes[*node];
-      if (own.axis >= 0 && found_.nodes[own.lower].axis < 0 && found_.nodes[own.lower + 1].axis < 0)
-        own.axis = -1;
+      const auto is_empty = [&](int half) {
+        return found_.nodes[half].axis < 0 && !curved_.contains(half);
+      };
+      if (own.axis >= 0 && is_empty(own.lower) && is_empty(own.lower + 1)) own.axis = -1;
     }
   }
 
@@ -246,6 +249,7 @@ class Planner {
 
   void halve(Item item) {
     const int axis = choose_axis(item);
+    if (axis < 0 && item.turn > 0 && item.searches > 0) curved_.insert(item.node);
     if (axis < 0) return;
     const int depth = std::accumulate(item.halvings.begin(), item.halvings.end(), 0);
     if (depth == deepest_halving || (nodes_of_[item.cell] += 2) > most_nodes) {
@@ -274,6 +278,7 @@ class Planner {
   std::vector<Item> items_;
   std::vector<Bulge> bulges_;
   std::vector<int> searched_;  // nodes that were halved only to look
+  std::set<int> curved_;       // the leaves below those that a curved surface does cross
   Halving found_;
 };
 

@@ -22,6 +22,8 @@ constexpr double of_corners = 0.4;
 constexpr double smoothest_corner = 0.64;
 // A callable's corner is cut off by faces that are under this share of its sides.
 constexpr double chamfer = 0.3;
+// A fan that is under this share of its cell across may be steep, and yet has no true corner.
+constexpr double sliver = 0.08;
 
 struct EdgePart {
   int cell;
@@ -84,8 +86,13 @@ class EdgeFinder {
     std::iota(common.begin(), common.end(), 0);
     const Box box = box_of(mesh_, cell);
     const Point sides = shrunk(box.upper - box.lower, units_);
-    parts.push_back({cell, window_of(a), at, mesh_.dim == 2 ? 1 : diameter(points, common),
-                     std::max({sides.x, sides.y, sides.z}), is_corner});
+    const double width = std::max({sides.x, sides.y, sides.z});
+    const auto is_sliver = [&](int face) {
+      return norm(area(cell, face)) < sliver * width * width_of(face);
+    };
+    if (is_corner && mesh_.dim == 3 && (is_sliver(a) || is_sliver(b))) return;
+    parts.push_back(
+        {cell, window_of(a), at, mesh_.dim == 2 ? 1 : diameter(points, common), width, is_corner});
   }
 
  private:
