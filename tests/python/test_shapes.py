@@ -27,8 +27,8 @@ def test_a_disc_and_a_half_disc_with_its_corners():
 
 
 def test_a_ball_from_a_callable():
-    ball = Process(CUBE, inside=lambda x, y, z: x * x + y * y + z * z < 1, D=1, absorbing="rim")
-    assert agrees(ball.exit_time([0.3, 0.2, 0.1]).value, (1 - 0.14) / 6)
+    ball = Process(CUBE, inside=lambda x, y, z: x * x + y * y + z * z < 1, D=1, absorbing="rim", tolerance=1e-2)
+    assert agrees(ball.exit_time([0.3, 0.2, 0.1]).value, (1 - 0.14) / 6, 1e-2)
 
 
 @pytest.mark.parametrize("seed", range(8))

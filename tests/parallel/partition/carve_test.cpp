@@ -112,7 +112,7 @@ class Carve : public testing::TestWithParam<Background> {
   const Point middle{0.5, 0.5, dim == 3 ? 0.5 : 0};
 
  private:
-  std::mt19937 random_{22};  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same on every rank
+  std::mt19937 random_{22};  // the same on every rank
   std::uniform_real_distribution<double> uniform_{-1, 1};
 };
 
