@@ -93,8 +93,8 @@ class Planner {
 
  private:
   void drop_vain_searches() {
-    for (auto node = searched_.rbegin(); node != searched_.rend(); ++node) {
-      Halving::Node& own = found_.nodes[*node];
+    for (; !searched_.empty(); searched_.pop_back()) {
+      Halving::Node& own = found_.nodes[searched_.back()];
       const auto is_empty = [&](int half) {
         return found_.nodes[half].axis < 0 && !curved_.contains(half);
       };
@@ -252,7 +252,8 @@ class Planner {
     if (axis < 0 && item.turn > 0 && item.searches > 0) curved_.insert(item.node);
     if (axis < 0) return;
     const int depth = std::accumulate(item.halvings.begin(), item.halvings.end(), 0);
-    if (depth == deepest_halving || (nodes_of_[item.cell] += 2) > most_nodes) {
+    nodes_of_[item.cell] += 2;
+    if (depth == deepest_halving || nodes_of_[item.cell] > most_nodes) {
       found_.unresolved = 0.5 * (item.box.lower + item.box.upper);
       return;
     }

@@ -204,8 +204,8 @@ bool Pieces::divide_polygon(int face, const Point& units) {
 }
 
 void Pieces::divide_faces(int piece, const Point& units) {
-  for (std::size_t i = 0; i < pieces[piece].faces.size(); ++i) {
-    const int face = pieces[piece].faces[i];
+  for (std::size_t next = 0; next < pieces[piece].faces.size();) {  // the list grows meanwhile
+    const int face = pieces[piece].faces[next++];
     if (mesh.dim == 3) {
       while (divide_polygon(face, units)) {
       }
@@ -214,7 +214,8 @@ void Pieces::divide_faces(int piece, const Point& units) {
     const int a = faces[face].loop.front();
     const int b = faces[face].loop.back();
     if (const int middle = midpoint(a, b); middle >= 0) split_face(face, {a, middle}, {middle, b});
-    faces[face].sign = signs[a] != 0 ? signs[a] : signs[faces[face].loop.back()];
+    const int sum = signs[a] + signs[faces[face].loop.back()];
+    faces[face].sign = std::clamp(sum, -1, 1);
   }
 }
 
