@@ -23,6 +23,7 @@ from ._solve import solve_silently, warned
 Start = ArrayLike | Value | Result
 MOST_UNKNOWNS = 1e6  # so that a question with no good answer does not fill the memory
 MOST_FOR_SHAPE = {1: 100_000, 2: 100_000, 3: 50_000}  # by dimension: a picture is not worth a long wait
+SINGULAR = "the density is singular at a wall, so"  # the warning of a shape that no mesh can resolve
 FOR_PICTURES = 1e-3  # the shape's tolerance where the question is about numbers
 
 
@@ -30,7 +31,8 @@ class Process:
     """dX = drift dt + noise dW, in a domain whose walls reflect unless they are named.
 
     `domain` is an interval (0, 1), a box [(0, 1), (0, 2)], or anything that `Mesh` takes. An interval (0, 0.3, 1) also
-    has a face at 0.3, for a region to end on. The sides are called "xmin", "xmax", "ymin", and so on.
+    has a face at 0.3, for a region to end on. The sides are called "xmin", "xmax", "ymin", and so on. An end may be
+    infinite, as in (0, numpy.inf); it is then no wall.
 
     Give one of `noise` (sigma), `D` (the diffusion constant, sigma^2 / 2) and `diffusion` (sigma^2). `potential` is
     in kT, and adds -D grad V to the drift. `killing` is a rate. Each is a number, a formula or a callable of arrays.
@@ -64,9 +66,10 @@ class Process:
         self.mesh = (Mesh(domain, comm=comm) if is_given else box_mesh(domain, comm)).periodic(periodic)
         """The mesh that every answer starts from."""
         self._box = None if is_given else self.mesh.bounds()
-        self._sides = [] if is_given else [axis + end for axis in AXES[:self.mesh.dimension] for end in ("min", "max")
-                                           if axis not in periodic]
-        if self._sides and inside is not None:
+        self._sides = [] if self._box is None else [
+            axis + end for axis, ends in zip(AXES, self._box) for end, at in zip(("min", "max"), ends)
+            if axis not in periodic and math.isfinite(at)]
+        if not is_given and inside is not None:
             self._sides.append("rim")
         self._shape = {"inside": inside, "cut": cut}
         if reactive is not None and not isinstance(reactive, Mapping):
@@ -151,19 +154,19 @@ class Process:
             raise InputError(f"give the times t, since the mean exit time cannot choose them: {error}") from None
         end = float(mean.value if _is_point(start) else mean._solution.max)
         # A rough run finds how long the tail is. By Markov's inequality, 1,000 means are enough.
-        scout = self._passage(start, end * np.geomspace(1, 1024, 31),
-                              constants | {"tolerance": None, "estimate": False, "k": 4}, scouts=True)
+        rough = {"tolerance": 0.3} if math.isinf(self.mesh.measure) else {"tolerance": None, "estimate": False, "k": 4}
+        scout = self._passage(start, end * np.geomspace(1, 1024, 31), constants | rough, scouts=True)
         end = scout.t[min(int((scout.survival() > 5e-4).sum()), 30)]
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
-    def _solve(self, case: Table, given: Mapping[str, Any], scouts: bool = False) -> Result:
+    def _solve(self, case: Table, given: Mapping[str, Any], scouts: bool = False, unasked: tuple[str, ...] = ()) -> Result:
         """A run that only `scouts` for another keeps its doubts to itself, unless it fails."""
         options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
         if options["tolerance"] is not None or options.get("shape_tolerance") is not None:
             options = {"max_unknowns": MOST_UNKNOWNS} | options
 
         def work(notes: list[str]) -> Result:
-            result = solve_silently(case, notes, _model.place_names(case), **{"mesh": self.mesh, **options})
+            result = solve_silently(case, notes, _model.place_names(case), unasked, **{"mesh": self.mesh, **options})
             if scouts:
                 notes.clear()
             return result
@@ -175,10 +178,11 @@ class Process:
         tolerance = options.get("tolerance", self.tolerance)
         if tolerance is None or "shape_tolerance" in options:
             return self._solve(case, options)
-        if case["output"]["integrals"] or case["output"]["probes"] is not None:
+        is_for_numbers = case["output"]["integrals"] or case["output"]["probes"] is not None
+        if is_for_numbers:
             tolerance = max(float(tolerance), FOR_PICTURES)
         return self._solve(case, {"shape_tolerance": tolerance, "max_shape_unknowns": MOST_FOR_SHAPE[self.mesh.dimension],
-                                  **options})
+                                  **options}, unasked=(SINGULAR,) if is_for_numbers else ())
 
     def _with_targets(self, walls: Mapping[str, list[Table]]) -> dict[str, list[Table]]:
         """With each target in the place of its name."""
@@ -238,6 +242,9 @@ class Process:
         times = _times(t)
         case = self._case({"type": "transient"}, at, means)
         case["time"] = {"end": times.max(), "outputs": _distinct(times) if times.ndim else 20}
+        if isinstance(start, Result) and math.isinf(self.mesh.measure):  # it ends where it was cut off
+            earlier = start.gathered()
+            start = lambda *x: earlier(*x, outside=0)  # noqa: E731
         if not _is_point(start):
             return case | {"region": [region | {"initial": start} for region in self._regions]}
         points = self._points(start, "the start")  # type: ignore[arg-type]

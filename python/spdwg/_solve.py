@@ -67,9 +67,10 @@ def warned(work: Callable[[list[str]], Result]) -> Result:
                 warn(note)
 
 
-def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list[str], names: Mapping[str, str] | None, /, *,
-                   comm: Comm = None, constants: Mapping[str, float | str] | None = None, **options: Any) -> Result:
-    """As `solve`, with the warnings added to `notes`, and with CaseText's `names`."""
+def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list[str], names: Mapping[str, str] | None,
+                   unasked: tuple[str, ...] = (), /, *, comm: Comm = None,
+                   constants: Mapping[str, float | str] | None = None, **options: Any) -> Result:
+    """As `solve`, with the warnings added to `notes` unless they start as one of `unasked`, and with CaseText's `names`."""
     if is_in_coefficient():
         raise Error("a coefficient cannot start another solve")
     mesh = options.pop("mesh") if is_mesh(options.get("mesh")) else None
@@ -104,7 +105,8 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
             own = {name: words.pop(name) for name in MESH_OPTIONS if name in words and not domain}
             domain = domain or parsed.domain(ranks.handle, own | {name: words[name] for name in words.keys() & {"set"}})
             text.bind(domain)
-        return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
+        with np.errstate(all="ignore"):  # callables are tried on walls and far away; a bad value that counts is refused
+            return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
 
     word: Callable[[Parts], str] = worded
     if text:
@@ -115,7 +117,7 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
             text.require_same_functions(ranks)
         found = json.loads(summary)
         distinct = dict.fromkeys([*notes, *map(word, found.pop("warning_parts", ()))])
-        notes[:] = [note for note in distinct if not note.startswith(UNASKED)]
+        notes[:] = [note for note in distinct if not note.startswith(UNASKED + unasked)]
         return Result(solution, ranks, found | {"warnings": notes.copy()})
 
     if words.get("quiet") != "":

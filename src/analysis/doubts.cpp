@@ -53,8 +53,9 @@ void warn_of_impossible(const Discretisation& posed, const Statistics& statistic
   // A rate has twice the order of its mode, and is right long before the mode's polynomials are at
   // the corners of the cells. A false mode shows in the cells' means.
   const bool corners_count = posed.problem.type != ProblemType::rates;
-  if ((corners_count && statistics.min < -0.05 * statistics.max) ||
-      statistics.negative_mass > 0.01 * std::abs(statistics.mass)) {
+  const bool is_negative = (corners_count && statistics.min < -0.05 * statistics.max) ||
+                           statistics.negative_mass > 0.01 * std::abs(statistics.mass);
+  if (is_negative && !statistics.is_singular) {
     reporter.warning(fmt::format(
         "the {} is notably negative{}: its minimum is {:.3g} and its maximum {:.3g}. {}", answer,
         statistics.t ? fmt::format(" at t = {:.6g}", *statistics.t) : "", statistics.min,

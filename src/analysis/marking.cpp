@@ -1,6 +1,7 @@
 #include "analysis/marking.hpp"
 
 #include "analysis/numbers.hpp"
+#include "analysis/singular_walls.hpp"
 
 namespace spdwg {
 namespace {
@@ -48,24 +49,37 @@ void aim(const Mesh& mesh, const Fields& answer, int cell, Forest::Mark& mark) {
   }
 }
 
-void mark_crowded(const DistributedMesh& mesh, const Fields& answer, Marks& marks) {
+void mark_crowded(const DistributedMesh& mesh, const Fields& answer,
+                  const std::map<int, int>& gathered, Marks& marks) {
+  std::vector<int> cells = answer.crowded;
+  std::erase_if(cells, [&](int cell) { return gathered.contains(cell); });
   const auto mass_of = [&](int cell) {
     return mesh.local.cells[cell].measure * std::abs(answer.means[cell]);
   };
   std::array<double, 2> masses{};
   for (int cell = 0; cell < mesh.owned_cells; ++cell) masses[0] += mass_of(cell);
-  for (const int cell : answer.crowded) masses[1] += mass_of(cell);
+  for (const int cell : cells) masses[1] += mass_of(cell);
   reduce(mesh.comm, masses, MPI_SUM);
-  const auto crowded = static_cast<double>(reduce_count(mesh.comm, count(answer.crowded)));
+  const auto crowded = static_cast<double>(reduce_count(mesh.comm, count(cells)));
   if (crowding_error * masses[1] < 0.3 * answer.spaces.scheme.tolerance.value_or(0) * masses[0])
     return;
-  for (const int cell : answer.crowded) {
+  for (const int cell : cells) {
     if (mass_of(cell) < 0.2 * masses[1] / crowded) continue;
     const auto faces = mesh.local.cell_faces[cell];
     const bool at_wall =
         std::any_of(faces.begin(), faces.end(), [&](int f) { return mesh.local.is_exposed(f); });
     aim(mesh.local, answer, cell, marks.cells[cell]);
     marks.cells[cell].levels = at_wall ? 5 - mesh.local.dim : 1;
+  }
+}
+
+// A number that a singular wall spoils gains a small power of the cell's width. Only on a line are
+// many halvings cheap.
+void grade_to_walls(const Mesh& mesh, const std::map<int, int>& gathered, Marks& marks) {
+  constexpr int levels = 8;
+  for (const auto& [cell, face] : gathered) {
+    const Point& wall = mesh.faces[face].centroid;
+    if (mesh.dim == 1 && marks.cells[cell].levels > 0) marks.cells[cell] = {levels, wall, wall};
   }
 }
 
@@ -80,8 +94,9 @@ void mark_steps(const Fields& answer, const Fields& dual, Marks& marks) {
 
 }  // namespace
 
-Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields& dual, double gain,
+Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual, double gain,
                  bool may_raise, bool may_grade) {
+  const DistributedMesh& mesh = posed.mesh;
   const int s = answer.spaces.s;
   const int dim = mesh.local.dim;
   std::vector<double> shares(mesh.owned_cells);
@@ -140,7 +155,9 @@ Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields
     const double needed = std::min(excess, shares[cell] / total * gain * 10);
     mark.levels = std::clamp(static_cast<int>(std::ceil(std::log2(needed) / 1.3)), 1, deepest);
   }
-  mark_crowded(mesh, answer, marks);
+  const std::map<int, int> gathered = gathered_at_walls(posed, answer);
+  mark_crowded(mesh, answer, gathered, marks);
+  grade_to_walls(mesh.local, gathered, marks);
   mark_steps(answer, dual, marks);
   return marks;
 }

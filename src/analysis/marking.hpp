@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/forest.hpp"
-#include "partition/distributed_mesh.hpp"
+#include "system/discretisation.hpp"
 #include "system/fields.hpp"
 
 namespace spdwg {
@@ -17,7 +17,7 @@ struct Marks {
 /// sum are marked, so as to cut it by the factor `gain`. Where the modes fall slowly the answer is
 /// singular, and a cell is halved several times towards that place; where they fall quickly in most
 /// of the marked cells, the degree is raised instead, if it `may_raise`. Collective.
-Marks mark_cells(const DistributedMesh& mesh, const Fields& answer, const Fields& dual, double gain,
+Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual, double gain,
                  bool may_raise, bool may_grade);
 
 }  // namespace spdwg

@@ -1,5 +1,6 @@
 #include "analysis/numbers.hpp"
 
+#include "analysis/singular_walls.hpp"
 #include "element/conservative/ito_drift.hpp"
 #include "mesh/geometry.hpp"
 
@@ -123,8 +124,11 @@ Numbers measure_numbers(const Discretisation& posed, const Probes& probes, const
   const bool has_differences =
       !std::all_of(posed.problem.regions.begin(), posed.problem.regions.end(), keeps_drift);
   double crowded = 0;
-  for (const int cell : fields.crowded)
-    crowded += mesh.local.cells[cell].measure * std::abs(fields.means[cell]);
+  const std::map<int, int> gathered = gathered_at_walls(posed, fields);
+  for (const int cell : fields.crowded) {
+    if (!gathered.contains(cell))
+      crowded += mesh.local.cells[cell].measure * std::abs(fields.means[cell]);
+  }
   crowded = reduce(mesh.comm, crowded, MPI_SUM);
   for (Number& number : numbers) {
     const bool is_fixed = number.kind == flux || (number.kind == mass && !posed.assignment.absorbs);

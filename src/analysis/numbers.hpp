@@ -31,7 +31,8 @@ struct Number {
 };
 
 /// The share of a crowded cell's mass that counts as error. A density such as x^-0.8, cut off by a
-/// wall just short of 0, gives the numbers of the whole singularity at every degree.
+/// wall just short of 0, gives the numbers of the whole singularity at every degree. Cells that
+/// are `gathered_at_walls` hide nothing, and do not count.
 inline constexpr double crowding_error = 0.04;
 
 /// The mass, the probes, the integrals and the fluxes, in that order; then those of time or rates.

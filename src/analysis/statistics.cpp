@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "analysis/singular_walls.hpp"
+
 namespace spdwg {
 namespace {
 
@@ -9,6 +11,7 @@ namespace {
 Named<double> sum_fluxes(const std::vector<Wall>& walls) {
   Named<double> fluxes;
   for (const Wall& wall : walls) {
+    if (wall.name == infinity_name) continue;
     const auto same = std::find_if(fluxes.begin(), fluxes.end(),
                                    [&](const auto& flux) { return flux.first == wall.name; });
     (same == fluxes.end() ? fluxes.emplace_back(wall.name, 0) : *same).second += wall.flux;
@@ -34,6 +37,19 @@ void judge_hidden_steps(const DistributedMesh& mesh, const Fields& fields, Stati
   if (statistics.step_error > 0)
     statistics.step_place =
         first_text(mesh.comm, highest == reduce(mesh.comm, highest, MPI_MAX) ? place : "");
+}
+
+bool peaks_at_singular_wall(const Discretisation& posed, const Fields& fields, double peak) {
+  if (!posed.spaces.scheme.tolerance) return false;
+  const Mesh& mesh = posed.mesh.local;
+  double largest = 0;
+  std::vector<int> vertices;
+  for (const auto& [cell, face] : gathered_at_walls(posed, fields)) {
+    mesh.cell_vertices(cell, vertices);
+    for (const int v : vertices)
+      largest = std::max(largest, std::abs(fields.value(cell, mesh.points[v])));
+  }
+  return any_rank(posed.mesh.comm, largest > 0.5 * peak);
 }
 
 }  // namespace
@@ -79,6 +95,8 @@ Statistics analyse(const Discretisation& posed, const Fields& fields, const Bala
   if (!fields.backward && has_killing(posed.problem))
     statistics.killing = reduce(posed.mesh.comm, balance.killing, MPI_SUM);
   judge_hidden_steps(posed.mesh, fields, statistics);
+  statistics.is_singular =
+      peaks_at_singular_wall(posed, fields, std::max(statistics.max, -statistics.min));
   return statistics;
 }
 

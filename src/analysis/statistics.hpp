@@ -30,6 +30,9 @@ struct Statistics {
   double step_error = 0;
   std::string step_place = {};
   std::optional<double> t = {};  ///< in a transient problem
+  /// Whether the density peaks where it is gathered at a singular wall. Its polynomials then swing
+  /// below zero there on any mesh. Only a run with a tolerance tells.
+  bool is_singular = false;
 };
 
 /// The figures up to `error_estimate`, which need only the fields.

@@ -6,6 +6,10 @@
 
 namespace spdwg {
 
+/// The name of the faces at which an infinite domain is cut off. They are no wall, and their flux
+/// is not reported.
+inline constexpr const char* infinity_name = "(infinity)";
+
 /// The faces of a [[boundary]] entry, under its name or tag; or those that no entry picks, under
 /// their own first tag.
 struct Wall {

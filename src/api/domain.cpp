@@ -4,6 +4,8 @@
 #include "io/load_mesh.hpp"
 #include "mesh/inspect.hpp"
 #include "partition/partitioner.hpp"
+#include "partition/periodic.hpp"
+#include "study/ends/open_ends.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -17,7 +19,8 @@ std::optional<MeshSource> coarser(MeshSource source) {
   }
   const GlobalIndex factor =
       source.generator == Generator::l_shape || source.generator == Generator::crack ? 4 : 2;
-  if (!source.file.empty() || source.generator == Generator::voronoi) return std::nullopt;
+  if (!source.file.empty() || source.generator == Generator::voronoi || !source.breaks.empty())
+    return std::nullopt;
   for (GlobalIndex& cells : source.cells) {
     if (cells % factor != 0) return std::nullopt;
     cells /= 2;
@@ -29,7 +32,10 @@ SharedMesh load_shared(const SharedComm& comm, const MeshSource& source, const R
                        PhaseSeconds& seconds) {
   const QuietPetscErrors quiet;
   auto held = std::make_shared<HeldMesh>(comm, load_mesh(*comm, source, reporter, seconds));
-  if (const auto recipe = coarser(source)) {
+  if (source.file.empty() && Grid(source).has_open_ends()) {
+    held->open_ends = std::make_shared<OpenEnds>(source, source.refine, source.origin);
+    held->open_ends->require_finite(source.periodic);
+  } else if (const auto recipe = coarser(source)) {
     held->coarser = [comm, recipe] {
       PhaseSeconds uncounted{};
       return load_shared(comm, *recipe, {}, uncounted);
@@ -87,13 +93,19 @@ Domain Domain::refined() const {
   const HeldMesh& held = *state_->shared;
   require_capacity(held.mesh.comm, static_cast<double>(cells()) * std::pow(2, dimension()), "");
   GlobalIndex left_whole = 0;
-  SharedMesh finer = std::make_shared<HeldMesh>(held.comm, refine(held.mesh, left_whole));
+  auto finer = std::make_shared<HeldMesh>(held.comm, refine(held.mesh, left_whole));
+  if (held.open_ends) finer->open_ends = held.open_ends->refined();
   if (left_whole > 0 && rank_of(held.mesh.comm) == 0) report_warning(left_whole_notice);
   return domain_of(std::move(finer));
 }
 
 Domain Domain::periodic(const std::vector<int>& axes) const {
-  return domain_of(with_sides_joined(*state_->shared, axes));
+  const HeldMesh& held = *state_->shared;
+  if (!held.open_ends) return domain_of(with_sides_joined(held, axes));
+  held.open_ends->require_finite(axes);
+  auto joined = std::make_shared<HeldMesh>(held.comm, join_sides(held.mesh, axes));
+  joined->open_ends = held.open_ends;
+  return domain_of(std::move(joined));
 }
 
 int Domain::dimension() const {
@@ -103,7 +115,7 @@ GlobalIndex Domain::cells() const {
   return mesh_of(*this).total_cells;
 }
 double Domain::measure() const {
-  return mesh_of(*this).measure;
+  return state_->shared->open_ends ? HUGE_VAL : mesh_of(*this).measure;
 }
 const std::vector<std::string>& Domain::arrays() const {
   return mesh_of(*this).local.legend.arrays;

@@ -5,6 +5,7 @@
 #include "mesh/mend/box_tree.hpp"
 #include "partition/carve/beyond_walls.hpp"
 #include "partition/migrate.hpp"
+#include "study/ends/open_ends.hpp"
 
 namespace spdwg {
 namespace {
@@ -33,7 +34,8 @@ std::vector<int> by_id(const Mesh& whole) {
 }  // namespace
 
 std::pair<Point, Point> Domain::bounds() const {
-  const Box box = bounding_box(mesh_of(*this));
+  const auto& ends = state_->shared->open_ends;
+  const Box box = ends ? ends->bounds() : bounding_box(mesh_of(*this));
   return {box.lower, box.upper};
 }
 

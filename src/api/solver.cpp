@@ -3,6 +3,7 @@
 #include "core/prefixed_options.hpp"
 #include "io/result/result_file.hpp"
 #include "study/adapt/adapt.hpp"
+#include "study/study.hpp"
 
 namespace spdwg {
 namespace {
@@ -20,7 +21,7 @@ struct Solver::State {
   State(const Domain& domain, Problem problem, const Scheme& scheme, Preset chosen,
         std::string of_options)
       : journal(mesh_of(domain).comm),
-        pipeline(shared_mesh(domain), std::move(problem), scheme, journal),
+        study(shared_mesh(domain), std::move(problem), scheme, journal),
         preset(chosen),
         prefix(std::move(of_options)) {
     if (!scheme.tolerance) pipeline.set_up(preset);
@@ -44,7 +45,7 @@ struct Solver::State {
         pipeline.posed().problem.type == ProblemType::transient)
       refuse("a tolerance chooses its own meshes, so the start must be the problem's `initial`");
     Solution solution =
-        solution_of(pipeline.posed().spaces.scheme.tolerance ? adapt(pipeline, preset, journal)
+        solution_of(pipeline.posed().spaces.scheme.tolerance ? study.meet_tolerance(preset)
                                                              : pipeline.solve({.guess = guess}));
     const Summary& summary = Access::state(solution).summary.value();
     if (!summary.solver.value().converged) throw ConvergenceError(summary.solver->failure);
@@ -53,7 +54,8 @@ struct Solver::State {
   }
 
   Journal journal;
-  Pipeline pipeline;
+  Study study;
+  Pipeline& pipeline = study.pipeline();
   Preset preset;
   std::string prefix;
   bool has_solved = false;
@@ -88,16 +90,15 @@ Solution Solver::solve(const Solution& guess) {
 }
 
 void Solver::set_source(int region, Field<double> source, std::optional<Field<double>> exact) {
-  Problem changed = state_->pipeline.posed().problem;
-  entry(changed.regions, region, "region").source = std::move(source);
-  changed.regions[region].exact = std::move(exact);
-  state_->pipeline.change_data(std::move(changed));
+  state_->study.change_data([&](Problem& problem) {
+    entry(problem.regions, region, "region").source = source;
+    problem.regions[region].exact = exact;
+  });
 }
 
 void Solver::set_boundary_value(int boundary, Field<double> value) {
-  Problem changed = state_->pipeline.posed().problem;
-  entry(changed.boundaries, boundary, "boundary").value = std::move(value);
-  state_->pipeline.change_data(std::move(changed));
+  state_->study.change_data(
+      [&](Problem& problem) { entry(problem.boundaries, boundary, "boundary").value = value; });
 }
 
 Mat Solver::matrix() const {

@@ -16,7 +16,8 @@ constexpr int few_cells = 200;
 
 // Refining a structured mesh is generating it with more cells.
 MeshSource without_needless_refinement(MeshSource source) {
-  if (!source.file.empty() || source.generator == Generator::voronoi) return source;
+  if (!source.file.empty() || source.generator == Generator::voronoi || !source.breaks.empty())
+    return source;
   for (GlobalIndex& cells : source.cells)
     cells *= GlobalIndex{1} << static_cast<unsigned>(source.refine);
   source.refine = 0;
@@ -152,7 +153,7 @@ std::pair<int, double> MeshSource::generated_size() const {
 
 MeshSource MeshSource::finer() const {
   MeshSource next = *this;
-  if (file.empty() && (generator != Generator::voronoi || refine == 0)) {
+  if (file.empty() && breaks.empty() && (generator != Generator::voronoi || refine == 0)) {
     for (GlobalIndex& along : next.cells) along *= 2;
   } else {
     ++next.refine;

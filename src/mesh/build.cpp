@@ -154,6 +154,22 @@ std::vector<int> match_faces(Draft& draft, Mesh& mesh) {
   return strays;
 }
 
+// The same test as in `measure`, with each axis in units of the mesh's extent along it.
+bool is_flat_in_any_units(const Mesh& mesh, int cell, const Box& box) {
+  const Point extent = box.upper - box.lower;
+  double surface = 0;
+  double size = 0;
+  for (const int face : mesh.cell_faces[cell]) {
+    const FaceGeometry& own = mesh.faces[face];
+    for (int i = 0; i < mesh.dim; ++i) {
+      if (!(extent[i] > 1e3 * rounding_at({own.centroid[i], 0, 0}))) return true;
+      surface += own.measure * std::abs(own.normal[i]) * extent[i];
+      size = std::max(size, std::abs(own.centroid[i] - mesh.cells[cell].centroid[i]) / extent[i]);
+    }
+  }
+  return !(mesh.cells[cell].measure > 4e-12 * surface * size);
+}
+
 void measure(const Draft& draft, Mesh& mesh) {
   mesh.faces.resize(mesh.face_cells.size());
   for (int face = 0; face < count(mesh.faces); ++face) {
@@ -161,11 +177,14 @@ void measure(const Draft& draft, Mesh& mesh) {
   }
   mesh.cells.resize(draft.cell_count());
   std::vector<int> scratch;
+  Box box;
+  for (const Point& point : mesh.points) box.add(point);
   for (int cell = 0; cell < count(mesh.cells); ++cell) {
     const CellGeometry& geometry = mesh.cells[cell] = cell_geometry(mesh, cell, scratch);
     double surface = 0;
     for (const int face : mesh.cell_faces[cell]) surface += mesh.faces[face].measure;
-    if (!(geometry.measure > 1e-12 * surface * geometry.diameter)) {
+    if (!(geometry.measure > 1e-12 * surface * geometry.diameter) &&
+        is_flat_in_any_units(mesh, cell, box)) {
       refuse("{} is flat: it has no {}", draft.describe_cell(cell),
              std::array{"length", "area", "volume"}[mesh.dim - 1]);
     }

@@ -119,7 +119,8 @@ Draft generate_block(const Grid& grid, const Block& block) {
     unsigned& on = sides.emplace_back(0);
     for (int i = 0; i < grid.dim; ++i) {
       const double t = static_cast<double>(at[i]) / static_cast<double>(n[i]);
-      point[i] = (1 - t) * grid.lower[i] + t * grid.upper[i];
+      point[i] = grid.lines[i].empty() ? (1 - t) * grid.lower[i] + t * grid.upper[i]
+                                       : grid.lines[i][at[i]];
       on |= ((at[i] == 0 ? 1U : 0U) | (at[i] == n[i] ? 2U : 0U)) << (2U * i);
     }
     draft.vertex_ids.push_back(at[0] + (n[0] + 1) * (at[1] + (n[1] + 1) * at[2]));
@@ -188,7 +189,39 @@ int dimension_of(const Recipe& recipe) {
                                                                                                : 2;
 }
 
+// With the breaks between them. An infinite end gives way to a finite one.
+std::vector<double> places_along(const Grid& grid, int axis, std::vector<double> places) {
+  places.insert(places.begin(), grid.lower[axis]);
+  places.push_back(grid.upper[axis]);
+  for (std::size_t i = 1; i < places.size(); ++i) {
+    if (places[i - 1] < places[i]) continue;
+    if (places.size() == 2)
+      refuse("lower must be below upper, but they are {} and {}", places[0], places[1]);
+    refuse("breaks must rise from lower to upper, but in {} there is {} after {}", "xyz"[axis],
+           places[i], places[i - 1]);
+  }
+  const std::size_t last = places.size() - 1;
+  if (std::isinf(places[0]))
+    places[0] = std::isinf(places[1]) ? -1 : places[1] - 1 - std::abs(places[1]);
+  if (std::isinf(places[last])) places[last] = places[last - 1] + 1 + std::abs(places[last - 1]);
+  if (!(places[last] - places[0] < 1e50))
+    refuse("the box is too large, from {} to {}; an end may be inf", places[0], places[last]);
+  return places;
+}
+
 }  // namespace
+
+std::vector<double> even_lines(const std::vector<double>& places, GlobalIndex cells) {
+  std::vector<double> lines{places[0]};
+  for (std::size_t i = 1; i < places.size(); ++i) {
+    const double share = (places[i] - places[i - 1]) / (places.back() - places[0]);
+    const double own = std::max(std::ceil(static_cast<double>(cells) * share - 1e-9), 2.0);
+    for (int j = 1; j < own; ++j)
+      lines.push_back(places[i - 1] + j / own * (places[i] - places[i - 1]));
+    lines.push_back(places[i]);
+  }
+  return lines;
+}
 
 Generator generator_named(const std::string& name) {
   return static_cast<Generator>(choose("generator", name, generator_names()));
@@ -206,6 +239,9 @@ Grid::Grid(const Recipe& recipe) : generator(recipe.generator.value()), dim(dime
     if (count(*corner) != dim)
       refuse("{} needs {} in lower and upper, not {}", name, numbers, corner->size());
   }
+  if (!recipe.breaks.empty() && count(recipe.breaks) != dim)
+    refuse("{} needs {} in breaks, one for each axis, not {}", name,
+           dim == 1 ? "1 list" : fmt::format("{} lists", dim), recipe.breaks.size());
   for (int i = 0; i < dim; ++i) {
     cells[i] = recipe.cells[recipe.cells.size() == 1 ? 0 : i];
     lower[i] = recipe.lower.empty() ? 0 : recipe.lower[i];
@@ -213,11 +249,24 @@ Grid::Grid(const Recipe& recipe) : generator(recipe.generator.value()), dim(dime
     if (cells[i] < 1) refuse("cells must be at least 1, not {}", cells[i]);
     if (generator == Generator::l_shape && cells[i] % 2 != 0)
       refuse("l-shape needs even cells, not {}", cells[i]);
-    if (!(lower[i] < upper[i] && upper[i] - lower[i] < 1e50)) {
-      refuse("lower must be below upper and both finite, but they are {} and {}", lower[i],
-             upper[i]);
-    }
+    const auto places =
+        places_along(*this, i, recipe.breaks.empty() ? std::vector<double>() : recipe.breaks[i]);
+    is_open[std::size_t{2} * i] = std::isinf(std::exchange(lower[i], places.front()));
+    is_open[std::size_t{2} * i + 1] = std::isinf(std::exchange(upper[i], places.back()));
+    if (!is_divisible() && (has_open_ends() || places.size() > 2))
+      refuse("{} takes no breaks, and its lower and upper must be finite", name);
+    constexpr GlobalIndex most_lines = 100'000'000;
+    if (places.size() > 2 && cells[i] > most_lines)
+      refuse("an axis with breaks may have {} cells, not {}", most_lines, cells[i]);
+    if (places.size() > 2) set_lines(i, even_lines(places, cells[i]));
   }
+}
+
+void Grid::set_lines(int axis, std::vector<double> places) {
+  lower[axis] = places.front();
+  upper[axis] = places.back();
+  cells[axis] = count(places) - 1;
+  lines[axis] = std::move(places);
 }
 
 double Grid::cell_count() const {

@@ -2,6 +2,9 @@
 
 #include <numbers>
 
+#include "mesh/cut/sounding.hpp"
+#include "mesh/stretch.hpp"
+
 namespace spdwg {
 namespace {
 
@@ -64,6 +67,32 @@ void clip_ears(Points points, std::vector<int> left, const Point& normal,
     left.erase(left.begin() + best);
   }
   triangles.push_back({left[0], left[1], left[2]});
+}
+
+// Beyond this ratio of its extents along the axes, a slack that suits a cell's length would be a
+// notable part of its width.
+constexpr double most_uneven = 1e4;
+
+// One cell as a mesh of its own, not yet measured.
+Mesh cell_alone(const Mesh& mesh, int cell) {
+  std::vector<int> vertices;
+  mesh.cell_vertices(cell, vertices);
+  std::sort(vertices.begin(), vertices.end());
+  Mesh alone;
+  alone.dim = mesh.dim;
+  for (const int v : vertices) alone.points.push_back(mesh.points[v]);
+  for (const int face : mesh.cell_faces[cell]) {
+    for (const int v : mesh.face_vertices[face])
+      alone.face_vertices.push(static_cast<int>(
+          std::lower_bound(vertices.begin(), vertices.end(), v) - vertices.begin()));
+    alone.face_vertices.end_row();
+    alone.cell_faces.push(count(alone.face_cells));
+    alone.face_cells.push_back(mesh.sign(cell, face) > 0 ? std::array{0, -1} : std::array{-1, 0});
+  }
+  alone.cell_faces.end_row();
+  alone.faces.resize(alone.face_cells.size());
+  alone.cells.resize(1);
+  return alone;
 }
 
 }  // namespace
@@ -208,6 +237,20 @@ bool contains(const Mesh& mesh, int cell, const Point& point) {
   if (norm(point - geometry.centroid) > geometry.diameter) return false;
   const double slack = 1e-9 * geometry.diameter;
   if (mesh.dim == 1) return clearance(mesh, cell, point) >= -slack - rounding_at(point);
+  const Box box = box_of(mesh, cell);
+  Point factors;
+  Point stretched;
+  for (int i = 0; i < mesh.dim; ++i) {
+    factors[i] = 1 / (box.upper[i] - box.lower[i]);
+    stretched[i] = factors[i] * point[i];
+    if (std::max(box.lower[i] - point[i], point[i] - box.upper[i]) * factors[i] > 0.01)
+      return false;
+  }
+  if (std::max({factors.x, factors.y, factors.z}) * geometry.diameter > most_uneven) {
+    Mesh alone = cell_alone(mesh, cell);
+    stretch(alone, factors);
+    return contains(alone, 0, stretched);
+  }
   double angle = 0;
   for (const int face : mesh.cell_faces[cell]) {
     if (std::abs(height(mesh, cell, face, point)) > slack) {

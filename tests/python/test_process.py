@@ -97,7 +97,7 @@ def test_killing_and_a_reactive_wall():
     (lambda: spdwg.Process((0, 1)), "exactly one of"),
     (lambda: spdwg.Process((0, 1), D=1, noise=1), "exactly one of"),
     (lambda: spdwg.Process((1, 0), D=1), "must rise"),
-    (lambda: spdwg.Process((0, np.inf), D=1), "must be finite"),
+    (lambda: spdwg.Process((np.inf, np.inf), D=1), "must rise"),
     (lambda: spdwg.Process(3, D=1), "must be an interval"),
     (lambda: spdwg.Process((0, 1), D=1, periodic="q"), "periodic names axes"),
     (lambda: spdwg.Process((0, 1), D=1, regions=[{"d": 1}]), r"regions\[0\] has the key 'd'"),

@@ -5,6 +5,7 @@
 #include "io/names.hpp"
 #include "io/screen.hpp"
 #include "study/adapt/adapt.hpp"
+#include "study/study.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -91,6 +92,11 @@ class Run {
 
   // Where a tolerance is or was at work, the stored mesh and degree take the place of the case's.
   bool take_up_mesh(const fs::path& stored) {
+    if (domain_ ? std::isinf(domain_->measure())
+                : source_.file.empty() && source_.generator && Grid(source_).has_open_ends()) {
+      refuse("{} keeps the stored mesh, and so cannot move an infinite end out; start afresh",
+             as_option("restart"));
+    }
     const auto [k, is_adapted] = read_degree(comm_, stored);
     if (!is_adapted && !scheme_.tolerance) return false;
     domain_.reset();
@@ -108,7 +114,10 @@ class Run {
     const Domain domain =
         domain_ ? *domain_ : load_domain(comm_, source_, journal_.reporter(), journal_.seconds());
     const DistributedMesh& mesh = mesh_of(domain);
-    journal_.print(describe_mesh(mesh));
+    if (options_.convert && shared_mesh(domain)->open_ends)
+      refuse(
+          "a box with an infinite end has no mesh to convert; a result has the one that it took");
+    if (!shared_mesh(domain)->open_ends) journal_.print(describe_mesh(mesh));
     if (levels_left > 0) {
       const double finest =
           static_cast<double>(mesh.total_cells) * std::pow(2, mesh.local.dim * levels_left);
@@ -127,7 +136,8 @@ class Run {
                name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
-    Pipeline pipeline(shared_mesh(domain), std::move(problem), scheme_, journal_, fit_);
+    Study study(shared_mesh(domain), std::move(problem), scheme_, journal_, fit_);
+    const Pipeline& pipeline = study.pipeline();
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
@@ -137,13 +147,14 @@ class Run {
       journal_.print(check_report(pipeline.posed()));
       if (case_) check_coefficients(pipeline.posed());
     } else {
-      solve(pipeline, levels_left == 0);
+      solve(study, levels_left == 0);
     }
     levels_.back().cost = journal_.cost();
     if (report_.solution) journal_.print(describe_cost(levels_.back().cost));
   }
 
-  void solve(Pipeline& pipeline, bool finest) {
+  void solve(Study& study, bool finest) {
+    Pipeline& pipeline = study.pipeline();
     const Discretisation& posed = pipeline.posed();
     const std::optional<Fields> guess =
         options_.guess ? std::optional(read_result(*options_.guess, posed.mesh).fields)
@@ -160,7 +171,7 @@ class Run {
     }
     if (!scheme_.tolerance) pipeline.set_up(options_.preset);
     const auto result = std::make_shared<Solution::State>(
-        scheme_.tolerance ? adapt(pipeline, options_.preset, journal_, course)
+        scheme_.tolerance ? study.meet_tolerance(options_.preset, course)
                           : pipeline.solve({guess ? &*guess : nullptr, true, finest, course}));
     const Summary& summary = levels_.back() = *result->summary;
     if (!summary.solver->converged)

@@ -60,8 +60,12 @@ MeshSource read_mesh(const std::optional<Value>& table, const Section& section, 
     for (const Value& item : cells->items()) source.cells.push_back(item.integer(scope));
     source.origin = cells->place();
   }
-  if (const auto lower = section["lower"]) source.lower = lower->numbers(scope);
-  if (const auto upper = section["upper"]) source.upper = upper->numbers(scope);
+  for (const auto& [key, ends] : {std::pair{"lower", &source.lower}, {"upper", &source.upper}}) {
+    for (const Value& end : section[key] ? section[key]->items() : std::vector<Value>())
+      ends->push_back(end.infinity() ? end.infinity().value() : end.number(scope));
+  }
+  for (const Value& axis : section["breaks"] ? section["breaks"]->items() : std::vector<Value>())
+    source.breaks.push_back(axis.numbers(scope));
   if (const auto join = section["join"]) source.join = join->flag();
   for (const Value& axis :
        section["periodic"] ? section["periodic"]->items() : std::vector<Value>()) {
@@ -74,7 +78,7 @@ MeshSource read_mesh(const std::optional<Value>& table, const Section& section, 
     if (source.refine < 0 || source.refine > most_refinements)
       refine->fail("must be from 0 to {}, not {}", most_refinements, source.refine);
   }
-  for (const char* key : {"cells", "lower", "upper"}) {
+  for (const char* key : {"cells", "lower", "upper", "breaks"}) {
     if (section["file"] && section[key])
       section[key]->fail("is for a generated mesh, but this one is a file");
   }
@@ -123,8 +127,8 @@ struct CaseFile::Parsed {
       Value(document, "the case", path),
       {"constants", "mesh", "scheme", "region", "boundary", "problem", "output", "time", "point"}};
   Section mesh{top["mesh"],
-               {"file", "generate", "cells", "lower", "upper", "refine", "join", "periodic",
-                "inside", "cut"}};
+               {"file", "generate", "cells", "lower", "upper", "breaks", "refine", "join",
+                "periodic", "inside", "cut"}};
   std::vector<Entry> regions =
       read_entries(top["region"], {"where", "tag", "diffusion", "noise", "drift", "source", "exact",
                                    "initial", "killing", "potential", "convention", "d"});

@@ -41,6 +41,11 @@ class Value {
   [[nodiscard]] Place place() const;
   [[nodiscard]] const std::string& key() const { return key_; }
   [[nodiscard]] bool is_text() const { return node_->is_string(); }
+  /// TOML's inf or -inf, which no formula may be.
+  [[nodiscard]] std::optional<double> infinity() const {
+    const auto value = node_->value_exact<double>();
+    return value && std::isinf(*value) ? value : std::nullopt;
+  }
   [[nodiscard]] bool is_list() const { return node_->is_array(); }
 
   /// Runs `work`, adding this value's place and key to a refusal.

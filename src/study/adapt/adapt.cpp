@@ -4,6 +4,7 @@
 #include "solver/presets.hpp"
 #include "study/adapt/refiner.hpp"
 #include "study/adapt/shape_goal.hpp"
+#include "study/adapt/track.hpp"
 #include "study/adapt/watched.hpp"
 #include "study/bars/estimate.hpp"
 
@@ -23,10 +24,29 @@ Number worst_of(const SharedResult& result) {
 // result so far take about as much again.
 constexpr double share_of_memory = 0.3;
 
+// A first round has no other to bear it out. Its degrees may then agree by chance, unless they
+// agree far better than they need to, or a history shows it many times over, or the answer is
+// resolved. A number's error is about the square of the last mode.
+bool stands_alone(const Result& result, double error, double tolerance) {
+  constexpr double beyond_chance = 0.03;
+  constexpr double margin = 0.3;
+  if (error <= beyond_chance * tolerance) return true;
+  if (!is_steady(result.problem)) return !result.statistics.is_singular;
+  const std::vector<double>& spectra = result.fields.spectra;
+  const std::size_t modes = result.fields.spaces.s + 1;
+  std::array<double, 2> largest{};
+  for (std::size_t first = 0; first < spectra.size(); first += modes)
+    largest = {std::max(largest[0], spectra[first]),
+               std::max(largest[1], spectra[first + modes - 1])};
+  reduce(result.mesh().comm, largest, MPI_MAX);
+  return largest[1] <= margin * std::sqrt(tolerance) * largest[0];
+}
+
 // One attempt to bring the numbers within the tolerance. Each step for the shape begins another.
 struct Attempt {
   std::vector<Round> rounds;
   SharedResult best;
+  int best_round = 0;  // among all
   bool uses_dual = true;
   int failures = 0;
   int noisy = 0;
@@ -34,18 +54,19 @@ struct Attempt {
 
 class Adaptation {
  public:
-  Adaptation(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course)
+  Adaptation(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course, Aim aim)
       : problem_(first.posed().problem),
         scheme_(first.posed().spaces.scheme),
-        tolerance_(scheme_.tolerance.value()),
+        aim_(std::move(aim)),
+        tolerance_(aim_.share * scheme_.tolerance.value()),
         preset_(preset),
         ledger_(ledger),
         comm_(first.posed().mesh.comm) {
     if (std::exchange(problem_.time.step, std::nullopt))
       ledger.reporter().warning("a tolerance chooses its own steps, and leaves [time] step aside");
-    if (scheme_.shape_tolerance) shape_.emplace(*scheme_.shape_tolerance);
+    if (scheme_.shape_tolerance && aim_.minds_shape) shape_.emplace(*scheme_.shape_tolerance);
     // A run that goes on from another has that one's numbers, and its mesh.
-    if (shape_ && !course.restart) watched_.add_to(problem_, first.posed().mesh);
+    if (scheme_.shape_tolerance && !course.restart) watched_.add_to(problem_, first.posed().mesh);
     course_ = watched_.hidden_from(course);
     begin_attempt(first.shared(), first.posed().spaces.s);
   }
@@ -64,15 +85,24 @@ class Adaptation {
     if (course_.on_output && best != last_.lock()) best = repeat(*best);
     Summary& summary = best->summary.value();
     summary.rounds = all_rounds_;
-    if (!obstacle.empty() && !has_met_numbers && summary.solver.value().converged) {
+    if (!obstacle.empty() && !has_met_numbers && summary.solver.value().converged &&
+        !(worst_of(best).relative_bar() <= tolerance_)) {
       const Number worst = worst_of(best);
       summary.unmet = fmt::format(
           "the tolerance of {:g} cannot be met, since {}. The best result has "
           "{} within {:.1e}",
-          tolerance_, obstacle, worst.title(), worst.relative_bar());
+          scheme_.tolerance.value(), obstacle, worst.title(), worst.relative_bar());
     }
     watched_.hide_in(summary);
     for (const std::string& warning : best->warnings) ledger_.reporter().warning(warning);
+    const bool has_met_shape = has_met_numbers && shape_->warning().empty();
+    if (best->statistics.is_singular && !aim_.is_for_numbers && !has_met_shape) {
+      ledger_.reporter().warning(
+          "the density is singular at a wall, and no mesh shows it there. Means and fluxes still "
+          "get their bars. Where no noise acts across a no-flux wall, what the drift brings piles "
+          "up there and does not bounce; if that is not meant, move the wall to where the density "
+          "is negligible");
+    }
     if (shape_ && !shape_->warning().empty()) ledger_.reporter().warning(shape_->warning());
     best->warnings = ledger_.warnings();
     summary.cost = ledger_.cost();
@@ -140,19 +170,28 @@ class Adaptation {
                                                           : "";
   }
 
+  // Whether the last few rounds have not improved on an earlier one whose bars have held up.
   [[nodiscard]] bool has_stalled() const {
     constexpr int patience = 6;
     const std::vector<Round>& rounds = attempt_.rounds;
     if (count(rounds) <= patience) return false;
     const auto smaller = [](const Round& a, const Round& b) { return a.worst < b.worst; };
-    const double before = std::min_element(rounds.begin(), rounds.end() - patience, smaller)->worst;
+    const bool has_lasted = count(rounds) > 5 * patience;
+    double before = Box::far;
+    for (int i = 0; i + patience < count(rounds); ++i) {
+      if (has_lasted || !track_.refutes(track_.rounds() - count(rounds) + i))
+        before = std::min(before, rounds[i].worst);
+    }
     const double since = std::min_element(rounds.end() - patience, rounds.end(), smaller)->worst;
-    return since > 0.8 * before && (before < 0.1 || count(rounds) > 5 * patience);
+    return since > 0.8 * before && (before < 0.1 || has_lasted);
   }
 
   SharedResult solve(Pipeline& pipeline) const {
     pipeline.set_up(preset_);
-    return std::make_shared<Result>(pipeline.solve({.is_last = true, .course = course_}));
+    auto result = std::make_shared<Result>(pipeline.solve({.is_last = true, .course = course_}));
+    name_probes(result->summary.value().numbers, aim_.probe_names);
+    for (Numbers& row : result->summary.value().history.rows) name_probes(row, aim_.probe_names);
+    return result;
   }
 
   // So that the outputs in the file are its own.
@@ -162,6 +201,7 @@ class Adaptation {
     Pipeline pipeline(best.shared, problem_, scheme(Form::conservative), notes, Fit::done);
     SharedResult again = solve(pipeline);
     again->summary.value().shape_error = best.summary.value().shape_error;
+    static_cast<Findings&>(again->summary.value()) = best.summary.value();
     return again;
   }
 
@@ -185,7 +225,7 @@ class Adaptation {
       ledger_.seconds()[phase] += notes.seconds()[phase];
 
     last_ = result;
-    const Summary& summary = result->summary.value();
+    Summary& summary = result->summary.value();
     if (!summary.solver.value().converged || !guide->summary.value().solver.value().converged) {
       // On a mesh that is far too coarse for the drift, the matrix can be singular, or a mode grow.
       if (!attempt_.best || !attempt_.best->summary.value().solver.value().converged)
@@ -199,6 +239,7 @@ class Adaptation {
       return false;
     }
     steps_ = summary.solver.value().steps;
+    track_.add(summary, s_);
     const Number worst = worst_of(result);
     const double error = std::min(worst.relative_bar(), 1e300);
     attempt_.rounds.push_back({summary.cells, s_ + 1, summary.condensed, error,
@@ -208,9 +249,13 @@ class Adaptation {
         "round {}: {} cells, k = {}, {} unknowns; the largest bar is {:.1e}, on {}",
         all_rounds_.size(), summary.cells, s_ + 1, summary.condensed, error, worst.title()));
     if (attempt_.rounds.size() == 1 || error <= tolerance_ || error > 0.1 ||
-        error < 2 * worst_of(attempt_.best).relative_bar())
+        error < 2 * worst_of(attempt_.best).relative_bar() || track_.refutes(attempt_.best_round)) {
       attempt_.best = result;
-    if (error <= tolerance_) return true;
+      attempt_.best_round = track_.rounds() - 1;
+    }
+    if (error <= tolerance_ &&
+        (track_.rounds() > 1 || course_.restart || stands_alone(*guide, error, tolerance_)))
+      return true;
     if (course_.restart) {
       obstacle =
           fmt::format("a run that goes on from another keeps its mesh; start it afresh, without {}",
@@ -249,7 +294,8 @@ class Adaptation {
     std::vector<double> weights;
     for (const Number& number : numbers) {
       const double urgency = std::min(number.relative_bar() / error, 1.0);
-      const bool counts = number.relative_bar() > tolerance_ / 2 && number.scale > 0;
+      const bool counts =
+          number.relative_bar() > std::min(error, tolerance_) / 2 && number.scale > 0;
       weights.push_back(
           counts ? std::sqrt(urgency) * (1 + 0.3 * std::sin(count(weights))) / number.scale : 0);
     }
@@ -270,7 +316,7 @@ class Adaptation {
                                          : std::nullopt;
     // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
     const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
-    return mark_cells(pipeline.posed().mesh, answer, dual ? *dual : answer,
+    return mark_cells(pipeline.posed(), answer, dual ? *dual : answer,
                       std::clamp(3 * error / tolerance_, 4.0, 1e3), s_ + 1 < highest_degree,
                       is_near);
   }
@@ -283,6 +329,7 @@ class Adaptation {
 
   Problem problem_;
   Scheme scheme_;
+  Aim aim_;
   double tolerance_;
   Preset preset_;
   Ledger& ledger_;
@@ -297,6 +344,7 @@ class Adaptation {
   int s_ = 0;
   Attempt attempt_;
   std::vector<Round> all_rounds_;
+  Track track_;
   bool has_solved_ = false;
   std::weak_ptr<Result> last_;  // whose outputs the course has had
   int steps_ = 0;               // of the last round
@@ -309,8 +357,20 @@ Scheme with_tolerance(Scheme scheme) {
   return scheme;
 }
 
-Result adapt(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course) {
-  return Adaptation(first, preset, ledger, course).run();
+void name_probes(Numbers& numbers, const std::vector<std::string>& names) {
+  for (std::size_t i = 0; i < names.size() && i + 1 < numbers.size(); ++i)
+    numbers[i + 1].name = names[i];
+}
+
+bool asks_for_numbers(const Discretisation& posed) {
+  const Problem& problem = posed.problem;
+  return !problem.output.probes.empty() || !problem.output.integrals.empty() ||
+         posed.assignment.absorbs || problem.type == ProblemType::rates;
+}
+
+Result adapt(const Pipeline& first, Preset preset, Ledger& ledger, const Course& course,
+             const Aim& aim) {
+  return Adaptation(first, preset, ledger, course, aim).run();
 }
 
 }  // namespace spdwg

@@ -12,6 +12,7 @@ namespace {
 // its thinnest axis.
 int room_in(const Mesh& mesh, int cell, const Point& extents) {
   constexpr double smallest = 1e-9;
+  constexpr double least_share = 1e-40;  // beside 0 nothing is rounded, and a power law needs that
   constexpr double thinnest = 1e-13;
   const Point sides = units_of(box_of(mesh, cell), mesh.dim);
   double least = Box::far;
@@ -19,7 +20,7 @@ int room_in(const Mesh& mesh, int cell, const Point& extents) {
   for (int i = 0; i < mesh.dim; ++i) {
     const double place = std::abs(mesh.cells[cell].centroid[i]);
     least = std::min(least, sides[i] / (thinnest * place + 1e-300));
-    most = std::max(most, sides[i] / (smallest * (extents[i] + place)));
+    most = std::max(most, sides[i] / (smallest * place + least_share * extents[i]));
   }
   return static_cast<int>(std::log2(std::min(least, most)));
 }

@@ -15,6 +15,9 @@ constexpr double gain_of_a_degree = 4;
 // wall without noise. The first growth is named in the warning, and the second ends the refinement.
 constexpr double notable_growth = 2;
 constexpr double hopeless_growth = 5;
+// At a singular wall a halving gains a power of two. With less than this, all that are allowed
+// would not gain a factor of a hundred.
+constexpr double least_gain = 1.25;
 // By then a cell may be a millionth of its first width.
 constexpr int most_halvings = 20;
 
@@ -25,7 +28,7 @@ ShapeGoal::ShapeGoal(double tolerance)
       most_unknowns_(number_option("-max_shape_unknowns", Box::far, 1, Box::far)) {}
 
 double ShapeGoal::judge(const std::shared_ptr<Result>& result) {
-  ++judged_;
+  before_ = ++judged_ > 1 ? last_ : Box::far;
   last_ = result->summary.value().shape_error.emplace(shape_error(*result));
   if (!best_ || least_ >= std::min(last_, roughly_right) || last_ <= tolerance_) {
     best_ = result;
@@ -38,6 +41,7 @@ std::optional<ShapeGoal::Step> ShapeGoal::next(const Result& last) const {
   if (last_ <= tolerance_ || last_ > hopeless_growth * least_ || judged_ >= most_halvings ||
       static_cast<double>(last.summary.value().primal) > most_unknowns_)
     return std::nullopt;
+  if (last.statistics.is_singular && least_gain * last_ > before_) return std::nullopt;
   const int k = last.fields.spaces.k;
   const bool raises_degree = k < highest_degree && last_ < roughly_right;
   SharedMesh finer = finer_for_shape(last, tolerance_ * (raises_degree ? gain_of_a_degree : 1));
@@ -47,6 +51,12 @@ std::optional<ShapeGoal::Step> ShapeGoal::next(const Result& last) const {
 
 std::string ShapeGoal::warning() const {
   if (!best_ || least_ <= tolerance_) return "";
+  if (best_->statistics.is_singular) {
+    return fmt::format(
+        "the density is singular at a wall, so its own L1 error is about {:.1e} of its mass. The "
+        "numbers meet the tolerance",
+        least_);
+  }
   return fmt::format(
       "the numbers meet the tolerance, but the {}'s own L1 error is about {:.1e} of its {}{}",
       is_backward(best_->problem) ? "answer" : "density", least_,

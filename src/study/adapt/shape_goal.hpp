@@ -32,6 +32,7 @@ class ShapeGoal {
   std::shared_ptr<Result> best_;
   double least_ = 0;  // the best result's error
   double last_ = 0;
+  double before_ = 0;  // the error before the last
   int judged_ = 0;
 };
 

@@ -9,21 +9,24 @@ namespace spdwg {
 void Watched::add_to(Problem& problem, const DistributedMesh& mesh) {
   constexpr std::array half_waves{std::pair{"broad", 1}, std::pair{"fine", 4}};
   const Box box = bounding_box(mesh);
-  auto& integrals = problem.output.integrals;
   for (int axis = 0; axis < mesh.local.dim; ++axis) {
     for (const auto& [scale, number] : half_waves) {
       const double start = box.lower[axis];
       const double rate = number * std::numbers::pi / (box.upper[axis] - start);
       // It is positive, so that nothing cancels; and shifted, so that symmetry hides nothing.
-      Field<double> weight = [=](const Point& x) {
+      const auto weight = [=](const Point& x) {
         return 2 + std::cos(rate * (x[axis] - start) + 1);
       };
-      weight.anatomy = std::make_shared<Anatomy>();  // it needs no survey
-      integrals.emplace(integrals.begin() + count_++,
-                        fmt::format("that measures the {} shape along {}", scale, "xyz"[axis]),
-                        weight);
+      add_to(problem, fmt::format("that measures the {} shape along {}", scale, "xyz"[axis]),
+             weight);
     }
   }
+}
+
+void Watched::add_to(Problem& problem, const std::string& name, Field<double> weight) {
+  weight.anatomy = std::make_shared<Anatomy>();  // it needs no survey
+  auto& integrals = problem.output.integrals;
+  integrals.emplace(integrals.begin() + count_++, name, std::move(weight));
 }
 
 void Watched::hide_in(Numbers& numbers) const {

@@ -11,6 +11,9 @@ class Watched {
   /// Puts smooth weights in front of the problem's integrals. Collective.
   void add_to(Problem& problem, const DistributedMesh& mesh);
 
+  /// Puts one more smooth weight behind those.
+  void add_to(Problem& problem, const std::string& name, Field<double> weight);
+
   /// Takes their numbers out of a result's.
   void hide_in(Findings& findings) const;
   /// The same course, but its listener gets the outputs without them.
