@@ -2,6 +2,7 @@
 
 #include "core/sorted.hpp"
 #include "core/text.hpp"
+#include "mesh/curved/faces.hpp"
 #include "mesh/mend/mend.hpp"
 #include "mesh/mend/skin.hpp"
 
@@ -40,8 +41,10 @@ Mesh build_checked(Draft draft, std::vector<std::string>& warnings) {
   std::vector<std::string> notices = std::move(draft.notices);
   warn_of_contacts(skin, draft.dim, notices);
   const std::vector<GlobalIndex> labels = draft.cell_labels;
+  const Provenance provenance = std::move(draft.provenance);
   Mesh mesh = build_mesh(std::move(draft), notices);
   refuse_overlaps(mesh, skin, labels);
+  if (mesh.legend.curved) mesh.legend.curved = keep_surfaces(*mesh.legend.curved, mesh, provenance);
   warnings.insert(warnings.end(), notices.begin(), notices.end());
   return mesh;
 }

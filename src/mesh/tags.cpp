@@ -2,6 +2,7 @@
 
 #include "core/adjacency.hpp"
 #include "core/sorted.hpp"
+#include "mesh/curved/faces.hpp"
 
 namespace spdwg {
 
@@ -49,6 +50,9 @@ Message Legend::pack() const {
       }
     }
   }
+  message.put(curved ? count(curved->cells) : 0);
+  for (int cell = 0; curved && cell < count(curved->cells); ++cell)
+    curved->cells[cell].pack(message);
   for (const std::string& name : arrays) message.put_list(name);
   return message;
 }
@@ -65,6 +69,10 @@ Legend Legend::unpack(Message message) {
       sets->add(std::move(tags));
     }
   }
+  CurvedFaces curved;
+  for (int left = message.take<int>(); left > 0; --left)
+    curved.cells.push_back(CurvedCell::unpack(message));
+  if (!curved.cells.empty()) legend.curved = std::make_shared<CurvedFaces>(std::move(curved));
   while (!message.exhausted()) message.take_list(legend.arrays.emplace_back());
   return legend;
 }

@@ -136,12 +136,18 @@ class Run {
                name_of(problem.type));
     }
     if (case_ && !options_.convert) case_->warn_of_hidden(domain.arrays(), journal_.reporter());
-    Study study(shared_mesh(domain), std::move(problem), scheme_, journal_, fit_);
+    Study study(shared_mesh(domain), std::move(problem), scheme_, journal_,
+                options_.convert ? Fit::done : fit_);
     const Pipeline& pipeline = study.pipeline();
     if (case_ && !options_.convert && levels_.empty())
       journal_.print(describe_walls(find_walls(pipeline.posed())));
     levels_.emplace_back(pipeline.posed());
     if (options_.convert) {
+      if (mesh.local.legend.curved) {
+        journal_.reporter().warning(
+            "the converted mesh has straight edges; only the original has the curved faces of its "
+            "high-order cells");
+      }
       files_->write_mesh(mesh);
     } else if (options_.check_only) {
       journal_.print(check_report(pipeline.posed()));

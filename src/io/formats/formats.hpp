@@ -17,7 +17,8 @@ inline constexpr const char* periodic_notice =
     "periodic = [...] under [mesh] names their axes";
 
 inline constexpr const char* high_order_notice =
-    "high-order cells are taken by their corners, with straight edges";
+    "these high-order cells are taken by their corners, with straight edges, as the further nodes "
+    "of some are of a kind that is not read, or out of place";
 
 /// What a notice calls the tags of elements that are neither cells nor faces.
 inline const char* low_elements(int dim) {

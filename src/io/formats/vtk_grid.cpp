@@ -94,6 +94,17 @@ void for_each_piece(const VtkGrid& grid, int cell, std::size_t points, std::vect
   visit(Loop(corners));
 }
 
+// Once its points are known to be in range.
+void add_high_order(VtkGrid& grid, int cell, Points points) {
+  constexpr int first_bezier = 75;  // their further points are not on the cell
+  const CellType type = cell_type(grid.types[cell], cell);
+  if (!type.high_order || count(grid.cells[cell]) == type.corners) return;
+  if (grid.types[cell] >= first_bezier) return grid.high_order.leave_out(type.shape);
+  std::vector<Point> nodes;
+  for (const int v : grid.cells[cell]) nodes.push_back(points[v]);
+  grid.high_order.add_vtk(type.shape, nodes);
+}
+
 void check_sizes(const VtkGrid& grid) {
   if (grid.types.size() != grid.cells.size())
     refuse("there are {} cells but {} cell types", grid.cells.size(), grid.types.size());
@@ -227,6 +238,10 @@ int dimension_of(int type) {
   return cell_type(type, 0).dim;
 }
 
+Shape shape_of(int type) {
+  return cell_type(type, 0).shape;
+}
+
 void join_pieces(VtkGrid& grid, const std::vector<double>& point_ids) {
   std::vector<int>& pieces = grid.provenance.pieces;
   grid.is_in_pieces =
@@ -244,13 +259,8 @@ Draft to_draft(VtkGrid grid) {
   draft.provenance = grid.provenance;
   draft.provenance.pieces.clear();
   std::array<std::vector<int>, 4> by_dimension;
-  bool high_order = false;
-  for (int cell = 0; cell < count(grid.types); ++cell) {
-    const CellType type = cell_type(grid.types[cell], cell);
-    by_dimension[type.dim].push_back(cell);
-    high_order = high_order || type.high_order;
-  }
-  if (high_order) draft.notices.emplace_back(high_order_notice);
+  for (int cell = 0; cell < count(grid.types); ++cell)
+    by_dimension[cell_type(grid.types[cell], cell).dim].push_back(cell);
   draft.dim = by_dimension[3].empty() ? 2 : 3;
   if (by_dimension[draft.dim].empty() && !by_dimension[1].empty()) draft.dim = 1;
 
@@ -273,7 +283,9 @@ Draft to_draft(VtkGrid grid) {
       });
     }
     rows.resize(draft.cell_count(), cell);
+    add_high_order(grid, cell, draft.points);
   }
+  grid.high_order.give_to(draft);
   for (const int row : rows) {
     draft.cell_labels.push_back(grid.labels.empty() ? row : grid.labels[row]);
     if (!grid.provenance.pieces.empty())

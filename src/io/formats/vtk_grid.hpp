@@ -3,6 +3,7 @@
 #pragma once
 
 #include "io/formats/cell_arrays.hpp"
+#include "io/formats/high_order.hpp"
 #include "io/formats/node_groups.hpp"
 #include "io/formats/scanner.hpp"
 
@@ -42,6 +43,7 @@ struct VtkGrid {
   std::vector<double> point_flags;        ///< the points' `ghost_array`, or the start of it
   std::vector<std::string> point_arrays;  ///< the names of those that are not read
   std::vector<NodeGroup> node_groups;
+  HighOrderCells high_order;  ///< for a reader that puts only their corners in `cells`
 
   std::vector<int> groups;  ///< for each cell, one of `group_sets`; or empty
   TagSets group_sets;
@@ -66,6 +68,7 @@ void for_each_point(int type, Row row, const Visit& visit) {
 }
 
 int dimension_of(int type);
+Shape shape_of(int type);
 
 /// deal.II's DataOut, which signs its files, gives each cell or patch of cells vertices of its own.
 inline bool is_from_deal_ii(std::string_view bytes) {

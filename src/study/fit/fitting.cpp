@@ -1,6 +1,9 @@
 #include "study/fit/fitting.hpp"
 
+#include "partition/bend.hpp"
 #include "problem/sample.hpp"
+#include "problem/straight_faces.hpp"
+#include "study/adapt/refiner.hpp"
 #include "study/fit/first_mesh.hpp"
 #include "study/fit/shaped_problem.hpp"
 #include "study/fit/small_walls.hpp"
@@ -19,10 +22,40 @@ double angle_for(double tolerance) {
 // A run with no tolerance gets the faces of this one.
 constexpr double usual_tolerance = 1e-3;
 
+// A high degree feels the corners between the faces of a bent wall, at a cost of 0.06 times the
+// cube of their turn on a disc. So these turn by the cube root of what `angle_for` was given: in
+// 2D, where faces are cheap, for a tenth of that. `turn` is as in Halving.
+DistributedMesh bent_for(const DistributedMesh& straight, const Fineness& fineness, double& turn) {
+  const double factor = straight.local.dim == 2 ? 1.2 : 2;
+  DistributedMesh bent =
+      bend(straight, factor * std::pow(fineness.angle / 2, 4.0 / 3), fineness.is_rough, &turn);
+  turn = 2 * std::pow(turn / factor, 0.75);
+  return bent;
+}
+
+// They mark a mesh whose flat faces only come near its surfaces.
+DistributedMesh with_centroids_as_anchors(DistributedMesh mesh) {
+  Mesh& local = mesh.local;
+  std::vector<double> data;
+  for (int cell = 0; cell < count(local.cells); ++cell) {
+    const Point& anchor = local.cells[cell].centroid;
+    data.insert(data.end(), local.data(cell).begin(), local.data(cell).end());
+    data.insert(data.end(), {anchor.x, anchor.y, anchor.z});
+  }
+  local.cell_data = std::move(data);
+  local.legend.arrays.insert(local.legend.arrays.end(), anchor_arrays.begin(), anchor_arrays.end());
+  return mesh;
+}
+
 SharedMesh carved(SharedMesh background, std::shared_ptr<const Carving> carving,
                   const Fineness& fineness, const Reporter& reporter = {}) {
-  const DistributedMesh& whole = background->mesh;
-  Carved found = carve(whole, *carving, fineness);
+  double turn = 0;
+  std::optional<DistributedMesh> bent;
+  if (background->mesh.local.legend.curved) bent = bent_for(background->mesh, fineness, turn);
+  const DistributedMesh& whole = bent ? *bent : background->mesh;
+  Carved found;
+  if (!carving->levels.empty() || !carving->walls.empty()) found = carve(whole, *carving, fineness);
+  found.turn = std::max(found.turn, turn);
   if (!found.unresolved.empty()) {
     reporter.warning(fmt::format(
         "the surfaces near {} are too intricate for the mesh to follow, and the error bars leave "
@@ -31,6 +64,7 @@ SharedMesh carved(SharedMesh background, std::shared_ptr<const Carving> carving,
   }
   for (int cell = 0; cell < whole.owned_cells && !found.mesh; ++cell)
     found.parents.add_row({{whole.local.cell_ids[cell], whole.local.cells[cell].diameter}});
+  if (bent && !found.mesh) found.mesh = with_centroids_as_anchors(*bent);
   auto held = std::make_shared<HeldMesh>(background->comm, std::move(found.mesh).value_or(whole));
   held->open_ends = background->open_ends;
   held->fitting =
@@ -60,6 +94,8 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
   if (state == Fit::done) return given;
   auto& [shared, problem] = given;
   const bool cuts = is_to_be_cut(problem, scheme);
+  if (state == Fit::anew)
+    warn_of_straight_faces(shared->mesh, problem, scheme.tolerance, cuts, reporter);
   if (state == Fit::anew) shared = without_anchors(std::move(shared));
   if (!cuts && !shared->mesh.local.legend.has_anchors())
     warn_of_misses(shared->mesh, problem, nullptr, reporter);
@@ -69,7 +105,8 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
     shared = first_mesh(shared, problem, features, reporter);
   if (state == Fit::anew && !scheme.tolerance)
     warn_of_misses(shared->mesh, problem, &features, reporter);
-  if (features.levels.empty() && !has_shape(problem)) return given;
+  if (features.levels.empty() && !has_shape(problem) && !shared->mesh.local.legend.curved)
+    return given;
   const std::size_t arrays = own_arrays(shared->mesh.local.legend.arrays);
   require_points_inside(shared->mesh, problem);
   Problem shaped = on_cut_mesh(problem, features, arrays);
@@ -98,6 +135,14 @@ SharedMesh with_rougher_faces(const HeldMesh& held) {
 
 SharedMesh with_finer_faces(const HeldMesh& held, double gain) {
   const Fitting& fitting = *held.fitting;
+  if (fitting.background->mesh.local.legend.curved && fitting.turn > fitting.angle) {
+    // Some cells have all the faces that they may, so those are halved.
+    std::vector<Forest::Mark> marks(held.mesh.owned_cells);
+    for (int cell = 0; cell < count(marks); ++cell)
+      marks[cell].levels = count(held.mesh.local.cell_faces[cell]) > most_sides / 16 ? 1 : 0;
+    SharedMesh finer = std::make_shared<HeldMesh>(held);
+    if (refine_marked(finer, marks)) return finer;
+  }
   // A step of less than a half may change no face.
   const double factor = std::clamp(std::pow(gain, -0.25), 0.25, 0.5);
   return cut_again(fitting, fitting.background, factor * std::min(fitting.angle, fitting.turn));

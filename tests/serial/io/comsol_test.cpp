@@ -55,7 +55,8 @@ TEST(Comsol, WhatIsNotReadIsNamed) {
       load_comsol(comsol_file("4\n2\n6\n0\n0 0\n1 0\n0 1\n.5 0\n0 .5\n.6 .6\n1\n4 tri2\n6\n1\n0 1 "
                               "2 3 4 5\n0\n0 0 1\n5 Geom2\n1 2 3\n"));
   EXPECT_NEAR(loaded.measure(), 0.5, 1e-15);
-  EXPECT_THAT(loaded.warnings, AllOf(HasSubstr("high-order"), HasSubstr("left out: Geom2")));
+  EXPECT_NE(loaded.mesh.legend.curved, nullptr);
+  EXPECT_THAT(loaded.warnings, HasSubstr("left out: Geom2"));
 }
 
 TEST(Comsol, AMistakeIsRefusedWithItsLine) {

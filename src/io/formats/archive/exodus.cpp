@@ -41,6 +41,7 @@ class ExodusReader : private GridBuilder {
   void add_piece(const Archive& archive) {
     archive_ = &archive;
     first_point = count(grid.points);
+    add_high_order = &HighOrderCells::add_exodus;
     first_element_ = cell_count();
     if (!read_points()) return;
     read_face_blocks();

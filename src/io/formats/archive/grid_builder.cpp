@@ -14,7 +14,11 @@ int GridBuilder::point(double node) const {
 void GridBuilder::add(ElementKind kind, std::span<const double> nodes, int groups) {
   if (count(nodes) < kind.corners)
     refuse("an element has {} nodes, but its type has {} corners", nodes.size(), kind.corners);
-  high_order_ = high_order_ || (kind.corners > 1 && count(nodes) > kind.corners);
+  if (kind.corners > 2 && count(nodes) > kind.corners) {
+    std::vector<Point> points;
+    for (const double node : nodes) points.push_back(grid.points[point(node)]);
+    (grid.high_order.*add_high_order)(shape_of(kind.vtk_type), points);
+  }
   for (const double node : kind.corners == 0 ? nodes : nodes.first(kind.corners))
     grid.cells.push(point(node));
   end_cell(kind.vtk_type, groups);
@@ -54,7 +58,6 @@ std::span<double> GridBuilder::values_of(const std::string& name, std::size_t co
 Draft GridBuilder::finish() {
   for (CellArray& array : grid.arrays)
     array.values.resize(grid.types.size() * array.components, no_value);
-  if (high_order_) grid.notices.emplace_back(high_order_notice);
   return to_draft(std::move(grid));
 }
 

@@ -5,7 +5,7 @@
 
 namespace spdwg {
 
-/// A type of element, of which only the corners are kept. They come first among its nodes.
+/// A type of element, whose corners come first among its nodes.
 struct ElementKind {
   int vtk_type = 0;
   int corners = 0;  ///< 0 for any number
@@ -23,6 +23,8 @@ class GridBuilder {
   [[nodiscard]] int point(double node) const;
   int first_point = 0;
   int first_node = 0;
+  /// Takes an element that has further nodes, in this format's order.
+  void (HighOrderCells::*add_high_order)(Shape, Points) = &HighOrderCells::add_vtk;
 
   /// Adds an element by its nodes, in the file's numbers.
   void add(ElementKind kind, std::span<const double> nodes, int groups = 0);
@@ -39,7 +41,6 @@ class GridBuilder {
 
  private:
   std::map<std::string, int> array_numbers_;
-  bool high_order_ = false;
 };
 
 /// The part of a table from `first`, of this `length`, which must be within it.

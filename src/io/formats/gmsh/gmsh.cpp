@@ -182,11 +182,14 @@ class GmshReader : private GmshInput {
   void read_element(const GmshElementType& type, long long label, int groups) {
     GmshElement element{{}, label, groups, type.shape};
     element.corners.fill(-1);
+    const bool may_be_curved = type.dim > 1 && type.nodes > type.corners;
+    nodes_.clear();
     for (int i = 0; i < type.nodes; ++i) {
       const long long node = size("a node of an element");
       if (i < type.corners) element.corners[i] = find_node(node, label);
+      if (may_be_curved) nodes_.push_back(content_.points[find_node(node, label)]);
     }
-    content_.high_order = content_.high_order || type.nodes > type.corners;
+    if (may_be_curved) content_.high_order.add_gmsh(type.shape, type.is_complete, nodes_);
     content_.elements[type.dim].push_back(element);
   }
 
@@ -231,6 +234,7 @@ class GmshReader : private GmshInput {
 
   bool modern_ = false;  // format 4.1
   GmshContent content_;
+  std::vector<Point> nodes_;  // of one element
   std::vector<long long> node_labels_;
   std::vector<long long> sorted_labels_;
   std::vector<int> node_order_;

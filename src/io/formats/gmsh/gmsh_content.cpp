@@ -111,7 +111,7 @@ Draft to_draft(GmshContent content) {
   add_views(content.views, aliases, draft);
   notice_losses(content, draft);
   notice_unread(content, draft);
-  if (content.high_order) draft.notices.emplace_back(high_order_notice);
+  content.high_order.give_to(draft);
   if (content.periodic) draft.notices.emplace_back(periodic_notice);
   return draft;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "io/formats/high_order.hpp"
 #include "io/formats/scanner.hpp"
 #include "mesh/draft.hpp"
 
@@ -74,7 +75,7 @@ struct GmshContent {
   bool has_volumes = false;           ///< in its geometry, meshed or not
   bool has_surfaces = false;
   bool periodic = false;
-  bool high_order = false;
+  HighOrderCells high_order;
 };
 
 /// Reads one $ElementData section. One that cannot be read gives a notice, as the mesh is whole

@@ -61,7 +61,6 @@ class ComsolReader {
       grid_.notices.push_back("its meshes are read together, each with its own numbers for tags: " +
                               some_of(meshes_));
     notice_left_out("objects of these classes", std::move(others_), grid_.notices);
-    if (high_order_) grid_.notices.emplace_back(high_order_notice);
     tag_elements();
     return to_draft(std::move(grid_));
   }
@@ -168,7 +167,6 @@ class ComsolReader {
     std::vector<int> nodes(in_.integer_in(count(type->corners), most_element_nodes,
                                           "the number of vertices per element"));
     const int elements = in_.count_of("the number of elements", 2 * nodes.size());
-    high_order_ = high_order_ || (elements > 0 && nodes.size() > type->corners.size());
     const long long highest = lowest + count(grid_.points) - first_point - 1;
     for (int e = 0; e < elements; ++e) {
       for (int& v : nodes)
@@ -178,6 +176,11 @@ class ComsolReader {
       grid_.cells.end_row();
       grid_.types.push_back(type->vtk_type);
       grid_.labels.push_back(e + 1);
+      if (type->corners.size() < 3 || nodes.size() == type->corners.size()) continue;
+      std::vector<Point> points;
+      for (int i = 0; i < count(nodes); ++i)
+        points.push_back(grid_.points[nodes[i < count(type->corners) ? type->corners[i] : i]]);
+      grid_.high_order.add_comsol(shape_of(type->vtk_type), points);
     }
   }
 
@@ -251,7 +254,6 @@ class ComsolReader {
 
   Scanner in_;
   VtkGrid grid_;
-  bool high_order_ = false;
   std::vector<std::string> meshes_;  // their tags
   std::vector<int> space_dims_;
   std::map<Entity, std::vector<int>> elements_of_;
