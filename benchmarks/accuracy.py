@@ -1,5 +1,6 @@
 """How the error bars fare, what they cost, and what a tolerance costs."""
 
+import itertools
 import statistics
 import subprocess
 import tempfile
@@ -7,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import runner
-from known import problems
+import sweeps
+from from_python import package
+from known import Known, problems
 from shapes import MESHED
 from study import SMOOTH, Study, seconds
 
@@ -19,9 +22,33 @@ def pick(table: Any, place: str) -> float:
 
 
 def bars(study: Study) -> None:
-    """True errors against error bars on the problems of known.py: with no option, with k = 3, and in the other form."""
-    only = study.parse("1", only="").only
-    chosen = [known for known in problems() if only in known.name]
+    """True errors against error bars: on the problems of known.py, and on the seeded sweeps of sweeps.py.
+
+    --only picks problems by a part of their name, or just the `sweeps`. Each of their --rounds has 116 runs.
+    """
+    given = study.parse("1", only="", rounds="10", seed="0")
+    if chosen := [known for known in problems() if given.only in known.name and given.only != "sweeps"]:
+        on_known_problems(study, chosen)
+    if given.only in ("", "sweeps"):
+        on_sweeps(study, int(given.rounds), int(given.seed))
+    study.scatter("error", "bar", by="form")
+
+
+def on_sweeps(study: Study, rounds: int, seed: int) -> None:
+    """In 1D, and a tenth as many again in 2D."""
+    spdwg = package(study)
+    rows = [*sweeps.rows(spdwg, rounds, seed), *sweeps.rows(spdwg, rounds // 10, seed + 1, dimension=2)]
+    for row in rows:
+        study.record(row | {"form": "conservative"})
+    for tolerance in (0, 1e-3):
+        own = [row for row in rows if row["tolerance"] == tolerance]
+        print(f"sweeps with {'a' if tolerance else 'no'} tolerance: {len(own)} runs, of which "
+              f"{sum(bool(row['said']) for row in own)} warn, {sum(row['off'] for row in own)} are off by over three bars and "
+              f"0.3%, and {sum(row['off'] and not row['said'] for row in own)} are so with no warning")
+
+
+def on_known_problems(study: Study, chosen: list[Known]) -> None:
+    """With no option, with k = 3, and in the other form."""
     runs: list[bool] = []
     with tempfile.TemporaryDirectory(dir=".") as folder:
         path = Path(folder) / "case.toml"
@@ -60,7 +87,21 @@ def bars(study: Study) -> None:
     print(f"runs with every error under three bars: {100 * sum(runs) / len(runs):.1f}%")
     print(f"median bar over error: {statistics.median(ratios):.2f}")
     print(f"numbers off by over 5%: {len(wrong)}, of which with no warning: {sum(not row['warned'] for row in wrong)}")
-    study.scatter("error", "bar", by="form")
+
+
+def survey(study: Study) -> None:
+    """The survey's share of easy runs in which it finds nothing. It is most of their time for the mesh."""
+    study.parse("1")
+    spdwg = package(study)
+    potentials = {"formula": "3*(x^2 - 1)^2", "callable": lambda x: 3 * (x**2 - 1)**2}
+    for dimension, (name, potential) in itertools.product((1, 2, 3), potentials.items()):
+        process = spdwg.Process([(-2, 1)] + [(0, 1)] * (dimension - 1), potential=potential, D=1, absorbing="xmax")
+        start = [-1] + [0.5] * (dimension - 1)
+        runs = [study.timed(f"{dimension}D, {name}", lambda: process.exit_time(start)) for _ in range(10**(3 - dimension) + 1)]
+        whole = statistics.median(spent for spent, _ in runs)
+        own = statistics.median(result.summary["seconds"]["mesh"] for _, result in runs)
+        study.add(run=f"{dimension}D, {name}", milliseconds=1e3 * whole, survey=1e3 * own, share=own / whole)
+    study.plot("run", "share")
 
 
 def estimates(study: Study) -> None:

@@ -92,9 +92,11 @@ std::vector<Subject> subjects_of(const Mesh& mesh, const Problem& problem) {
   for (const Region& region : problem.regions) {
     ++next.region;
     add_entry(region.cells, mesh.legend.cell_tags, [&] {
-      add(region.noise.empty() ? region.diffusion : diffusion_of(region.noise), "diffusion",
-          Role::diffusion);
+      next.diffusion = region.noise.empty() ? region.diffusion : diffusion_of(region.noise);
+      add(*next.diffusion, "diffusion", Role::diffusion);
+
       add(region.drift, "drift", Role::rate);
+      next.diffusion.reset();
       if (region.potential) add(*region.potential, "potential", Role::potential);
       add(region.killing, "killing", Role::rate);
       add(region.source, "source", Role::datum);

@@ -40,6 +40,9 @@ struct Subject {
   /// Sets all points' values of the first channel, then those of the second, and so on.
   std::function<void(const Batch&, std::span<double>)> sample = {};
 
+  /// For a drift, the diffusion that it acts against.
+  std::optional<Field<Tensor>> diffusion = {};
+
   [[nodiscard]] bool is_condition() const { return role <= Role::selector; }
   /// The start of a message about it.
   [[nodiscard]] std::string title() const;

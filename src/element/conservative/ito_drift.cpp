@@ -11,6 +11,22 @@ bool has_slope(const Region& region) {
   return region.potential && !region.potential->is_constant();
 }
 
+// What a slope along each axis is multiplied by to give a height. That is the diameter, but for a
+// flat cell, across which a steep slope is no step.
+Point reach_of(const Mesh& mesh, int cell) {
+  constexpr double flattest = 16;
+  const CellGeometry& geometry = mesh.cells[cell];
+  Point shadows;  // twice over
+  for (const int face : mesh.cell_faces[cell]) {
+    for (int i = 0; i < mesh.dim; ++i)
+      shadows[i] += mesh.faces[face].measure * std::abs(mesh.faces[face].normal[i]);
+  }
+  Point reach;
+  for (int i = 0; i < mesh.dim; ++i)
+    reach[i] = std::min(geometry.diameter, flattest * 2 * geometry.measure / shadows[i]);
+  return reach;
+}
+
 }  // namespace
 
 bool keeps_drift(const Region& region) {
@@ -79,7 +95,7 @@ Point HiddenSteps::mean_slope_at(int cell, const Region& region, const Rule& sur
 double HiddenSteps::find_step(int cell, const Region& region, Samples& inside, const Rule& rule,
                               const Rule* surface) {
   const double power = varying_power(region);
-  const double h = mesh_.cells[cell].diameter;
+  const Point reach = reach_of(mesh_, cell);
   for (int i = 0; i < (power > 0 ? mesh_.dim : 1); ++i) {
     std::pair<double, Point> low{Box::far, {}};
     std::pair<double, Point> high{-Box::far, {}};
@@ -99,10 +115,10 @@ double HiddenSteps::find_step(int cell, const Region& region, Samples& inside, c
     if (surface != nullptr) scan(surfaces_, *surface);
     const double range = high.first - low.first;
     bool is_smooth = !(range > 1e-2);
-    const auto accounts = [&](double slope) {  // a far steeper one was taken across the step
-      return 3 * h * std::abs(slope) > range && h * std::abs(slope) < 1e3 * range;
-    };
     for (int j = 0; j < mesh_.dim && !is_smooth; ++j) {
+      const auto accounts = [&](double slope) {  // a far steeper one was taken across the step
+        return 3 * reach[j] * std::abs(slope) > range && reach[j] * std::abs(slope) < 1e3 * range;
+      };
       if (has_slope(region)) {
         const auto slope = inside.derivative(*region.potential, "potential", j);
         is_smooth = std::any_of(slope.begin(), slope.end(), accounts);
@@ -129,7 +145,7 @@ double HiddenSteps::restore(int cell, const Region& region, Samples& inside, con
       region,
       has_slope(region) ? surfaces_.unchecked(*region.potential) : std::span<const double>(),
       power > 0 ? surfaces_.unchecked(region.diffusion) : std::span<const Tensor>());
-  const double h = mesh_.cells[cell].diameter;
+  const Point reach = reach_of(mesh_, cell);
   Point missing;
   for (int i = 0; i < mesh_.dim; ++i) {
     missing[i] = whole[i];
@@ -143,10 +159,11 @@ double HiddenSteps::restore(int cell, const Region& region, Samples& inside, con
       for (int q = 0; q < rule.size(); ++q)
         missing[i] += rule.weights[q] * power * slope[q][i][i] / a[q][i][i];
     }
-    const double noise = 1e3 * inset_of(mesh_.cells[cell]) * (1 / h + std::abs(whole[i]));
+    const double inset = inset_of(mesh_.cells[cell]) * (mesh_.cells[cell].diameter / reach[i]);
+    const double noise = 1e3 * inset * (1 / reach[i] + std::abs(whole[i]));
     if (!std::isfinite(missing[i]) || std::abs(missing[i]) < noise) missing[i] = 0;
   }
-  const double height = h * norm(missing);
+  const double height = norm({reach.x * missing.x, reach.y * missing.y, reach.z * missing.z});
   // At a singularity, such as that of log x, the surface's values never settle. A step near the
   // surface is passed only once.
   const auto moves = [&](double insets) {

@@ -1,5 +1,7 @@
 #include "study/fit/first_mesh.hpp"
 
+#include <set>
+
 #include "partition/slice.hpp"
 #include "study/adapt/refiner.hpp"
 #include "survey/boxes.hpp"
@@ -26,6 +28,7 @@ class FirstMesh {
         problem_(problem),
         features_(features),
         subjects_(subjects_of(given_->mesh.local, problem)),
+        thinnest_(subjects_.size(), 1),
         dim_(given_->mesh.local.dim),
         most_cells_(2 * static_cast<double>(given_->mesh.total_cells) +
                     cells_for_features[dim_ - 1]) {}
@@ -34,6 +37,9 @@ class FirstMesh {
     State state{given_, survey_fields(given_->mesh, problem_, subjects_, &features_)};
     if (!state.findings.empty() || features_.planes != AxisPlanes()) {
       whole_ = bounding_box(given_->mesh);
+      for (const Finding& f : state.findings) {
+        if (needs_cells(f)) thinnest_[f.subject] = std::min(thinnest_[f.subject], share(f));
+      }
       std::optional<State> sliced = is_compact(state.findings) ? std::nullopt : by_slicing(state);
       state = sliced ? std::move(*sliced) : by_halving(std::move(state));
     }
@@ -49,6 +55,20 @@ class FirstMesh {
 
     [[nodiscard]] bool is_resolved() const { return std::ranges::none_of(findings, needs_cells); }
   };
+
+  [[nodiscard]] double share(const Finding& f) const { return f.width / extent_of(whole_, f.axis); }
+
+  // A thin feature keeps its width. Beside a singular point, as of 1 / r, the nearer that a line
+  // passes the thinner it finds one. That is left to the refinement.
+  void leave_singular_points(std::vector<Finding>& findings) const {
+    constexpr double thinning = 8;
+    std::set<GlobalIndex> cells;
+    for (const Finding& f : findings) {
+      if (needs_cells(f) && thinning * share(f) < thinnest_[f.subject]) cells.insert(f.cell);
+    }
+    if (dim_ > 1 && count(cells) <= 1 << dim_)
+      std::erase_if(findings, [&](const Finding& f) { return cells.contains(f.cell); });
+  }
 
   // Planes through a spot would cut the whole mesh for the sake of a few cells.
   [[nodiscard]] bool is_compact(const std::vector<Finding>& findings) const {
@@ -77,8 +97,9 @@ class FirstMesh {
           (is_open(finding) ? open : state.findings).push_back(finding);
       }
       if (open.empty()) continue;
-      std::ranges::copy_if(inspection.revisit(subject, open, round),
-                           std::back_inserter(state.findings), is_open);
+      open = inspection.revisit(subject, open, round);
+      leave_singular_points(open);
+      std::ranges::copy_if(open, std::back_inserter(state.findings), is_open);
     }
     return state;
   }
@@ -128,6 +149,7 @@ class FirstMesh {
   const Problem& problem_;
   const Features& features_;
   std::vector<Subject> subjects_;
+  std::vector<double> thinnest_;  // the share of the extent that each needed at first
   int dim_;
   double most_cells_;
   Box whole_;

@@ -19,6 +19,11 @@ constexpr double steep_share = 0.1;
 // Halving a kink's stretch shows a misfit of about this share of its slope times the width.
 constexpr double kinks_misfit = 0.02;
 
+// A thin barrier acts by its top. In a cell over which its steepest slope would climb by more kT
+// than the first of these, every degree steps over that. Beyond the second it is a wall.
+constexpr double steepest_climb = 6;
+constexpr double walls_climb = 1000;
+
 // A part of a transect that is yet to be judged.
 struct Stretch {
   int transect = 0;
@@ -42,6 +47,7 @@ struct Verdict {
   double scale = 1;
   Interval range;
   std::array<double, 6> scales = {};
+  bool is_stiff = false;
 
   [[nodiscard]] double relative() const { return misfit / scale; }
 };
@@ -50,6 +56,7 @@ struct Verdict {
 struct History {
   double first_misfit = 0;
   bool is_hidden = false;
+  bool is_stiff = false;
   bool may_be_tail = false;          // it falls to next to nothing
   double steepest = 0;               // misfit over width
   std::pair<int, double> last_gain;  // the deepest halving, and what it left of the misfit
@@ -215,7 +222,39 @@ class Profile {
       std::tie(verdict.channel, verdict.misfit, verdict.scale) = std::tie(channel, misfit, scale);
       verdict.range = range;
     }
+    verdict.is_stiff = is_stiff(stretch, first, coordinates);
+    if (verdict.is_stiff && verdict.relative() < 2 * allowed_misfit) {
+      verdict.channel = subject_.channels > 1 ? transects_[stretch.transect].axis : 0;
+      verdict.scale = verdict.scales[verdict.channel];
+      verdict.misfit = 2 * allowed_misfit * verdict.scale;
+    }
     return verdict;
+  }
+
+  // Whether a potential or a drift is too steep for a thin stretch, or in a small part of a cell.
+  [[nodiscard]] bool is_stiff(const Stretch& stretch, int first,
+                              std::span<const double> coordinates) const {
+    const bool is_drift = subject_.role == Role::rate && subject_.diffusion;
+    const double width = stretch.high - stretch.low;
+    if (!(is_drift || subject_.role == Role::potential) || 4 * width > extent(stretch))
+      return false;
+    const Transect& transect = transects_[stretch.transect];
+    const double* values = reader_.values(is_drift ? transect.axis : 0) + first;
+    std::pair<double, double> steepest{0, 0};
+    double whole = 0;
+    for (int q = 0; q + 1 < chebyshev_points; ++q) {
+      const double gap = coordinates[q + 1] - coordinates[q];
+      const double slope =
+          std::abs(is_drift ? (values[q + 1] + values[q]) / 2 : (values[q + 1] - values[q]) / gap);
+      steepest = std::max(steepest, {slope, coordinates[q] + gap / 2});
+      whole += slope * gap;
+    }
+    const bool is_piece =
+        (stretch.breaks[0] || stretch.breaks[1]) && 2 * width < transect.high - transect.low;
+    double climb = steepest.first * width;
+    if (climb == 0 || !(stretch.depth > 0 || is_piece || climb > 2.5 * whole)) return false;
+    if (is_drift) climb *= 2 / reader_.diffusion_at(transect, steepest.second);
+    return climb > steepest_climb && climb < walls_climb;
   }
 
   void judge(std::span<Stretch> stretches) {
@@ -270,7 +309,7 @@ class Profile {
     const Transect& transect = transects_[stretch.transect];
     const bool is_layer = stretch.jumps[0] && stretch.jumps[1];
     const bool is_thin =
-        (stretch.breaks[0] || stretch.breaks[1]) && 8 * width < transect.high - transect.low;
+        (stretch.breaks[0] || stretch.breaks[1]) && 2 * width < transect.high - transect.low;
     if (!is_layer && !is_thin) return;
     for (int channel = 0; channel < subject_.channels; ++channel) {
       const Interval range = hull(hull(value(channel, 0), value(channel, chebyshev_points - 1)),
@@ -371,11 +410,12 @@ class Profile {
                         (stretch.depth >= 3 && verdict.misfit > 0.6 * history.first_misfit);
     history.may_be_tail =
         history.may_be_tail || magnitude(verdict.range).low <= 1e-9 * verdict.range.size();
+    history.is_stiff = history.is_stiff || (verdict.is_stiff && stretch.depth == 0);
     history.steepest = std::max(history.steepest, verdict.misfit / width);
     if (width < finest(stretch)) {
       stuck_.push_back(stretch);
       stuck_.back().channel = verdict.channel;
-      stuck_.back().misfit = verdict.misfit;
+      stuck_.back().misfit = std::max(verdict.misfit, verdict.range.width());
       return;
     }
     const double middle = (stretch.low + stretch.high) / 2;
@@ -387,6 +427,10 @@ class Profile {
       half.breaks = half.jumps = {};
       half.channel = verdict.channel;
       half.misfit = verdict.misfit;
+      // Where a bump comes down to zero, it is judged by its top. A pole's top would hide too much.
+      if (subject_.role == Role::datum || magnitude(verdict.range).low == 0)
+        half.floors[verdict.channel] =
+            std::max(half.floors[verdict.channel], verdict.range.size() / 10);
     }
   }
 
@@ -492,14 +536,20 @@ class Profile {
     const double steep = range / (steep_share * extent_of(whole_, finding.axis));
     if (finding.kind == sliver)
       return candidate.height > steep * finding.width && finding.width < finding.length;
+    // What is bounded on so short a stretch, as a unit vector is beside its centre, has no weight.
+    const double share = finding.width / extent_of(whole_, finding.axis);
+    if (finding.kind == unresolved) {
+      return is_potential ? share * std::exp(candidate.height) > negligible / 10
+                          : share * candidate.height > negligible / 10 * mean(channel);
+    }
     if (finding.kind != narrow) return true;
 
     const Transect& transect = transects_[candidate.transect];
-    const bool is_gentle =
-        subject_.anatomy.has_callables && history.steepest < kinks_misfit * steep;
+    const bool is_gentle = !history.is_stiff && subject_.anatomy.has_callables &&
+                           history.steepest < kinks_misfit * steep;
     const bool is_large =
         history.first_misfit > steep_share * steep * (transect.high - transect.low);
-    finding.is_mild = is_gentle || !(history.is_hidden || is_large);
+    finding.is_mild = is_gentle || !(history.is_hidden || history.is_stiff || is_large);
     finding.is_kink = is_gentle || (finding.is_mild && history.last_gain.second > 1.0 / 8);
     // The halves that lead to a pole are no features.
     const auto leads_to = [&](double pole) {

@@ -2,6 +2,17 @@
 
 namespace spdwg {
 
+CellData Reader::data_of(const Transect& transect) const {
+  return mesh_.data(transect.cells[0].second).first(own_arrays(mesh_.legend.arrays));
+}
+
+double Reader::diffusion_at(const Transect& transect, double coordinate) const {
+  const Point point = transect.at(coordinate);
+  Tensor a{};
+  subject_.diffusion.value().evaluate({{&point, 1}, data_of(transect), t_}, {&a, 1});
+  return a[transect.axis][transect.axis];
+}
+
 void Reader::clear() {
   points_.clear();
   data_.clear();
@@ -18,7 +29,7 @@ void Reader::add(const Transect& transect, std::span<const double> coordinates) 
     points_[first + q].*along = coordinates[q];
   }
   tags_.resize(points_.size(), transect.tags);
-  const CellData own = mesh_.data(transect.cells[0].second).first(own_arrays(mesh_.legend.arrays));
+  const CellData own = data_of(transect);
   for (std::size_t q = 0; q < coordinates.size() && !own.empty(); ++q)
     data_.insert(data_.end(), own.begin(), own.end());
 }

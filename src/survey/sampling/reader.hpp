@@ -32,7 +32,12 @@ class Reader {
     return &values_[channel * points_.size()];
   }
 
+  /// The diffusion along a transect that the subject, a drift, acts against.
+  [[nodiscard]] double diffusion_at(const Transect& transect, double coordinate) const;
+
  private:
+  [[nodiscard]] CellData data_of(const Transect& transect) const;
+
   const Mesh& mesh_;
   const Subject& subject_;
   double t_;
