@@ -7,7 +7,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import runner
 import sweeps
 from from_python import package
 from known import Known, problems
@@ -97,7 +96,8 @@ def survey(study: Study) -> None:
     for dimension, (name, potential) in itertools.product((1, 2, 3), potentials.items()):
         process = spdwg.Process([(-2, 1)] + [(0, 1)] * (dimension - 1), potential=potential, D=1, absorbing="xmax")
         start = [-1] + [0.5] * (dimension - 1)
-        runs = [study.timed(f"{dimension}D, {name}", lambda: process.exit_time(start)) for _ in range(10**(3 - dimension) + 1)]
+        runs = [study.timed(f"{dimension}D, {name}", lambda: process.exit_time(start))
+                for _ in range(10**(3 - dimension) + 1)]
         whole = statistics.median(spent for spent, _ in runs)
         own = statistics.median(result.summary["seconds"]["mesh"] for _, result in runs)
         study.add(run=f"{dimension}D, {name}", milliseconds=1e3 * whole, survey=1e3 * own, share=own / whole)

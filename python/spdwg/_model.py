@@ -66,7 +66,7 @@ def _side(place: Any, box: Reals | None) -> Any:
     if box is None or not isinstance(place, numbers.Real):
         return place
     for side, end in zip(("xmin", "xmax"), box[0] if len(box) == 1 else ()):
-        if place == end or abs(place - end) <= 1e-12 * (np.ptp(box) if np.isfinite(box).all() else 0):
+        if place == end or abs(place - end) <= 1e-12 * (float(np.ptp(box)) if np.isfinite(box).all() else 0):
             return side
     raise InputError(f"{place} is no wall: " + (f"the interval ends at {box[0, 0]:g} and {box[0, 1]:g}" if len(box) == 1 else
                                                 'name a side, such as "xmax", or give a condition, such as "x > 0.99"'))

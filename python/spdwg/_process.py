@@ -154,19 +154,21 @@ class Process:
             raise InputError(f"give the times t, since the mean exit time cannot choose them: {error}") from None
         end = float(mean.value if _is_point(start) else mean._solution.max)
         # A rough run finds how long the tail is. By Markov's inequality, 1,000 means are enough.
-        rough = {"tolerance": 0.3} if math.isinf(self.mesh.measure) else {"tolerance": None, "estimate": False, "k": 4}
+        rough: Table = {"tolerance": None, "estimate": False, "k": 4}
+        if math.isinf(self.mesh.measure):
+            rough = {"tolerance": 0.3}
         scout = self._passage(start, end * np.geomspace(1, 1024, 31), constants | rough, scouts=True)
         end = scout.t[min(int((scout.survival() > 5e-4).sum()), 30)]
         return self.passage_time(start, end * np.linspace(0.05, 1, 200)**2, **options)
 
     def _solve(self, case: Table, given: Mapping[str, Any], scouts: bool = False, unasked: tuple[str, ...] = ()) -> Result:
         """A run that only `scouts` for another keeps its doubts to itself, unless it fails."""
-        options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative"} | dict(given)
+        options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative", "mesh": self.mesh} | dict(given)
         if options["tolerance"] is not None or options.get("shape_tolerance") is not None:
             options = {"max_unknowns": MOST_UNKNOWNS} | options
 
         def work(notes: list[str]) -> Result:
-            result = solve_silently(case, notes, _model.place_names(case), unasked, **{"mesh": self.mesh, **options})
+            result = solve_silently(case, notes, _model.place_names(case), unasked, **options)
             if scouts:
                 notes.clear()
             return result

@@ -73,8 +73,8 @@ void mark_crowded(const DistributedMesh& mesh, const Fields& answer,
   }
 }
 
-// A number that a singular wall spoils gains a small power of the cell's width. Only on a line are
-// many halvings cheap.
+// A number that a singular wall spoils gains a small power of the cell's width, and one that it
+// does not spoil may be exact in a higher degree. Only on a line are both cheap.
 void grade_to_walls(const Mesh& mesh, const std::map<int, int>& gathered, Marks& marks) {
   constexpr int levels = 8;
   for (const auto& [cell, face] : gathered) {
@@ -158,6 +158,9 @@ Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields
   const std::map<int, int> gathered = gathered_at_walls(posed, answer);
   mark_crowded(mesh, answer, gathered, marks);
   grade_to_walls(mesh.local, gathered, marks);
+  // Once only, so that later rounds are alike and show how fast the numbers settle.
+  if (may_raise && dim == 1 && s < 4 && any_rank(mesh.comm, !gathered.empty()))
+    marks.raises_degree = true;
   mark_steps(answer, dual, marks);
   return marks;
 }

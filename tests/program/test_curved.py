@@ -74,7 +74,8 @@ def test_the_bar_covers_the_flat_faces(spdwg):
 
 # The ring's four layers are each a fifth as thick as their walls bulge.
 RING = ('SetFactory("Built-in"); Point(1) = {0, 0, 0};'
-        + "".join(f"Point({2 + i}) = {{{0.97 * x}, {0.97 * y}, 0}}; Point({6 + i}) = {{{x}, {y}, 0}}; Line({1 + i}) = {{{2 + i}, {6 + i}}};"
+        + "".join(f"Point({2 + i}) = {{{0.97 * x}, {0.97 * y}, 0}}; Point({6 + i}) = {{{x}, {y}, 0}};"
+                  f"Line({1 + i}) = {{{2 + i}, {6 + i}}};"
                   for i, (x, y) in enumerate([(1, 0), (0, 1), (-1, 0), (0, -1)]))
         + "".join(f"Circle({5 + i}) = {{{2 + i}, 1, {2 + j}}}; Circle({9 + i}) = {{{6 + i}, 1, {6 + j}}};"
                   f"Curve Loop({1 + i}) = {{{1 + i}, {9 + i}, -{1 + j}, -{5 + i}}}; Surface({1 + i}) = {{{1 + i}}};"
@@ -102,7 +103,8 @@ def test_a_disc_in_a_disc_has_its_jump(spdwg, order, ranks):
 def test_a_ball_is_the_same_on_three_ranks(spdwg):
     mesh(spdwg, BALL, 0.7, 4)
     case = TIME + "[output]\nprobes = [[0, 0, 0], [0.6, 0, 0.8]]\n"
-    one, three = (run(spdwg, case, "-k", 3, "-form", "conservative", "-estimate", "false", keys="cut = true", ranks=n) for n in (1, 3))
+    one, three = (run(spdwg, case, "-k", 3, "-form", "conservative", "-estimate", "false", keys="cut = true", ranks=n)
+                  for n in (1, 3))
     assert one["solution"]["probes"] == approx([1 / 6, 0], abs=2e-3)
     assert one["solution"]["mass"] == approx(4 * math.pi / 45, rel=1e-3)
     assert three["mesh"]["faces"] == one["mesh"]["faces"]
@@ -130,7 +132,8 @@ def test_cells_far_smaller_than_the_bulge_make_way(spdwg):
 
 def test_a_pipe_stays_periodic(spdwg):
     mesh(spdwg, DISC + LAYERS, 0.5, 3)
-    summary = run(spdwg, TIME, "-k", 3, "-form", "conservative", "-estimate", "false", keys='cut = true\nperiodic = ["z"]', ranks=2)
+    summary = run(spdwg, TIME, "-k", 3, "-form", "conservative", "-estimate", "false", keys='cut = true\nperiodic = ["z"]',
+                  ranks=2)
     assert summary["solution"]["mass"] == approx(math.pi / 8, rel=2e-3)
 
 
@@ -140,7 +143,8 @@ def test_a_curved_mesh_is_cut_further(spdwg):
     assert summary["solution"]["rates"][0][0] == approx(3.831705970207512**2, rel=1e-4)
 
 
-@pytest.mark.parametrize("shape, more", [(DISC, "Recombine Surface{1};"), (BALL, ""), (BALL, "Mesh.SubdivisionAlgorithm = 2;")],
+@pytest.mark.parametrize("shape, more",
+                         [(DISC, "Recombine Surface{1};"), (BALL, ""), (BALL, "Mesh.SubdivisionAlgorithm = 2;")],
                          ids=["quadrilaterals", "tetrahedra", "hexahedra"])
 def test_other_formats_have_gmshs_shape(spdwg, shape, more):
     mesh(spdwg, shape, 0.6, 2, more)
@@ -153,7 +157,8 @@ def test_other_formats_have_gmshs_shape(spdwg, shape, more):
     name, order = {"quad9": ("quad2", [0, 1, 3, 2, 4, 7, 8, 5, 6]), "tetra10": ("tet2", [0, 1, 2, 3, 4, 6, 5, 7, 8, 9]),
                    "hexahedron27": ("hex2", [0, 1, 3, 2, 4, 5, 7, 6, 8, 11, 24, 9, 10, 16, 22, 17, 20, 26, 21, 19, 23, 18,
                                              12, 15, 25, 13, 14])}[kind]
-    rows = [" ".join(map(str, row)) for row in [*read.points.tolist(), (len(name), name, len(order), len(cells)), *cells[:, order]]]
+    rows = [" ".join(map(str, row))
+            for row in [*read.points.tolist(), (len(name), name, len(order), len(cells)), *cells[:, order]]]
     (spdwg.folder / "shape.mphtxt").write_text(f"0 1\n1\n5 mesh1\n1\n3 obj\n0 0 1\n4 Mesh\n4\n3\n{len(read.points)}\n0\n"
                                                + "\n".join([*rows[:len(read.points)], "1", *rows[len(read.points):], "0\n"]))
     expected = measure(spdwg)
@@ -193,7 +198,8 @@ def test_chords_draw_one_warning_with_about_their_error(spdwg, shape, size, case
 
 def test_chords_count_against_the_tolerance(spdwg):
     mesh(spdwg, DISC, 0.08)  # they take 0.2% of the mass
-    assert [len(chords(run(spdwg, TIME, "-check", *more))) for more in ([], ["-tolerance", 1e-2], ["-tolerance", 1e-3])] == [0, 0, 1]
+    assert [len(chords(run(spdwg, TIME, "-check", *more)))
+            for more in ([], ["-tolerance", 1e-2], ["-tolerance", 1e-3])] == [0, 0, 1]
     assert chords(run(spdwg, TIME, "-check", "-tolerance", 1e-3, keys='inside = "hypot(x, y) < 0.9"')) == []
 
 
@@ -202,7 +208,8 @@ def test_chords_count_against_the_tolerance(spdwg):
      TIME, "the wall at (0.1, 0)"),
     ("Box(1) = {-1, -1, 0, 2, 2, 1}; Disk(7) = {0, 0, 0, 0.3}; BooleanFragments{Volume{1}; Delete;}{Surface{7}; Delete;}"
      'Physical Volume(1) = {1}; Physical Surface("window") = {7};',
-     TIME + '[[boundary]]\ntag = "window"\ntype = "absorbing"\n[[boundary]]\ntype = "reflecting"\n', "the rim of the window at (0.3, 0, 0)"),
+     TIME + '[[boundary]]\ntag = "window"\ntype = "absorbing"\n[[boundary]]\ntype = "reflecting"\n',
+     "the rim of the window at (0.3, 0, 0)"),
 ], ids=["hole", "window"])
 def test_what_is_small_counts_by_its_own_radius(spdwg, shape, case, place):
     mesh(spdwg, shape, 2, more="Mesh.MeshSizeMin = 0; Mesh.MinimumCirclePoints = 12;")
@@ -212,7 +219,8 @@ def test_what_is_small_counts_by_its_own_radius(spdwg, shape, case, place):
 
 @pytest.mark.parametrize("shape", [
     regular(6), regular(8) + LAYERS, polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1.1, 2), (0, 2)]),
-    polygon([(0, 0), (1, 0), (2, 0.2), (2, 1), (0, 1)]), polygon([(i / 5, i % 2 / 50) for i in range(11)] + [(2, 1), (0, 1)]),
+    polygon([(0, 0), (1, 0), (2, 0.2), (2, 1), (0, 1)]),
+                                   polygon([(i / 5, i % 2 / 50) for i in range(11)] + [(2, 1), (0, 1)]),
     "Box(1) = {0, 0, 0, 1, 1, 1}; Rotate{{1, 2, 3}, {0, 0, 0}, 0.5}{Volume{1};}",
 ], ids=["hexagon", "octagonal prism", "l", "bend", "zigzag", "tilted box"])
 def test_a_polygon_is_no_curve(spdwg, shape):
@@ -225,7 +233,8 @@ def test_a_jagged_region_is_no_curve(spdwg):
     read = meshio.read(spdwg.folder / "shape.msh")
     cells = read.cells_dict["tetra"]
     inside = np.linalg.norm(read.points[cells].mean(axis=1), axis=1) < 0.7
-    meshio.write(spdwg.folder / "shape.vtu", meshio.Mesh(read.points, [("tetra", cells)], cell_data={"material": [inside.astype(int)]}))
+    meshio.write(spdwg.folder / "shape.vtu",
+                 meshio.Mesh(read.points, [("tetra", cells)], cell_data={"material": [inside.astype(int)]}))
     assert run(spdwg, INCLUSION.replace("core", "material=1"), "-check", file="shape.vtu")["warnings"] == []
 
 

@@ -28,7 +28,13 @@ def test_the_elements_are_compared(spdwg):
 
 
 def test_inclusion(spdwg):
-    summary = spdwg.summary(*with_mesh(spdwg, "inclusion", "-clscale", 2), "-solver", "iterative", ranks=2)
+    case, *mesh = with_mesh(spdwg, "inclusion", "-clscale", 2)
+    curved = spdwg.summary(case, *mesh, "-solver", "iterative", ranks=2)
+    assert curved["solution"]["probes"][0] == approx(0.274, rel=0.05)
+    assert not any("chords" in text or "high-order" in text for text in curved["warnings"])
+
+    (spdwg.folder / "straight.toml").write_text(case.read_text().replace("cut = true", "cut = false"))
+    summary = spdwg.summary("straight.toml", *mesh, "-solver", "iterative", ranks=2)
     assert summary["solution"]["flux"] == approx({"walls": 1})
     assert summary["solution"]["probes"][0] == approx(0.274, rel=0.05)
     assert summary["scheme"]["form"] == "primal-dual" and not any("oblique" in text for text in summary["warnings"])

@@ -85,6 +85,7 @@ def test_a_case_file_on_three_ranks(script, tmp_path):
         type = "transient"
         [time]
         end = 2
+        outputs = 2
         [[region]]
         D = 1
         [[point]]

@@ -76,7 +76,7 @@ def solve(tables={}, **options):
     (lambda: walk(D=lambda x: [x, x]).exit_time(), "D returned 2 entries"),
     (lambda: walk(D="1 + x", convention="stratonovich").exit_time(), "in the place of `D`"),
     (lambda: walk(regions=[{"where": "x < 0.5", "D": "sqrt(x - 1)"}]).exit_time(), "regions[0].D is NaN"),
-    (lambda: walk(absorbing=False, drift="0.05 - 0.1*x", D="x*(1 - x)").stationary(tolerance=0.05),
+    (lambda: walk(absorbing=False, drift="0.05 - 0.1*x", D="x*(1 - x) + 1e-12").stationary(tolerance=0.05),
      "the integral that measures the broad shape along x"),
 ])
 def test_messages_are_worded_for_python(work, expected):

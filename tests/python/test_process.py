@@ -27,7 +27,8 @@ def test_kramers_time_from_a_potential_or_a_force(barrier):
     truth = kramers_time(barrier)
     well = spdwg.Process((-2, 1), potential=lambda x: barrier * (x**2 - 1)**2, D=1 / barrier, absorbing="xmax")
     assert agrees(well.exit_time(-1).value, truth)
-    well = spdwg.Process((-2, 1), drift="-4*x*(x^2 - 1)", noise="sqrt(2/B)", constants={"B": barrier}, absorbing=spdwg.on_walls("x > 0"))
+    well = spdwg.Process((-2, 1), drift="-4*x*(x^2 - 1)", noise="sqrt(2/B)", constants={"B": barrier},
+                         absorbing=spdwg.on_walls("x > 0"))
     assert agrees(well.exit_time(-1, tolerance=1e-5).value, truth, 1e-5)
 
 
@@ -85,7 +86,7 @@ def test_mass_that_piles_up_at_a_wall_is_reported():
         particle(2).stationary(max_unknowns=1e5)
     assert "piles up there" in str(notes[0].message) and "own L1 error" in str(notes[1].message)
     with pytest.warns(spdwg.SpdwgWarning), pytest.raises(spdwg.ToleranceError, match="max_unknowns"):
-        particle(2).stationary(max_unknowns=1e4)
+        particle(2).stationary(max_unknowns=3e3)
 
 
 def test_killing_and_a_reactive_wall():

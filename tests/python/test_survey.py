@@ -82,7 +82,8 @@ def test_a_small_square_in_a_kept_mesh_draws_a_warning():
 
 
 def test_steps_on_faces_and_plain_kinks_draw_none():
-    for drift in ("sign(x - 0.5)", "abs(x - 0.3)", lambda x: np.sign(x - 0.5), lambda x: np.maximum(0, x - 0.313), "sqrt(x)"):
+    for drift in ("sign(x - 0.5)", "abs(x - 0.3)", lambda x: np.sign(x - 0.5), lambda x: np.maximum(0, x - 0.313),
+                  "sqrt(x)"):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             Process((0, 1), D=1, drift=drift, absorbing=True, tolerance=None).exit_time(0.5)

@@ -131,6 +131,8 @@ void CutOffs::widen() {
     if (range_.is_free[side] && !is_for_rates_) growth = free_growth[grid_.dim - 1];
     if (is_for_rates_ && is_tilted_) growth = std::min(growth, tilted_growth);
     double distance = growth * distance_to(boxes_ > 0 ? last : plan_.core, side, centre);
+    // In the plane, two more cells on each side cost less than one more box.
+    if (range_.is_free[side] && boxes_ == 0 && grid_.dim == 2 && !is_for_rates_) distance *= growth;
     if (!range_.is_free[side]) distance = std::max(distance, distance_to(reach, side, centre));
     plan_.growth = growth;
     end_of(plan_.box, side) = centre[side / 2] + (side % 2 == 0 ? -distance : distance);
@@ -194,7 +196,8 @@ Field<double> CutOffs::rate_field(int side) const {
       metric[i] = own / std::pow(distance_to(plan_.box, side, centre_of(plan_.core)), 2);
   }
   if (norm(metric) == 0 && plan_.rates[side] > 0) return plan_.rates[side];
-  Field<double> field = [metric, centre = centre_of(plan_.core), rate = plan_.rates[side]](const Point& x) {
+  Field<double> field = [metric, centre = centre_of(plan_.core),
+                         rate = plan_.rates[side]](const Point& x) {
     double squares = 1;
     for (int i = 0; i < 3; ++i) squares += metric[i] * std::pow(x[i] - centre[i], 2);
     return rate / squares;

@@ -111,7 +111,6 @@ class Landscape {
 
   Range range() && {
     find_centre();
-    if (is_any_axis_silent() && settle()) find_centre();
     cast_fan();
     weigh(nullptr, "");
     for (const auto& [name, weight] : problem_.output.integrals) {
@@ -169,7 +168,15 @@ class Landscape {
     return most > 0.1;
   }
 
-  // Each sweep comes about 25 times as near.
+  // Each sweep comes about 25 times as near. Returns whether they come to rest.
+  bool sweep(int most) {
+    bool moves = true;
+    for (int done = 0; done < most && std::exchange(moves, false); ++done) {
+      for (int i = 0; i < motion_.dim; ++i) moves = (motion_.is_open(i) && climb(i)) || moves;
+    }
+    return !moves;
+  }
+
   void find_centre() {
     constexpr int most_sweeps = 12;
     for (int i = 0; i < motion_.dim; ++i) {
@@ -179,9 +186,17 @@ class Landscape {
         widths_[i] = (motion_.domain.upper[i] - motion_.domain.lower[i]) / 4;
       }
     }
-    bool moves = true;
-    for (int sweep = 0; sweep < most_sweeps && std::exchange(moves, false); ++sweep) {
-      for (int i = 0; i < motion_.dim; ++i) moves = (motion_.is_open(i) && climb(i)) || moves;
+    sweep(1);
+    const std::pair first{centre_, widths_};
+    // A drift that turns leads the sweeps in circles, and they do not see an axis without noise.
+    const bool rests = sweep(most_sweeps);
+    if (!rests) std::tie(centre_, widths_) = first;
+    if ((!rests || is_any_axis_silent()) && settle()) {
+      const Point middle = centre_;
+      for (int i = 0; i < motion_.dim; ++i) {
+        if (motion_.is_open(i)) climb(i);
+        centre_ = middle;
+      }
     }
     for (int i = 0; i < motion_.dim; ++i)
       range_.unit[i] = widths_[i] > 0 ? widths_[i] : unit_along(motion_, centre_, i);
@@ -209,6 +224,7 @@ class Landscape {
     }
     for (int i = 0; i < motion_.dim; ++i)
       centre_[i] = motion_.is_open(i) ? middle_of(trail.late)[i] : centre_[i];
+    unite(range_.core, trail.late);
     return true;
   }
 
