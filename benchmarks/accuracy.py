@@ -42,7 +42,8 @@ def on_sweeps(study: Study, rounds: int, seed: int) -> None:
     for tolerance in (0, 1e-3):
         own = [row for row in rows if row["tolerance"] == tolerance]
         print(f"sweeps with {'a' if tolerance else 'no'} tolerance: {len(own)} runs, of which "
-              f"{sum(bool(row['said']) for row in own)} warn, {sum(row['off'] for row in own)} are off by over three bars and "
+              f"{sum(bool(row['said']) for row in own)} warn, "
+              f"{sum(row['off'] for row in own)} are off by over three bars and "
               f"0.3%, and {sum(row['off'] and not row['said'] for row in own)} are so with no warning")
 
 

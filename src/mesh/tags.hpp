@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <limits>
 #include <map>
 #include <memory>
@@ -52,7 +53,7 @@ struct CurvedFaces;
 /// The last three cell arrays of a mesh that has been cut along surfaces. They are each cell's
 /// anchor: a point that is on the cell's side of every surface, which its flat faces only come
 /// near.
-inline const std::vector<std::string> anchor_arrays{"(anchor x)", "(anchor y)", "(anchor z)"};
+inline constexpr std::array anchor_arrays{"(anchor x)", "(anchor y)", "(anchor z)"};
 
 /// The number of these cell arrays that are the user's.
 inline std::size_t own_arrays(const std::vector<std::string>& arrays) {

@@ -204,7 +204,8 @@ def test_chords_count_against_the_tolerance(spdwg):
 
 
 @pytest.mark.parametrize("shape, case, place", [
-    ("Rectangle(1) = {-9, -9, 0, 18, 18}; Disk(2) = {0, 0, 0, 0.1}; BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}",
+    ("Rectangle(1) = {-9, -9, 0, 18, 18}; Disk(2) = {0, 0, 0, 0.1};"
+     "BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}",
      TIME, "the wall at (0.1, 0)"),
     ("Box(1) = {-1, -1, 0, 2, 2, 1}; Disk(7) = {0, 0, 0, 0.3}; BooleanFragments{Volume{1}; Delete;}{Surface{7}; Delete;}"
      'Physical Volume(1) = {1}; Physical Surface("window") = {7};',
@@ -220,7 +221,7 @@ def test_what_is_small_counts_by_its_own_radius(spdwg, shape, case, place):
 @pytest.mark.parametrize("shape", [
     regular(6), regular(8) + LAYERS, polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1.1, 2), (0, 2)]),
     polygon([(0, 0), (1, 0), (2, 0.2), (2, 1), (0, 1)]),
-                                   polygon([(i / 5, i % 2 / 50) for i in range(11)] + [(2, 1), (0, 1)]),
+    polygon([(i / 5, i % 2 / 50) for i in range(11)] + [(2, 1), (0, 1)]),
     "Box(1) = {0, 0, 0, 1, 1, 1}; Rotate{{1, 2, 3}, {0, 0, 0}, 0.5}{Volume{1};}",
 ], ids=["hexagon", "octagonal prism", "l", "bend", "zigzag", "tilted box"])
 def test_a_polygon_is_no_curve(spdwg, shape):

@@ -16,22 +16,6 @@
 
 namespace spdwg {
 
-/// The values of the mesh's cell arrays in the cell where a field is evaluated. On a mesh that has
-/// been cut along surfaces, the three coordinates of a point inside the cell follow them.
-using CellData = std::span<const double>;
-
-/// The points of many cells, at which a field is wanted.
-struct Batch {
-  std::span<const Point> points;
-  std::span<const double> data = {};  ///< the CellData of each point, one after the other
-  double t = 0;
-
-  [[nodiscard]] CellData cell_data(std::size_t point) const {
-    const std::size_t arrays = data.size() / points.size();
-    return data.subspan(point * arrays, arrays);
-  }
-};
-
 /// The formulas and callables that a field of a case is made of. It is private to the library.
 struct Anatomy;
 

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <utility>
 
 #include "core/point.hpp"
-#include "spdwg/problem/problem.hpp"
 
 namespace spdwg {
 
