@@ -130,7 +130,7 @@ int Inspection::lines_across(const Subject& subject) const {
   const int most = lattice_of(subject, needs_surface(subject)).across[dim - 1];
   if (needs_surface(subject)) return most;
   const double rows = std::pow(static_cast<double>(mesh_.total_cells), 1.0 / dim);
-  return std::clamp(static_cast<int>(2 * rows + 0.5), std::min(most, 4), most);
+  return std::clamp(static_cast<int>(std::lround(2 * rows)), std::min(most, 4), most);
 }
 
 std::vector<Transect> Inspection::lattice_for(const Subject& subject) {

@@ -28,7 +28,11 @@ double contrast_of(const Subject& subject, const Finding& step) {
 class Misses {
  public:
   Misses(const DistributedMesh& mesh, const Problem& problem, Fitness fit)
-      : problem_(problem), whole_(bounding_box(mesh)), dim_(mesh.local.dim), fit_(fit) {}
+      : problem_(problem),
+        whole_(bounding_box(mesh)),
+        dim_(mesh.local.dim),
+        has_arrays_(!mesh.local.legend.arrays.empty()),
+        fit_(fit) {}
 
   // The finding that a subject's warning should name, if it needs one.
   [[nodiscard]] const Finding* worst(const Subject& subject, std::span<const Finding> own) const {
@@ -94,7 +98,26 @@ class Misses {
     // Its points are twice as far apart in the middle of a cell, which has 5 to 16 along an axis.
     const double spacing = std::min(
         f.length / 3, 2 * extent_of(whole_, f.axis) / std::pow(scanned_points, 1.0 / dim_));
-    return f.width < std::max(spacing, f.length / 9);
+    const double reach = std::max(spacing, f.length / 9);
+    return f.width < reach && !shows_its_tails(subject, f, reach);
+  }
+
+  // A peak on no background is found from any point at which its tail has not underflowed.
+  [[nodiscard]] bool shows_its_tails(const Subject& subject, const Finding& f, double reach) const {
+    constexpr double steep = 0.01;
+    if (has_arrays_ || subject.anatomy.has_callables || subject.channels != 1) return false;
+    std::vector<Point> points;
+    for (int i = 0; i < 2 * dim_; ++i) {
+      const double step =
+          (i % 2 == 0 ? reach : -reach) * extent_of(whole_, i / 2) / extent_of(whole_, f.axis);
+      for (const double steps : {2.0, 3.0}) points.emplace_back(f.at)[i / 2] += steps * step;
+    }
+    std::vector<double> values(points.size());
+    subject.sample({points, {}, f.t}, values);
+    for (std::size_t q = 0; q < values.size(); q += 2) {
+      if (!(std::abs(values[q + 1]) < steep * std::abs(values[q]))) return false;
+    }
+    return true;
   }
 
   // Whether plain steps have a bar or a warning of their own.
@@ -112,6 +135,7 @@ class Misses {
   const Problem& problem_;
   Box whole_;
   int dim_;
+  bool has_arrays_;
   Fitness fit_;
 };
 

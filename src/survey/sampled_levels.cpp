@@ -80,7 +80,8 @@ double best_threshold(std::span<const Finding> steps) {
   std::sort(ends.begin(), ends.end());
   double best = steps[0].before;
   for (int i = 0, open = 0, most = 0; i + 1 < count(ends); ++i) {
-    if ((open += ends[i].second) <= most) continue;
+    open += ends[i].second;
+    if (open <= most) continue;
     most = open;
     best = (ends[i].first + ends[i + 1].first) / 2;
   }

@@ -26,8 +26,8 @@ void add_subject(std::vector<Subject>& subjects, Subject subject, const Field<T>
   subject.uses_time = field.uses_time();
   subject.channels =
       std::is_same_v<T, double> ? 1 : (std::is_same_v<T, Point> ? dim : dim * (dim + 1) / 2);
-  subject.sample = [field, dim, is_condition = subject.is_condition()](const Batch& batch,
-                                                                       std::span<double> values) {
+  subject.sample = [=, is_condition = subject.is_condition()](const Batch& batch,
+                                                              std::span<double> values) {
     if constexpr (std::is_same_v<T, double>) {
       field.evaluate(batch, values);
       for (std::size_t q = 0; q < values.size() && is_condition; ++q)

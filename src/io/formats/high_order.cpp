@@ -79,11 +79,22 @@ std::vector<Place> gmsh_rings(const std::vector<Place>& corners, int order) {
   return places;
 }
 
+// A bit for each of these corners.
+unsigned set_of(Loop corners) {
+  unsigned set = 0;
+  for (const unsigned corner : corners) set |= 1U << corner;
+  return set;
+}
+
 // Bends the face with these corners. Returns the number of nodes that it took.
 int bend_gmsh_face(CurvedCell& cell, Loop listed, int order, Points nodes) {
   const Adjacency& faces = faces_of(cell.shape());
   int face = 0;
-  while (!std::ranges::is_permutation(faces[face], listed)) ++face;
+  while (set_of(faces[face]) != set_of(listed)) ++face;
+  if (order < (listed.size() == 3 ? 3 : 2)) {
+    cell.bend_face(face, order, {});
+    return 0;
+  }
   const int n = count(listed);
   std::vector<Place> corners;
   for (const int corner : listed) {
@@ -210,11 +221,11 @@ void HighOrderCells::add_gmsh(Shape shape, bool is_complete, Points nodes) {
   nodes = nodes.subspan(corners);
   const CornerPairs& own = edges_of(shape);
   for (const auto& ends : edges) {
-    const auto edge = std::ranges::find_if(
-        own, [&](auto other) { return std::ranges::is_permutation(other, ends); });
+    int edge = 0;
+    while (set_of(own[edge]) != set_of(ends)) ++edge;
     std::vector<Point> between(nodes.begin(), nodes.begin() + order - 1);
-    if (*edge != ends) std::reverse(between.begin(), between.end());
-    cell.bend_edge(static_cast<int>(edge - own.begin()), between);
+    if (own[edge][0] != ends[0]) std::reverse(between.begin(), between.end());
+    cell.bend_edge(edge, between);
     nodes = nodes.subspan(order - 1);
   }
   for (const std::vector<int>& face : faces)

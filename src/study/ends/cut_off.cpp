@@ -233,9 +233,13 @@ void CutOffs::add_conditions(Problem& problem) const {
         wall.rate = rate_field(side);
       }
       if (is_plain_source) {
-        wall.value = [rate = wall.rate, value = wall.value.value()({})](const Point& x) {
-          return -value * rate(x);
-        };
+        wall.value = Field<double>::batched(
+            [rate = wall.rate, value = wall.value.value()({})](const Batch& batch,
+                                                               std::span<double> values) {
+              rate.evaluate(batch, values);
+              for (double& own : values) own *= -value;
+            },
+            false);
       }
       ends.push_back(std::move(wall));
     }

@@ -188,7 +188,7 @@ class Confiner {
 };
 
 template <class T, class Evaluate>
-void wrap(Field<T>& field, Evaluate evaluate) {
+void wrap(Field<T>& field, const Evaluate& evaluate) {
   if (field.is_constant()) return;
   Field<T> wrapped =
       Field<T>::batched([field, evaluate](const Batch& batch,

@@ -16,7 +16,7 @@ Interval image(double (*function)(double), const Interval& a,
   return part.is_empty() ? Interval::none() : hull(function(part.low), function(part.high));
 }
 
-const Interval not_negative{0, Interval::endless};
+constexpr Interval not_negative{0, Interval::endless};
 
 Interval root_of(const Interval& a) {
   return image(std::sqrt, a, not_negative);
@@ -313,6 +313,10 @@ Bounds bounds_of(std::span<const Step> steps, const Box& box, const Setting& set
     } else if (step.op != Op::input) {
       const auto& [a, b, c] = step.arguments;
       all[i] = of_operation(step.op, all[a], all[b], all[c]);
+      // Across a pole the value goes against the sign of its slope.
+      if (all[i].value.low == -Interval::endless && all[i].value.high == Interval::endless) {
+        for (Interval& slope : all[i].slopes) slope = slope.is_zero() ? slope : Interval::all();
+      }
     } else if (step.input < time_input) {
       all[i] = {{box.lower[step.input], box.upper[step.input]}};
       all[i].slopes[step.input] = all[i].value.width() > 0 ? 1 : 0;

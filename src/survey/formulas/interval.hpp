@@ -12,7 +12,7 @@ struct Interval {
   static constexpr double endless = std::numeric_limits<double>::infinity();
 
   Interval(double only = 0) : low(only), high(only) {}
-  Interval(double from, double to) : low(from), high(to) {}
+  constexpr Interval(double from, double to) : low(from), high(to) {}
   static Interval all() { return {-endless, endless}; }
   static Interval none() { return std::numeric_limits<double>::quiet_NaN(); }
 

@@ -85,14 +85,15 @@ void Surfaces::add_switch(int number) {
 
 // Those that the value shows. What only decides a fixed switch is hidden by it.
 void Surfaces::add_switches_in(int result) {
-  const std::vector<int> numbers = program_.leading_to(result);
+  std::vector<int> numbers = program_.leading_to(result);
   std::set<int> shown{result};
-  for (auto number = numbers.rbegin(); number != numbers.rend(); ++number) {
-    if (!shown.contains(*number)) continue;
-    const Step step = program_[*number];
+  for (; !numbers.empty(); numbers.pop_back()) {
+    const int number = numbers.back();
+    if (!shown.contains(number)) continue;
+    const Step step = program_[number];
     std::span<const int> operands = step.operands();
     if (step.is_fixed_switch()) {
-      add_switch(*number);
+      add_switch(number);
       if (is_flat(step.op)) continue;
       if (step.op == Op::choice) operands = operands.subspan(1);
     }
@@ -217,7 +218,7 @@ std::vector<std::vector<Step>> Surfaces::add(const Formula& formula, bool is_con
   } else {
     add_switches_in(result);
   }
-  for (std::size_t next = 0; next < open_.size(); ++next) expand(open_[next]);
+  for (std::size_t next = 0; next < open_.size();) expand(open_[next++]);  // it grows meanwhile
   open_.clear();
   return std::exchange(found_, {});
 }
