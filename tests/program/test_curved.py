@@ -88,7 +88,8 @@ RING = ('SetFactory("Built-in"); Point(1) = {0, 0, 0};'
 def test_an_annulus_has_its_exit_time(spdwg, shape, inner, ranks):
     mesh(spdwg, shape, 0.25, 4)
     r = (1 + inner) / 2
-    summary = run(spdwg, TIME + f"[output]\nprobes = [[0, {r}]]\n", "-tolerance", 1e-3, ranks=ranks)
+    # On the thin layers the iteration stalls near rounding, and says so before it factors.
+    summary = run(spdwg, TIME + f"[output]\nprobes = [[0, {r}]]\n", "-tolerance", 1e-3, "-solver", "direct", ranks=ranks)
     exact = (1 - r**2 - (1 - inner**2) * math.log(r) / math.log(inner)) / 4
     assert summary["solution"]["probes"] == approx([exact], rel=1e-3) and summary["warnings"] == []
 

@@ -61,7 +61,7 @@ def test_layers(spdwg):
 
 
 def test_narrow_escape(spdwg):
-    summary = spdwg.summary(spdwg.root / "examples" / "narrow-escape.toml", "-tolerance", 0.05, ranks=2)
+    summary = spdwg.summary(spdwg.root / "examples" / "narrow-escape.toml", ranks=2)
     radius = 0.15
     leading = summary["mesh"]["measure"] / (4 * radius)
     assert leading < summary["solution"]["probes"][0] < leading * (1 + radius / math.pi * math.log(1 / radius))
