@@ -20,7 +20,7 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC SPDWG_ROOT="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC spdwg spdwg_private GTest::gmock)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_options(test_support PUBLIC -O0)  # the tests' own code is not worth optimising
+  target_compile_options(test_support PUBLIC -O1)  # at -O0 their templates would slow the library's
 endif()
 
 foreach(suite serial parallel)
