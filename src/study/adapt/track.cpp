@@ -41,8 +41,11 @@ void Track::add(Findings& findings, int degree) {
       double ratio = ratio_of(own.bar, last->bar);
       double held = 0;
       if (const Entry* before = earlier(2, i, numbers.size())) {
-        // A step that is far under the bar before it was small by chance.
-        ratio = std::max(ratio, ratio_of(size, std::max(std::abs(last->step), before->bar)));
+        // Unless three steps have gone one way, one far under the bar before it was small by
+        // chance.
+        const bool has_trend = own.step * last->step > 0 && own.step * before->step > 0;
+        ratio = std::max(
+            ratio, ratio_of(size, std::max(std::abs(last->step), has_trend ? 0 : before->bar)));
         if (degree == rounds_.back().degree)
           held = std::min(size, last->bar * std::pow(ratio_of(last->bar, before->bar), 2));
       }
