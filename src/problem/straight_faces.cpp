@@ -194,15 +194,15 @@ void warn_of_straight_faces(const DistributedMesh& mesh, const Problem& problem,
   const auto chords = found.take<Chords>();
   if (chords.effect <= tolerance.value_or(unasked_tolerance)) return;
   constexpr std::array names{"the wall", "the surface between regions", "the rim of the window"};
-  reporter.warning(
-      fmt::format("{} at {} seems to be the chords of a curve. If the curve is meant, numbers may "
-                  "be off by up to about "
-                  "{:.2g}%, which no bar covers. Give a mesh of order 2 (gmsh -order 2){}, or "
-                  "state the shape by {} on a "
-                  "mesh that covers it",
-                  names.at(static_cast<int>(chords.kind)), describe(chords.place, local.dim),
-                  std::min(100 * chords.effect, 99.0), cuts ? "" : " with cut = true",
-                  as_key(chords.kind == Chords::Kind::wall ? "inside" : "where")));
+  reporter.warning(fmt::format(
+      "{} at {} seems to be the chords of a curve. If the curve is meant, numbers may "
+      "be off by up to about "
+      "{:.2g}%, which no bar covers. Give a mesh of order 2 (in Gmsh, Mesh.ElementOrder){}, or "
+      "state the shape by {} on a "
+      "mesh that covers it",
+      names.at(static_cast<int>(chords.kind)), describe(chords.place, local.dim),
+      std::min(100 * chords.effect, 99.0), cuts ? "" : " with cut = true",
+      as_key(chords.kind == Chords::Kind::wall ? "inside" : "where")));
 }
 
 }  // namespace spdwg

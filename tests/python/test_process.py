@@ -86,7 +86,7 @@ def test_mass_that_piles_up_at_a_wall_is_reported():
         particle(2).stationary(max_unknowns=1e5)
     assert "piles up there" in str(notes[0].message) and "own L1 error" in str(notes[1].message)
     with pytest.warns(spdwg.SpdwgWarning), pytest.raises(spdwg.ToleranceError, match="max_unknowns"):
-        particle(2).stationary(max_unknowns=3e3)
+        particle(2).stationary(max_unknowns=1e4, tolerance=1e-8)
 
 
 def test_killing_and_a_reactive_wall():

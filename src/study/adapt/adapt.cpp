@@ -239,7 +239,9 @@ class Adaptation {
       return false;
     }
     steps_ = summary.solver.value().steps;
-    track_.add(summary, s_);
+    // The paper's form is compared with richer solves, whose bars need no earlier round.
+    Findings copy = scheme_.form == Form::conservative ? Findings() : Findings(summary);
+    track_.add(scheme_.form == Form::conservative ? summary : copy, s_);
     const Number worst = worst_of(result);
     const double error = std::min(worst.relative_bar(), 1e300);
     attempt_.rounds.push_back({summary.cells, s_ + 1, summary.condensed, error,
