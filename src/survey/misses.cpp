@@ -1,5 +1,6 @@
 #include "survey/misses.hpp"
 
+#include "mesh/cut/cutter.hpp"
 #include "problem/model.hpp"
 #include "survey/boxes.hpp"
 #include "survey/inspection.hpp"
@@ -88,8 +89,10 @@ class Misses {
 
   [[nodiscard]] bool is_followed(const Subject& subject, const Finding& f) const {
     if (fit_ == Fitness::none || f.moves) return false;
-    return f.kind == Finding::Kind::sliver ||
-           (f.kind == Finding::Kind::step && (f.is_named || subject.anatomy.has_callables));
+    // The cutter takes two surfaces that are nearer together for one.
+    if (f.kind == Finding::Kind::sliver)
+      return subject.is_on_walls || f.width > 2 * snapping * f.length;
+    return f.kind == Finding::Kind::step && (f.is_named || subject.anatomy.has_callables);
   }
 
   // Data in cells are scanned, and integrated adaptively wherever that shows anything.

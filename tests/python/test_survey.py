@@ -97,6 +97,18 @@ def test_what_moves_or_is_too_thin_draws_a_warning():
         Process((0, 1), D=1, potential="40*exp(-((x - 0.7)/1e-13)^2)", absorbing=True).committor("xmax", 0.2)
 
 
+def test_an_oblique_layer_is_right_until_it_draws_a_warning():
+    def density(normal, width):
+        well = f"abs({normal} - 0.617) < {width} ? {np.log(width)} : 0"
+        return Process([(0, 1)] * 2, D=1, potential=well).stationary(at=[0.1, 0.1]).value
+
+    assert agrees(density("x + 0.3*y", 1e-7), 1 / 3)
+    assert agrees(density("x", 1e-10), 1 / 3)
+    for width in (1e-9, 1e-11):
+        with pytest.warns(spdwg.SpdwgWarning, match="potential has a feature"):
+            density("x + 0.3*y", width)
+
+
 def test_three_ranks_find_the_same(script):
     code = """
         import numpy as np, spdwg

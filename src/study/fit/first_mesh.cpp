@@ -21,6 +21,13 @@ bool needs_cells(const Finding& finding) {
   return finding.kind == Finding::Kind::narrow && !finding.is_kink && !finding.moves;
 }
 
+// Whether it is a layer that these planes give cells of its own, however thin it is.
+bool is_sliced_out(const Finding& f, const AxisPlanes& planes) {
+  return f.kind == Finding::Kind::sliver && !f.moves &&
+         std::ranges::any_of(planes[f.axis],
+                             [&](double at) { return std::abs(at - f.at[f.axis]) <= f.width; });
+}
+
 class FirstMesh {
  public:
   FirstMesh(SharedMesh shared, const Problem& problem, const Features& features)
@@ -114,6 +121,7 @@ class FirstMesh {
     auto held = std::make_shared<HeldMesh>(given_->comm, slice(mesh, *planes));
     held->open_ends = given_->open_ends;
     State sliced = revisited(std::move(held), state, 1);
+    std::erase_if(sliced.findings, [&](const Finding& f) { return is_sliced_out(f, *planes); });
     if (sliced.is_resolved()) return sliced;
     return dim_ == 1 ? std::optional(by_halving(std::move(sliced))) : std::nullopt;
   }

@@ -378,10 +378,10 @@ class Profile {
         rest = part_of(rest, gap.after.at + gap.margin, rest.high);
         piece.breaks[1] = rest.breaks[0] = true;
         piece.jumps[1] = rest.jumps[0] = is_step;
-        if (piece.high - piece.low > finest(piece)) next_.push_back(std::move(piece));
+        pass_on(std::move(piece));
       }
       if (is_broken) {
-        if (rest.high - rest.low > finest(rest)) next_.push_back(std::move(rest));
+        pass_on(std::move(rest));
       } else if (verdict.relative() <= allowed_misfit) {
         accept(stretch, verdict);
       } else {
@@ -390,6 +390,18 @@ class Profile {
     }
     breaks_.clear();
     failed_.clear();
+  }
+
+  // A piece that is too thin to be judged is still a layer, if the field jumps at both its ends.
+  void pass_on(Stretch piece) {
+    // Two formulas for one surface may differ by this share of the finest width, through rounding.
+    constexpr double same_within = 1e-3;
+    const double width = piece.high - piece.low;
+    if (width > finest(piece)) {
+      next_.push_back(std::move(piece));
+    } else if (piece.jumps[0] && piece.jumps[1] && width > same_within * finest(piece)) {
+      note(Finding::Kind::sliver, piece, piece.low + width / 2, width, 0, Box::far);
+    }
   }
 
   static Stretch part_of(const Stretch& stretch, double low, double high) {
