@@ -10,6 +10,7 @@
 #include "solver/time/evolution.hpp"
 #include "study/bars/checks.hpp"
 #include "study/bars/estimate.hpp"
+#include "study/fit/stray_probes.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -176,6 +177,7 @@ Result Pipeline::solve(const Request& request) {
   if (request.warns && summary.solver.value().converged) {
     warn_of_doubts(posed_, worst.value_or(result.statistics), summary.judged(), summary.has_bars,
                    ledger_.reporter());
+    warn_of_stray_probes(*shared_, probes_, ledger_.reporter());
   }
   summary.cost = ledger_.cost();
   result.warnings = ledger_.warnings();

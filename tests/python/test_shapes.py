@@ -1,5 +1,7 @@
 """Domains, targets, windows and regions that the mesh knows nothing of, against closed forms."""
 
+import warnings
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -147,3 +149,20 @@ def test_three_ranks_cut_their_own_cells(script):
                   "region": [{"D": 1, "exact": "1 + x"}]}
         assert abs(spdwg.solve(corner).mass - (np.pi * 0.04 + 0.064 / 3)) < 1e-5
     """, ranks=3)
+
+
+def test_a_probe_beside_a_round_jump_is_right_or_draws_a_warning():
+    radius = 0.2937
+    well = spdwg.Process([(0, 1)] * 2, D=1, potential=f"hypot(x - 0.5, y - 0.5) < {radius} ? -2 : 0")
+    outside = 1 / (1 + np.expm1(2) * np.pi * radius**2)
+    warned = 0
+    for offset, truth in ((1e-5, outside), (-1e-5, np.exp(2) * outside)):
+        for angle in (0.3, 0.6, 0.9):
+            at = 0.5 + (radius + offset) * np.array([np.cos(angle), np.sin(angle)])
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                found = well.stationary(at=at).value
+            is_warned = any("value of the other side" in str(one.message) for one in caught)
+            assert is_warned == (abs(found - truth) > 1e-3 * truth)
+            warned += is_warned
+    assert warned > 0
