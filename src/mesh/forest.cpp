@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "mesh/cut/sounding.hpp"
+#include "core/boxes.hpp"
 #include "mesh/refine.hpp"
 #include "mesh/sides.hpp"
 

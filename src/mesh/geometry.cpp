@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "mesh/cut/sounding.hpp"
+#include "core/boxes.hpp"
 #include "mesh/stretch.hpp"
 
 namespace spdwg {
@@ -260,6 +260,14 @@ bool contains(const Mesh& mesh, int cell, const Point& point) {
     }
   }
   return angle > std::numbers::pi;
+}
+
+Box box_of(const Mesh& mesh, int cell) {
+  Box box;
+  for (const int face : mesh.cell_faces[cell]) {
+    for (const int v : mesh.face_vertices[face]) box.add(mesh.points[v]);
+  }
+  return box;
 }
 
 }  // namespace spdwg

@@ -63,4 +63,7 @@ bool contains(const Mesh& mesh, int cell, const Point& point);
 /// margin lets in points that far outside.
 bool face_contains(const Mesh& mesh, int face, const Point& point, double margin);
 
+/// The box around a cell's vertices.
+Box box_of(const Mesh& mesh, int cell);
+
 }  // namespace spdwg

@@ -1,7 +1,7 @@
 #include "survey/features.hpp"
 
+#include "core/boxes.hpp"
 #include "core/text.hpp"
-#include "survey/boxes.hpp"
 #include "survey/branches.hpp"
 #include "survey/formulas/sight.hpp"
 #include "survey/formulas/surfaces.hpp"

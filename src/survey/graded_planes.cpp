@@ -2,7 +2,8 @@
 
 #include <set>
 
-#include "survey/boxes.hpp"
+#include "core/boxes.hpp"
+#include "mesh/geometry.hpp"
 #include "survey/sampled_levels.hpp"
 #include "survey/sampling/transects.hpp"
 
@@ -109,7 +110,7 @@ std::optional<AxisPlanes> graded_planes(const DistributedMesh& mesh,
   std::vector<Box> cells;
   bool are_boxes = true;
   for (int cell = 0; cell < mesh.owned_cells && are_boxes; ++cell) {
-    const Box& box = cells.emplace_back(box_around(mesh.local, cell));
+    const Box& box = cells.emplace_back(box_of(mesh.local, cell));
     double share = mesh.local.cells[cell].measure;
     for (int i = 0; i < dim; ++i) share /= extent_of(box, i);
     are_boxes = share > 1 - 1e-6;

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "survey/boxes.hpp"
+#include "core/boxes.hpp"
 #include "survey/formulas/surfaces.hpp"
 #include "survey/sampling/hunt.hpp"
 #include "survey/sampling/profile.hpp"

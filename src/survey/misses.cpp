@@ -1,8 +1,8 @@
 #include "survey/misses.hpp"
 
+#include "core/boxes.hpp"
 #include "mesh/cut/cutter.hpp"
 #include "problem/model.hpp"
-#include "survey/boxes.hpp"
 #include "survey/inspection.hpp"
 #include "survey/scan.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "core/boxes.hpp"
 #include "mesh/mend/box_tree.hpp"
-#include "survey/boxes.hpp"
 
 namespace spdwg {
 namespace {

@@ -254,7 +254,7 @@ class Planner {
     const int depth = std::accumulate(item.halvings.begin(), item.halvings.end(), 0);
     nodes_of_[item.cell] += 2;
     if (depth == deepest_halving || nodes_of_[item.cell] > most_nodes) {
-      found_.unresolved = 0.5 * (item.box.lower + item.box.upper);
+      found_.unresolved = middle_of(item.box);
       return;
     }
     const double middle = 0.5 * (item.box.lower[axis] + item.box.upper[axis]);

@@ -51,14 +51,6 @@ std::vector<double> data_at(const Mesh& mesh, std::span<const Spot> spots) {
   return data;
 }
 
-Box box_of(const Mesh& mesh, int cell) {
-  Box box;
-  for (const int face : mesh.cell_faces[cell]) {
-    for (const int v : mesh.face_vertices[face]) box.add(mesh.points[v]);
-  }
-  return box;
-}
-
 std::vector<double> Sounding::values(std::span<const Spot> spots) const {
   std::vector<Point> points(spots.size());
   for (std::size_t q = 0; q < spots.size(); ++q) {

@@ -3,8 +3,9 @@
 
 #include <vector>
 
+#include "core/boxes.hpp"
 #include "mesh/cut/level.hpp"
-#include "mesh/mesh.hpp"
+#include "mesh/geometry.hpp"
 
 namespace spdwg {
 
@@ -46,23 +47,5 @@ class Sounding {
 
 /// The user's cell arrays at each spot, one after the other.
 std::vector<double> data_at(const Mesh& mesh, std::span<const Spot> spots);
-
-/// The product and the quotient of two points, entry by entry. The second measures in the units of
-/// a box, so that nothing here depends on those of the axes.
-inline Point stretched(const Point& p, const Point& units) {
-  return {p.x * units.x, p.y * units.y, p.z * units.z};
-}
-inline Point shrunk(const Point& p, const Point& units) {
-  return {p.x / units.x, p.y / units.y, p.z / units.z};
-}
-
-/// The sides of a box, and 1 along the axes that the mesh does not have.
-inline Point units_of(const Box& box, int dim) {
-  Point units{1, 1, 1};
-  for (int i = 0; i < dim; ++i) units[i] = box.upper[i] - box.lower[i];
-  return units;
-}
-
-Box box_of(const Mesh& mesh, int cell);
 
 }  // namespace spdwg

@@ -1,7 +1,7 @@
 #include "partition/carve/easing.hpp"
 
+#include "core/boxes.hpp"
 #include "core/sorted.hpp"
-#include "mesh/cut/sounding.hpp"
 
 namespace spdwg {
 namespace {

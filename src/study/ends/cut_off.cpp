@@ -1,6 +1,7 @@
 #include "study/ends/cut_off.hpp"
 
 #include "analysis/walls.hpp"
+#include "core/boxes.hpp"
 #include "partition/periodic.hpp"
 #include "problem/anatomy.hpp"
 #include "study/ends/rays.hpp"
@@ -19,10 +20,6 @@ constexpr double plain_growth = 2;
 // Modes that a drift has tilted by many kT are hard to find.
 constexpr double tilted_growth = 1.4;
 constexpr std::array free_growth{16.0, 4.0, 3.0};
-
-Point centre_of(const Box& box) {
-  return 0.5 * (box.lower + box.upper);
-}
 
 double distance_to(const Box& box, int side, const Point& from) {
   return std::abs(end_of(box, side) - from[side / 2]);
@@ -89,7 +86,7 @@ void CutOffs::choose_core() {
     if (is_free(i) && std::isfinite(domain.upper[i])) upper = domain.upper[i];
   }
   // Along free axes it spreads alike, in the measure of the noise.
-  const Point middle = motion_->clamped(centre_of(range_.core));
+  const Point middle = motion_->clamped(middle_of(range_.core));
   plan_.noise = motion_->at({&middle, 1})[0].diffusion;
   double spread = 0;
   for (int i = 0; i < grid_.dim; ++i) {
@@ -111,7 +108,7 @@ void CutOffs::choose_core() {
 }
 
 void CutOffs::widen() {
-  const Point centre = centre_of(plan_.core);
+  const Point centre = middle_of(plan_.core);
   const Box reach = range_.to_depth(depth_ + further_depth * boxes_);
   const Box near = range_.to_depth(depth_);
   const Box far = range_.to_depth(depth_ + further_depth);
@@ -144,7 +141,7 @@ void CutOffs::widen() {
 double CutOffs::rate_at(int side, ProblemType type) const {
   if (type == ProblemType::stationary) return 0;
   const Motion& motion = motion_.value();
-  const Point centre = centre_of(plan_.core);
+  const Point centre = middle_of(plan_.core);
   const int axis = side / 2;
   std::vector<double> rates;
   for (int place = 0; place < std::pow(3, grid_.dim - 1); ++place) {
@@ -193,10 +190,10 @@ Field<double> CutOffs::rate_field(int side) const {
     const double own = plan_.noise[axis][axis] / plan_.noise[i][i];
     if (i != axis && std::isfinite(own) &&
         (grid_.is_open[std::size_t{2} * i] || grid_.is_open[std::size_t{2} * i + 1]))
-      metric[i] = own / std::pow(distance_to(plan_.box, side, centre_of(plan_.core)), 2);
+      metric[i] = own / std::pow(distance_to(plan_.box, side, middle_of(plan_.core)), 2);
   }
   if (norm(metric) == 0 && plan_.rates[side] > 0) return plan_.rates[side];
-  Field<double> field = [metric, centre = centre_of(plan_.core),
+  Field<double> field = [metric, centre = middle_of(plan_.core),
                          rate = plan_.rates[side]](const Point& x) {
     double squares = 1;
     for (int i = 0; i < 3; ++i) squares += metric[i] * std::pow(x[i] - centre[i], 2);

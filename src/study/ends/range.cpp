@@ -1,19 +1,17 @@
 #include "study/ends/range.hpp"
 
+#include "core/boxes.hpp"
 #include "problem/model.hpp"
 #include "study/ends/fronts.hpp"
 #include "study/ends/open_ends.hpp"
 #include "study/ends/rays.hpp"
+#include "study/fit/shaped_problem.hpp"
 
 namespace spdwg {
 namespace {
 
 // The core has what is within this many kT of the fullest octave, or standard deviations in time.
 constexpr double depth_of_core = 2;
-
-Point middle_of(const Box& box) {
-  return 0.5 * (box.lower + box.upper);
-}
 
 Point towards(int side) {
   Point direction;
@@ -297,10 +295,7 @@ class Landscape {
   [[nodiscard]] bool is_decisive(std::span<const double> weights, int endless) const {
     constexpr double plunge = 1e3;  // in kT
     const auto& regions = problem_.regions;
-    const auto& walls = problem_.boundaries;
-    if (problem_.inside ||
-        std::any_of(walls.begin(), walls.end(), [](auto& b) { return b.inside; }))
-      return false;
+    if (has_shape(problem_)) return false;
     return motion_.dim == 1 || (endless == count(fan_) && !is_any_axis_silent()) ||
            (weights.back() > plunge && std::all_of(regions.begin(), regions.end(), [](auto& r) {
               return r.drift.is_constant() && norm(r.drift({})) == 0;

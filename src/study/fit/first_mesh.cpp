@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "core/boxes.hpp"
 #include "partition/slice.hpp"
 #include "study/adapt/refiner.hpp"
-#include "survey/boxes.hpp"
 #include "survey/graded_planes.hpp"
 #include "survey/inspection.hpp"
 #include "survey/misses.hpp"

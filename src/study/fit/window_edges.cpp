@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "mesh/cut/sounding.hpp"
+#include "core/boxes.hpp"
 #include "mesh/geometry.hpp"
 #include "problem/pick_boundaries.hpp"
 

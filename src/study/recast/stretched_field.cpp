@@ -7,7 +7,7 @@ namespace spdwg {
 
 Batch Stretch::restored(const Batch& batch, std::vector<Point>& points,
                         std::vector<double>& data) const {
-  for (const Point& point : batch.points) points.push_back(scaled(point, lengths));
+  for (const Point& point : batch.points) points.push_back(stretched(point, lengths));
   if (batch.data.size() != (arrays + 3) * points.size()) return {points, batch.data, batch.t};
   data.assign(batch.data.begin(), batch.data.end());
   for (std::size_t anchor = arrays; anchor < data.size(); anchor += arrays + 3) {

@@ -1,13 +1,9 @@
 #pragma once
 
-#include "core/point.hpp"
+#include "core/boxes.hpp"
 #include "spdwg/problem/problem.hpp"
 
 namespace spdwg {
-
-inline Point scaled(const Point& v, const Point& factors) {
-  return {v.x * factors.x, v.y * factors.y, v.z * factors.z};
-}
 
 /// Turns fields of the user's coordinates into fields of those in other units.
 struct Stretch {

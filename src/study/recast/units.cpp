@@ -1,5 +1,6 @@
 #include "study/recast/units.hpp"
 
+#include "mesh/geometry.hpp"
 #include "mesh/stretch.hpp"
 #include "problem/sample.hpp"
 #include "study/adapt/adapt.hpp"
@@ -66,11 +67,8 @@ std::optional<Units> Units::for_mesh(const DistributedMesh& mesh, const Problem&
   const Mesh& local = mesh.local;
   if (local.dim == 1 || local.legend.curved) return std::nullopt;
   std::array<double, 3> powers{};  // of the cells' extents, on the geometric mean
-  std::vector<int> vertices;
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    Box box;
-    local.cell_vertices(cell, vertices);
-    for (const int v : vertices) box.add(local.points[v]);
+    const Box box = box_of(local, cell);
     for (int i = 0; i < local.dim; ++i) powers[i] += std::ilogb(box.upper[i] - box.lower[i]);
   }
   reduce(mesh.comm, powers, MPI_SUM);
@@ -91,9 +89,11 @@ SharedMesh Units::in_units(const HeldMesh& held) const {
 Problem Units::in_units(Problem problem, const DistributedMesh& mesh) const {
   const Stretch stretch{lengths_, own_arrays(mesh.local.legend.arrays)};
   const Point inverse = inverse_of(lengths_);
-  const auto vector = [inverse](const Point& v, const Point& = {}) { return scaled(v, inverse); };
+  const auto vector = [inverse](const Point& v, const Point& = {}) {
+    return stretched(v, inverse);
+  };
   const auto tensor = [inverse](Tensor a, const Point&) {
-    for (int i = 0; i < 3; ++i) a[i] = inverse[i] * scaled(a[i], inverse);
+    for (int i = 0; i < 3; ++i) a[i] = inverse[i] * stretched(a[i], inverse);
     return a;
   };
   const auto per_area = [inverse, box = bounding_box(mesh), dim = dim_](double value,
@@ -137,8 +137,8 @@ Problem Units::in_units(Problem problem, const DistributedMesh& mesh) const {
 
 void Units::restore(Fields& fields) const {
   for (Frame& frame : fields.frames) {
-    frame.origin = scaled(frame.origin, lengths_);
-    for (Point& axis : frame.axes) axis = scaled(axis, inverse_of(lengths_));
+    frame.origin = stretched(frame.origin, lengths_);
+    for (Point& axis : frame.axes) axis = stretched(axis, inverse_of(lengths_));
   }
 }
 

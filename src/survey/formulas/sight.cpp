@@ -2,7 +2,7 @@
 
 #include <queue>
 
-#include "survey/boxes.hpp"
+#include "core/boxes.hpp"
 
 namespace spdwg {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <queue>
 
+#include "core/boxes.hpp"
 #include "mesh/mend/box_tree.hpp"
-#include "survey/boxes.hpp"
 #include "survey/sampling/gauge.hpp"
 #include "survey/sampling/profile.hpp"
 

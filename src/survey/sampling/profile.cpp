@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "survey/boxes.hpp"
+#include "core/boxes.hpp"
 #include "survey/sampling/breaks.hpp"
 #include "survey/sampling/gauge.hpp"
 

@@ -1,8 +1,8 @@
 #include "survey/sampling/transects.hpp"
 
+#include "core/boxes.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/mend/box_tree.hpp"
-#include "survey/boxes.hpp"
 
 namespace spdwg {
 namespace {
@@ -52,14 +52,6 @@ bool is_dented(const Mesh& mesh, int cell) {
 }
 
 }  // namespace
-
-Box box_around(const Mesh& mesh, int cell) {
-  Box box;
-  for (const int face : mesh.cell_faces[cell]) {
-    for (const int v : mesh.face_vertices[face]) box.add(mesh.points[v]);
-  }
-  return box;
-}
 
 void add_marks(std::vector<Transect>& transects, std::span<const Clue> clues) {
   std::vector<Box> boxes;
@@ -140,7 +132,7 @@ std::vector<Transect> Transects::clipped(const std::vector<Transect>& lines) con
   const std::array trees{BoxTree(boxes[0]), BoxTree(boxes[1]), BoxTree(boxes[2])};
   std::vector<std::vector<Transect>> pieces(lines.size());
   for (int cell = 0; cell < mesh_.owned_cells; ++cell) {
-    const Box box = box_around(mesh, cell);
+    const Box box = box_of(mesh, cell);
     std::optional<bool> is_convex;
     for (int axis = 0; axis < mesh.dim; ++axis) {
       trees[axis].for_each_meeting(box, [&](int i) {
@@ -198,7 +190,7 @@ std::vector<Transect> Transects::in_each_cell(int round) const {
   const Mesh& mesh = mesh_.local;
   std::vector<Transect> found;
   for (int cell = 0; cell < mesh_.owned_cells; ++cell) {
-    const Box box = box_around(mesh, cell);
+    const Box box = box_of(mesh, cell);
     Transect line{0, mesh.cells[cell].centroid};
     for (int i = 0; i < mesh.dim; ++i)
       line.origin[i] += 0.3 * (scattered(round, i) - 0.5) * extent_of(box, i);

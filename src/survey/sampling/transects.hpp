@@ -66,7 +66,4 @@ class Transects {
 /// Gives marks to the transects that pass through a clue's box.
 void add_marks(std::vector<Transect>& transects, std::span<const Clue> clues);
 
-/// The box around a cell's vertices.
-Box box_around(const Mesh& mesh, int cell);
-
 }  // namespace spdwg

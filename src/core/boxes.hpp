@@ -5,6 +5,26 @@
 
 namespace spdwg {
 
+/// The product and the quotient of two points, entry by entry. The second measures in the units of
+/// a box, so that nothing depends on those of the axes.
+inline Point stretched(const Point& p, const Point& units) {
+  return {p.x * units.x, p.y * units.y, p.z * units.z};
+}
+inline Point shrunk(const Point& p, const Point& units) {
+  return {p.x / units.x, p.y / units.y, p.z / units.z};
+}
+
+/// The sides of a box, and 1 along the axes that the mesh does not have.
+inline Point units_of(const Box& box, int dim) {
+  Point units{1, 1, 1};
+  for (int i = 0; i < dim; ++i) units[i] = box.upper[i] - box.lower[i];
+  return units;
+}
+
+inline Point middle_of(const Box& box) {
+  return 0.5 * (box.lower + box.upper);
+}
+
 inline double extent_of(const Box& box, int axis) {
   return box.upper[axis] - box.lower[axis];
 }
