@@ -6,6 +6,9 @@
 
 namespace spdwg {
 
+/// The core has what is within this many kT of the fullest octave, or standard deviations in time.
+inline constexpr double depth_of_core = 2;
+
 struct Range {
   Box core;  ///< where most of it happens
   /// Points that it reaches, each with minus the logarithm of the share that gets so far.
@@ -18,6 +21,9 @@ struct Range {
   /// Around the core, and the tails to this depth.
   [[nodiscard]] Box to_depth(double depth) const;
 };
+
+/// The finite axes' middle, and that of the landmarks along the others.
+Point first_guess(const Motion& motion, const Box& marks);
 
 /// For a problem with no end time. Refuses one that plainly has no answer.
 Range lasting_range(const Motion& motion, const Problem& problem, const Landmarks& landmarks,

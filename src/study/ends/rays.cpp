@@ -142,4 +142,15 @@ double escape_power(const Motion& motion, const Point& origin, const Point& p) {
   return power > least_power && integral > 0 ? 1 / (integral + std::exp(logs.back()) / power) : 0;
 }
 
+Point towards(int side) {
+  Point direction;
+  direction[side / 2] = side % 2 == 0 ? -1 : 1;
+  return direction;
+}
+
+RayCast along_axis(const Motion& motion, const Point& origin, int side) {
+  const double first = std::max(0x1p-80, 1e-12 * std::abs(origin[side / 2]));
+  return cast_ray(motion, origin, towards(side), {first, 0x1p80});
+}
+
 }  // namespace spdwg

@@ -38,6 +38,12 @@ struct Span {
 RayCast cast_ray(const Motion& motion, const Point& origin, const Point& direction,
                  const Span& span);
 
+/// The direction of xmin, xmax and so on.
+Point towards(int side);
+
+/// Through all lengths that a double can tell from the origin, and that physics has.
+RayCast along_axis(const Motion& motion, const Point& origin, int side);
+
 /// Beyond a point p, the chance to come back to the origin falls as |x - origin|^-n for a while.
 /// Returns that power n, which is 0 if the process is sure to come back.
 double escape_power(const Motion& motion, const Point& origin, const Point& p);
