@@ -25,7 +25,7 @@ struct Finding {
   int channel = 0;
   double before = 0;  ///< a step's two values
   double after = 0;
-  bool is_named = false;  ///< a formula switches there
+  bool is_named = false;  ///< a formula switches there; of a sliver, that both its ends break
   bool moves = false;     ///< it is elsewhere at other times
   bool is_mild = false;   ///< quadrature sees it
   bool is_kink = false;   ///< and halving helps little, as at a kink or a root

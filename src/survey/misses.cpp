@@ -91,7 +91,7 @@ class Misses {
     if (fit_ == Fitness::none || f.moves) return false;
     // The cutter takes two surfaces that are nearer together for one.
     if (f.kind == Finding::Kind::sliver)
-      return subject.is_on_walls || f.width > 2 * snapping * f.length;
+      return subject.is_on_walls || !f.is_named || f.width > 2 * snapping * f.length;
     return f.kind == Finding::Kind::step && (f.is_named || subject.anatomy.has_callables);
   }
 

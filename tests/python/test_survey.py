@@ -109,6 +109,22 @@ def test_an_oblique_layer_is_right_until_it_draws_a_warning():
             density("x + 0.3*y", width)
 
 
+def test_rounding_beside_a_wall_where_the_diffusion_vanishes_is_no_feature():
+    alleles = Process((-1, 1), D=lambda x: 1 - x * x, drift="0.3 - 2*x")
+    assert agrees(alleles.stationary(means={"x": "x"}).integrals["x"], 0.15)
+    for across in ("(1 + x)*(1 - y^2)", lambda x, y: (1 + x) * (1 - y * y)):
+        pitch = Process([(0, 1), (-1, 1)], D=[1, across], convention="fick", absorbing="xmax")
+        assert agrees(pitch.exit_time([0, 0]).value, 0.5)
+    assert agrees(Process((0, 30), drift="x*(1 - x)", diffusion="1.5*x^2").stationary(means={"x": "x"}).integrals["x"], 0.25)
+
+
+def test_a_callables_thin_tent_across_a_square_is_sliced_out():
+    height, place, width = 3, 0.78125, 3e-4
+    ridge = Process([(0, 1)] * 2, D=lambda x: np.exp(-height * np.maximum(0, 1 - abs(x - place) / width)),
+                    convention="fick", absorbing=["xmin", "xmax"])
+    assert agrees(ridge.committor("xmax", [0.3, 0.4]).value, 0.3 / (1 + 2 * width * (np.expm1(height) / height - 1)))
+
+
 def test_three_ranks_find_the_same(script):
     code = """
         import numpy as np, spdwg

@@ -47,8 +47,7 @@ class FirstMesh {
       for (const Finding& f : state.findings) {
         if (needs_cells(f)) thinnest_[f.subject] = std::min(thinnest_[f.subject], share(f));
       }
-      std::optional<State> sliced = is_compact(state.findings) ? std::nullopt : by_slicing(state);
-      state = sliced ? std::move(*sliced) : by_halving(std::move(state));
+      state = is_compact(state.findings) ? by_halving(std::move(state)) : by_either(state);
     }
     warn_of_misses(state.shared->mesh, problem_, subjects_, state.findings, &features_, true,
                    reporter);
@@ -111,9 +110,9 @@ class FirstMesh {
     return state;
   }
 
-  // None unless the cells are boxes, and what is thin lies along their axes.
+  // None unless the cells are boxes, and planes along their axes make few enough.
   [[nodiscard]] std::optional<State> by_slicing(const State& state) const {
-    const DistributedMesh& mesh = given_->mesh;
+    const DistributedMesh& mesh = state.shared->mesh;
     const std::optional<AxisPlanes> planes =
         graded_planes(mesh, subjects_, state.findings, features_.planes, most_cells_);
     if (!planes) return std::nullopt;
@@ -122,8 +121,26 @@ class FirstMesh {
     held->open_ends = given_->open_ends;
     State sliced = revisited(std::move(held), state, 1);
     std::erase_if(sliced.findings, [&](const Finding& f) { return is_sliced_out(f, *planes); });
-    if (sliced.is_resolved()) return sliced;
-    return dim_ == 1 ? std::optional(by_halving(std::move(sliced))) : std::nullopt;
+    return sliced;
+  }
+
+  // Planes that leave a feature unresolved and the mesh small have shown more of it, as of a tent's
+  // kinks. Where they make many cells, the feature does not lie along the axes.
+  [[nodiscard]] State by_either(const State& given) const {
+    constexpr int most_slicings = 4;
+    constexpr double small_share = 1.0 / 8;
+    State state = given;
+    for (int pass = 0; pass < (dim_ == 1 ? 1 : most_slicings); ++pass) {
+      std::optional<State> sliced = by_slicing(state);
+      if (!sliced) break;
+      if (sliced->is_resolved()) return std::move(*sliced);
+      const auto cells = static_cast<double>(sliced->shared->mesh.total_cells);
+      if (dim_ > 1 && cells > small_share * most_cells_) break;
+      state = std::move(*sliced);
+    }
+    if (dim_ == 1 || state.shared == given.shared) return by_halving(std::move(state));
+    State halved = by_halving(given);
+    return halved.is_resolved() ? halved : by_halving(std::move(state));
   }
 
   [[nodiscard]] State by_halving(State state) const {

@@ -50,7 +50,8 @@ Sample sample_of(const Reader& reader, int point, double coordinate) {
 }
 
 std::vector<std::pair<int, double>> find_leaps(std::span<const double> coordinates,
-                                               std::span<const double> values, double least) {
+                                               std::span<const double> values, double least,
+                                               double share) {
   // The median of seven slopes is not upset by the two of a layer that one sample has hit.
   constexpr int window = 7;
   constexpr double outlying = 8;
@@ -68,7 +69,8 @@ std::vector<std::pair<int, double>> find_leaps(std::span<const double> coordinat
     const double usual = median_of(near, window);
     for (double& slope : near) slope = std::abs(slope - usual);
     const double excess = std::abs(slopes[i] - usual);
-    if (excess * width(i) > least && excess > outlying * median_of(near, window))
+    const double own = share * std::min(std::abs(values[i]), std::abs(values[i + 1]));
+    if (excess * width(i) > std::max(least, own) && excess > outlying * median_of(near, window))
       leaps.emplace_back(i, usual);
   }
   return leaps;

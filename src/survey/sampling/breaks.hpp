@@ -26,10 +26,11 @@ struct Break {
 
 Sample sample_of(const Reader& reader, int point, double coordinate);
 
-/// The gaps between rising samples in which a channel changes by over `least` more than its
-/// neighbours' slopes account for, each with that slope.
+/// The gaps between rising samples in which a channel changes by over `least`, and over a `share`
+/// of its value, more than its neighbours' slopes account for; each with that slope.
 std::vector<std::pair<int, double>> find_leaps(std::span<const double> coordinates,
-                                               std::span<const double> values, double least);
+                                               std::span<const double> values, double least,
+                                               double share);
 
 /// Brings the samples of each together, to rounding, and gives them the values a margin further
 /// apart. One that turns out to be smooth is not real.

@@ -5,19 +5,13 @@
 #include "core/boxes.hpp"
 #include "survey/sampling/breaks.hpp"
 #include "survey/sampling/gauge.hpp"
+#include "survey/sampling/weighing.hpp"
 
 namespace spdwg {
 namespace {
 
 // The share of a field's scale from which a jump counts. Below it may be a callable's own noise.
 constexpr double least_jump = 1e-5;
-// What is under this share of a field's mean over the domain is negligible, as a Gaussian's tail
-// is.
-constexpr double negligible = 1e-5;
-// A slope is steep if it would cross the field's whole range in this share of the domain.
-constexpr double steep_share = 0.1;
-// Halving a kink's stretch shows a misfit of about this share of its slope times the width.
-constexpr double kinks_misfit = 0.02;
 
 // A thin barrier acts by its top. In a cell over which its steepest slope would climb by more kT
 // than the first of these, every degree steps over that. Beyond the second it is a wall.
@@ -34,7 +28,7 @@ struct Stretch {
   double width = 0;                    // as those left it
   std::array<double, 6> floors = {};   // of each channel's scale
   std::array<bool, 2> breaks = {};     // whether each end is at one,
-  std::array<bool, 2> jumps = {};      // and at a step
+  std::array<double, 2> jumps = {};    // and by what share of its scale the field steps there
   // Of the stretch that it is a half of.
   int channel = 0;
   double misfit = 0;
@@ -52,24 +46,6 @@ struct Verdict {
   [[nodiscard]] double relative() const { return misfit / scale; }
 };
 
-// What halving a transect has shown.
-struct History {
-  double first_misfit = 0;
-  bool is_hidden = false;
-  bool is_stiff = false;
-  bool may_be_tail = false;          // it falls to next to nothing
-  double steepest = 0;               // misfit over width
-  std::pair<int, double> last_gain;  // the deepest halving, and what it left of the misfit
-  std::vector<double> poles;
-};
-
-// A finding that is weighed once the whole field is known.
-struct Candidate {
-  Finding finding;
-  int transect;
-  double height;
-};
-
 class Profile {
  public:
   Profile(const DistributedMesh& mesh, const Box& whole, Reader& reader,
@@ -80,9 +56,7 @@ class Profile {
         reader_(reader),
         subject_(reader.subject()),
         transects_(transects),
-        histories_(transects.size()) {
-    ranges_.fill(Interval::none());
-  }
+        histories_(transects.size()) {}
 
   void run(const Density& density) {
     // A generation may hold this many stretches more than the first did.
@@ -107,19 +81,12 @@ class Profile {
 
   // Collective.
   std::vector<Finding> findings() {
-    std::array<double, 12> ends{};
-    for (int channel = 0; channel < 6; ++channel) {
-      ends[channel] = std::fmax(-ranges_[channel].low, -Box::far);
-      ends[6 + channel] = std::fmax(ranges_[channel].high, -Box::far);
-    }
-    reduce(mesh_.comm, ends, MPI_MAX);
-    reduce(mesh_.comm, sums_, MPI_SUM);
-    reduce(mesh_.comm, logarithms_, MPI_SUM);
-    for (int channel = 0; channel < 6; ++channel)
-      ranges_[channel] = {-ends[channel], ends[6 + channel]};
+    tally_.sum(mesh_.comm);
     std::vector<Finding> found;
     for (Candidate& candidate : candidates_) {
-      if (weigh(candidate)) found.push_back(candidate.finding);
+      const int own = candidate.transect;
+      if (weigh(candidate, subject_, transects_[own], histories_[own], tally_, whole_))
+        found.push_back(candidate.finding);
     }
     return found;
   }
@@ -141,9 +108,6 @@ class Profile {
   }
   [[nodiscard]] double judged(int channel, double value) const {
     return is_inverted(subject_, channel, dim_) ? inverted(value) : value;
-  }
-  [[nodiscard]] double mean(int channel) const {
-    return sums_.back() > 0 ? sums_[channel] / sums_.back() : 0;
   }
 
   [[nodiscard]] Stretch first_stretch(int number, const Density& density) const {
@@ -202,12 +166,12 @@ class Profile {
       std::span values(reader_.values(channel) + first, n);
       const Interval range =
           hull(judged(channel, raw[channel].low), judged(channel, raw[channel].high));
-      ranges_[channel] = hull(ranges_[channel], range);
+      tally_.ranges[channel] = hull(tally_.ranges[channel], range);
       const double middle = std::abs(judged(channel, values[chebyshev_points / 2]));
       if (stretch.depth == 0) stretch.floors[channel] = std::max(stretch.floors[channel], middle);
       const double floor =
           std::max({stretch.floors[channel], floor_from_others(channel, raw),
-                    subject_.role == Role::datum ? negligible * mean(channel) : 0, 1e-280});
+                    subject_.role == Role::datum ? negligible * tally_.mean(channel) : 0, 1e-280});
       const double scale = verdict.scales[channel] = scale_of(subject_.role, range, floor);
       const bool repeats = channel > 0 && std::equal(values.begin(), values.end(),
                                                      reader_.values(channel - 1) + first);
@@ -299,15 +263,15 @@ class Profile {
       const double share = width / extent(stretch);
       for (int channel = 0; channel < subject_.channels; ++channel) {
         const double size = std::abs(value(channel, chebyshev_points / 2));
-        sums_[channel] += share * size;
+        tally_.sums[channel] += share * size;
         if (size == 0) continue;
-        logarithms_[channel] += share * std::log(size);
-        logarithms_[6 + channel] += share;
+        tally_.logarithms[channel] += share * std::log(size);
+        tally_.logarithms[6 + channel] += share;
       }
-      sums_.back() += share;
+      tally_.sums.back() += share;
     }
     const Transect& transect = transects_[stretch.transect];
-    const bool is_layer = stretch.jumps[0] && stretch.jumps[1];
+    const bool is_layer = std::ranges::min(stretch.jumps) > 0;
     const bool is_thin =
         (stretch.breaks[0] || stretch.breaks[1]) && 2 * width < transect.high - transect.low;
     if (!is_layer && !is_thin) return;
@@ -316,7 +280,8 @@ class Profile {
                                   value(channel, chebyshev_points / 2));
       if (!is_layer && range.width() <= allowed_misfit * verdict.scales[channel]) continue;
       note(Finding::Kind::sliver, stretch, (stretch.low + stretch.high) / 2, width, channel,
-           is_layer ? Box::far : range.width());
+           is_layer ? Box::far : range.width())
+          .is_named = stretch.breaks[0] && stretch.breaks[1];
       return;
     }
   }
@@ -356,10 +321,12 @@ class Profile {
         (subject_.anatomy.has_callables || stretch.depth % 8 == 7)) {
       scratch_.clear();
       for (const int q : order) scratch_.push_back(reader_.values(verdict.channel)[first + q]);
-      const double least =
-          least_jump *
-          (is_inverted(subject_, verdict.channel, dim_) ? 1 / verdict.scale : verdict.scale);
-      for (const auto& [i, slope] : find_leaps(rising, scratch_, least)) add_break(i, slope);
+      // A field that counts by its inverse jumps by a share of its own value.
+      const bool is_relative = is_inverted(subject_, verdict.channel, dim_);
+      const double least = least_jump * (is_relative ? 1 / verdict.scale : verdict.scale);
+      for (const auto& [i, slope] :
+           find_leaps(rising, scratch_, least, is_relative ? least_jump : 0))
+        add_break(i, slope);
     }
     failed_.push_back({std::move(stretch), verdict, first_break, count(breaks_)});
   }
@@ -372,12 +339,12 @@ class Profile {
       for (const Break& gap : std::span(breaks_).subspan(first, last - first)) {
         if (!gap.is_real) continue;
         is_broken = true;
-        const bool is_step = note_step(stretch, gap);
+        const double jump = note_step(stretch, gap);
 
         Stretch piece = part_of(rest, rest.low, gap.before.at - gap.margin);
         rest = part_of(rest, gap.after.at + gap.margin, rest.high);
         piece.breaks[1] = rest.breaks[0] = true;
-        piece.jumps[1] = rest.jumps[0] = is_step;
+        piece.jumps[1] = rest.jumps[0] = jump;
         pass_on(std::move(piece));
       }
       if (is_broken) {
@@ -392,15 +359,18 @@ class Profile {
     failed_.clear();
   }
 
-  // A piece that is too thin to be judged is still a layer, if the field jumps at both its ends.
+  // A piece that is too thin to be judged is still a layer, if the field jumps at both its ends by
+  // far more than rounding does where a diffusion vanishes.
   void pass_on(Stretch piece) {
+    constexpr double notable_jump = 0.1;
     // Two formulas for one surface may differ by this share of the finest width, through rounding.
     constexpr double same_within = 1e-3;
     const double width = piece.high - piece.low;
     if (width > finest(piece)) {
       next_.push_back(std::move(piece));
-    } else if (piece.jumps[0] && piece.jumps[1] && width > same_within * finest(piece)) {
-      note(Finding::Kind::sliver, piece, piece.low + width / 2, width, 0, Box::far);
+    } else if (std::ranges::min(piece.jumps) > notable_jump &&
+               width > same_within * finest(piece)) {
+      note(Finding::Kind::sliver, piece, piece.low + width / 2, width, 0, Box::far).is_named = true;
     }
   }
 
@@ -415,7 +385,7 @@ class Profile {
   // misfit at a kink or a root is small, and falls.
   void halve(const Stretch& stretch, const Verdict& verdict) {
     const double width = stretch.high - stretch.low;
-    History& history = histories_[stretch.transect];
+    Descent& history = histories_[stretch.transect];
     if (stretch.depth == 0) history.first_misfit = verdict.misfit;
     history.is_hidden = history.is_hidden ||
                         (stretch.depth == 0 && verdict.misfit > 0.25 * verdict.range.width()) ||
@@ -436,7 +406,8 @@ class Profile {
                                                    : part_of(stretch, middle, stretch.high));
       ++half.depth;
       half.width = width / 2;
-      half.breaks = half.jumps = {};
+      half.breaks = {};
+      half.jumps = {};
       half.channel = verdict.channel;
       half.misfit = verdict.misfit;
       // Where a bump comes down to zero, it is judged by its top. A pole's top would hide too much.
@@ -480,7 +451,7 @@ class Profile {
   void give_up(const std::vector<Stretch>& open) {
     double length = 0;
     for (const Stretch& stretch : open) length += (stretch.high - stretch.low) / extent(stretch);
-    if (subject_.role == Role::datum && length > sums_.back()) return candidates_.clear();
+    if (subject_.role == Role::datum && length > tally_.sums.back()) return candidates_.clear();
     int last = -1;
     for (const Stretch& stretch : open) {
       if (std::exchange(last, stretch.transect) == stretch.transect) continue;
@@ -489,9 +460,9 @@ class Profile {
     }
   }
 
-  // Returns whether the field jumps there.
-  bool note_step(const Stretch& stretch, const Break& gap) {
-    if (std::min(gap.before.key, gap.after.key) <= Reader::no_value) return false;
+  // Returns by what share of its scale the field jumps there, or 0.
+  double note_step(const Stretch& stretch, const Break& gap) {
+    if (std::min(gap.before.key, gap.after.key) <= Reader::no_value) return 0;
     std::array<Interval, 6> raw;
     for (int i = 0; i < subject_.channels; ++i)
       raw[i] = hull(gap.before.values[i], gap.after.values[i]);
@@ -505,14 +476,14 @@ class Profile {
       if (jump > highest && raw[i].width() > 2 * gap.blur[i])
         std::tie(channel, highest, height) = std::tuple{i, jump, range.width()};
     }
-    if (channel < 0) return false;
+    if (channel < 0) return 0;
     const double at = gap.before.at < 0 && gap.after.at > 0 ? 0 : gap.after.at;
     Finding& step = note(Finding::Kind::step, stretch, at, 0, channel, height);
     step.before = gap.before.values[channel];
     step.after = gap.after.values[channel];
     step.is_named =
         subject_.is_condition() ? !subject_.anatomy.has_callables : gap.before.key != gap.after.key;
-    return true;
+    return highest;
   }
 
   Finding& note(Finding::Kind kind, const Stretch& stretch, double at, double width, int channel,
@@ -529,49 +500,6 @@ class Profile {
     return candidates_.back().finding;
   }
 
-  // Returns whether it stands.
-  bool weigh(Candidate& candidate) const {
-    using enum Finding::Kind;
-    Finding& finding = candidate.finding;
-    const bool is_potential = subject_.role == Role::potential;
-    if (subject_.is_condition()) return true;
-    // A singular coefficient has a mean and a range beside which nothing else would count.
-    const History& history = histories_[candidate.transect];
-    const int channel = finding.channel;
-    const bool may_be_tail =
-        subject_.role == Role::datum ||
-        (subject_.role == Role::rate && finding.kind != step && history.may_be_tail);
-    if (candidate.height < (may_be_tail ? negligible * mean(channel) : 0) + 1e-250) return false;
-    const double usual =
-        std::exp(logarithms_[channel] / std::max(logarithms_[6 + channel], 1e-300));
-    const double range = std::min(ranges_[channel].width(), 30 * (is_potential ? 1 : usual));
-    const double steep = range / (steep_share * extent_of(whole_, finding.axis));
-    if (finding.kind == sliver)
-      return candidate.height > steep * finding.width && finding.width < finding.length;
-    // What is bounded on so short a stretch, as a unit vector is beside its centre, has no weight.
-    const double share = finding.width / extent_of(whole_, finding.axis);
-    if (finding.kind == unresolved) {
-      return is_potential ? share * std::exp(candidate.height) > negligible / 10
-                          : share * candidate.height > negligible / 10 * mean(channel);
-    }
-    if (finding.kind != narrow) return true;
-
-    const Transect& transect = transects_[candidate.transect];
-    const bool is_gentle = !history.is_stiff && subject_.anatomy.has_callables &&
-                           history.steepest < kinks_misfit * steep;
-    const bool is_large =
-        history.first_misfit > steep_share * steep * (transect.high - transect.low);
-    finding.is_mild = is_gentle || !(history.is_hidden || history.is_stiff || is_large);
-    finding.is_kink = is_gentle || (finding.is_mild && history.last_gain.second > 1.0 / 8);
-    // The halves that lead to a pole are no features.
-    const auto leads_to = [&](double pole) {
-      return std::abs(finding.at[finding.axis] - pole) < 8 * finding.width;
-    };
-    const bool is_shared = transect.cells.size() > 1;
-    return std::none_of(history.poles.begin(), history.poles.end(), leads_to) &&
-           finding.width < (is_shared ? 0.2 : 0.75) * finding.length;
-  }
-
   const DistributedMesh& mesh_;
   int dim_;
   const Box& whole_;
@@ -579,10 +507,8 @@ class Profile {
   const Subject& subject_;
   const std::vector<Transect>& transects_;
 
-  std::vector<History> histories_;
-  std::array<Interval, 6> ranges_;
-  std::array<double, 7> sums_{};  // of each channel's size over the resolved stretches, and of 1
-  std::array<double, 12> logarithms_{};  // likewise, where it is not zero
+  std::vector<Descent> histories_;
+  Tally tally_;
   std::vector<Candidate> candidates_;
   std::vector<Stretch> next_;
   std::vector<Stretch> stuck_;
