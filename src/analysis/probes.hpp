@@ -17,6 +17,8 @@ class Probes {
   [[nodiscard]] const std::vector<Point>& points() const { return points_; }
   /// The owned cell that has a point, or -1 if another rank's does.
   [[nodiscard]] int cell(int point) const { return cells_[point]; }
+  /// Has another cell give a point's value. It must be -1 on all ranks but one.
+  void move(int point, int cell) { cells_[point] = cell; }
 
  private:
   MPI_Comm comm_;

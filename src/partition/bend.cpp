@@ -55,9 +55,7 @@ void refuse_folded(const Draft& bent, const Mesh& straight) {
     if (signed_measure(bent, cell) > 1e-3 * straight.cells[cell].measure) continue;
     refuse(
         "the curved faces of the cell near {} turn it inside out. Untangle the mesh (in Gmsh, with "
-        "Mesh.HighOrderOptimize) or make it finer there; with cut = false under [mesh] its cells "
-        "stay "
-        "straight",
+        "Mesh.HighOrderOptimize) or make it finer there",
         describe(straight.cells[cell].centroid, straight.dim));
   }
 }

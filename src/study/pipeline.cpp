@@ -10,7 +10,7 @@
 #include "solver/time/evolution.hpp"
 #include "study/bars/checks.hpp"
 #include "study/bars/estimate.hpp"
-#include "study/fit/stray_probes.hpp"
+#include "study/fit/sided_probes.hpp"
 #include "system/capacity.hpp"
 
 namespace spdwg {
@@ -77,7 +77,7 @@ Pipeline::Pipeline(Fitted fitted, const Scheme& scheme, Ledger& ledger)
       posed_(shared_->mesh, with_time_options(std::move(fitted.problem)), scheme,
              ledger.reporter()),
       probes_(at_place(place_of_probes(posed_.problem.output),
-                       [&] { return Probes(posed_.mesh, posed_.problem.output.probes); })) {}
+                       [&] { return probes_in(*shared_, posed_.problem.output.probes); })) {}
 
 void Pipeline::set_up(Preset preset) {
   require_capacity(posed_.mesh.comm, static_cast<double>(posed_.mesh.total_cells), "",
@@ -177,7 +177,6 @@ Result Pipeline::solve(const Request& request) {
   if (request.warns && summary.solver.value().converged) {
     warn_of_doubts(posed_, worst.value_or(result.statistics), summary.judged(), summary.has_bars,
                    ledger_.reporter());
-    warn_of_stray_probes(*shared_, probes_, ledger_.reporter());
   }
   summary.cost = ledger_.cost();
   result.warnings = ledger_.warnings();

@@ -168,6 +168,18 @@ def test_other_formats_have_gmshs_shape(spdwg, shape, more):
         assert measure(spdwg, file=name) == approx(expected, rel=1e-5), name
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_tangled_mesh_is_taken_as_straight_with_a_warning(spdwg, ranks):
+    points = [[0, 0], [1, 0], [1, 1], [0, 1], [0.5, 1.5], [1, 0.5], [0.5, 0.5], [0.5, 1], [0, 0.5]]
+    meshio.write(spdwg.folder / "tangled.vtu",
+                 meshio.Mesh(np.pad(points, ((0, 0), (0, 1))), [("triangle6", [[0, 1, 2, 4, 5, 6], [0, 2, 3, 6, 7, 8]])]))
+    summary = run(spdwg, RATES, "-tolerance", "1e-4", file="tangled.vtu", ranks=ranks)
+    assert summary["solution"]["rates"][0][0] == approx(2 * math.pi**2, rel=1e-4)
+    assert len(summary["warnings"]) == 1 and "taken to be straight" in summary["warnings"][0]
+    (spdwg.folder / "case.toml").write_text(f'[mesh]\nfile = "tangled.vtu"\ncut = true\n{RATES}')
+    assert "inside out" in spdwg.error("case.toml", ranks=ranks)
+
+
 def test_a_run_that_does_not_cut_keeps_the_corners_and_says_so(spdwg):
     mesh(spdwg, DISC, 0.53, 2)
     summary = run(spdwg, TIME, "-levels", 2)

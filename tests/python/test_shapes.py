@@ -1,7 +1,5 @@
 """Domains, targets, windows and regions that the mesh knows nothing of, against closed forms."""
 
-import warnings
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -151,18 +149,13 @@ def test_three_ranks_cut_their_own_cells(script):
     """, ranks=3)
 
 
-def test_a_probe_beside_a_round_jump_is_right_or_draws_a_warning():
+def test_a_point_beside_a_round_jump_has_the_value_of_its_own_side():
     radius = 0.2937
     well = spdwg.Process([(0, 1)] * 2, D=1, potential=f"hypot(x - 0.5, y - 0.5) < {radius} ? -2 : 0")
     outside = 1 / (1 + np.expm1(2) * np.pi * radius**2)
-    warned = 0
-    for offset, truth in ((1e-5, outside), (-1e-5, np.exp(2) * outside)):
-        for angle in (0.3, 0.6, 0.9):
-            at = 0.5 + (radius + offset) * np.array([np.cos(angle), np.sin(angle)])
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                found = well.stationary(at=at).value
-            is_warned = any("value of the other side" in str(one.message) for one in caught)
-            assert is_warned == (abs(found - truth) > 1e-3 * truth)
-            warned += is_warned
-    assert warned > 0
+    angles = np.linspace(0.1, 6, 40)
+    way = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    for offset, truth in ((1e-6, outside), (-1e-6, np.exp(2) * outside)):
+        found = well.stationary(at=0.5 + (radius + offset) * way)
+        assert list(found.probes) == approx([truth] * 40, rel=1e-4)
+        assert found(0.5 + (radius + offset) * way[:, ::-1]) == approx(truth, rel=1e-4)

@@ -4,6 +4,7 @@
 #include "solver/rates/work.hpp"
 #include "solver/steady.hpp"
 #include "study/fit/fitting.hpp"
+#include "study/fit/sided_probes.hpp"
 #include "study/fit/window_edges.hpp"
 
 namespace spdwg {
@@ -66,7 +67,7 @@ std::optional<Counterpart> on_rougher_faces(const SharedMesh& shared, const Disc
   if (!rough) return std::nullopt;
   rough = cut_for(posed.problem, std::move(rough), {});
   return Counterpart{rough, Discretisation(rough->mesh, posed.problem, posed.spaces.scheme, {}),
-                     Probes(rough->mesh, posed.problem.output.probes)};
+                     probes_in(*rough, posed.problem.output.probes)};
 }
 
 void add_geometry(Numbers& numbers, const std::optional<Numbers>& rougher) {

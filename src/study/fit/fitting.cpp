@@ -22,15 +22,32 @@ double angle_for(double tolerance) {
 // A run with no tolerance gets the faces of this one.
 constexpr double usual_tolerance = 1e-3;
 
-// A high degree feels the corners between the faces of a bent wall, at a cost of 0.06 times the
-// cube of their turn on a disc. So these turn by the cube root of what `angle_for` was given: in
-// 2D, where faces are cheap, for a tenth of that. `turn` is as in Halving.
+// A high degree feels the corners between flat faces, at a cost that goes as the cube of their
+// turn. So these turn by a multiple of the cube root of what `angle_for` was given.
+struct CubeRule {
+  double factor;
+
+  [[nodiscard]] double angle(double given) const { return factor * std::pow(given / 2, 4.0 / 3); }
+  [[nodiscard]] double given(double angle) const { return 2 * std::pow(angle / factor, 0.75); }
+};
+
+// On a disc the cost is 0.06 times that cube. In 2D, where faces are cheap, they get a tenth of the
+// tolerance. `turn` is as in Halving.
 DistributedMesh bent_for(const DistributedMesh& straight, const Fineness& fineness, double& turn) {
-  const double factor = straight.local.dim == 2 ? 1.2 : 2;
-  DistributedMesh bent =
-      bend(straight, factor * std::pow(fineness.angle / 2, 4.0 / 3), fineness.is_rough, &turn);
-  turn = 2 * std::pow(turn / factor, 0.75);
+  const CubeRule rule{straight.local.dim == 2 ? 1.2 : 2};
+  DistributedMesh bent = bend(straight, rule.angle(fineness.angle), fineness.is_rough, &turn);
+  turn = rule.given(turn);
   return bent;
+}
+
+// A cut's faces turn by a quarter to a half of its angle.
+Carved carved_for(const DistributedMesh& whole, const Carving& carving, const Fineness& fineness) {
+  const CubeRule rule{3.5};
+  const double angle = rule.angle(fineness.angle);
+  if (whole.local.dim != 2 || angle >= fineness.angle) return carve(whole, carving, fineness);
+  Carved found = carve(whole, carving, {angle, fineness.is_rough});
+  found.turn = std::min(rule.given(found.turn), fineness.angle);
+  return found;
 }
 
 // They mark a mesh whose flat faces only come near its surfaces.
@@ -54,7 +71,8 @@ SharedMesh carved(SharedMesh background, std::shared_ptr<const Carving> carving,
   if (background->mesh.local.legend.curved) bent = bent_for(background->mesh, fineness, turn);
   const DistributedMesh& whole = bent ? *bent : background->mesh;
   Carved found;
-  if (!carving->levels.empty() || !carving->walls.empty()) found = carve(whole, *carving, fineness);
+  if (!carving->levels.empty() || !carving->walls.empty())
+    found = carved_for(whole, *carving, fineness);
   found.turn = std::max(found.turn, turn);
   if (!found.unresolved.empty()) {
     reporter.warning(fmt::format(
@@ -88,6 +106,22 @@ SharedMesh without_anchors(SharedMesh shared) {
   return std::make_shared<HeldMesh>(shared->comm, std::move(mesh));
 }
 
+// Curved faces that tangle their cells are left straight, as they are in a run that does not cut.
+SharedMesh with_sound_faces(SharedMesh shared, double angle, const Reporter& reporter) {
+  try {
+    double turn = 0;
+    bent_for(shared->mesh, {angle, true}, turn);
+    return shared;
+  } catch (const InputError& refusal) {
+    reporter.warning(fmt::format(
+        "{}. All cells are taken to be straight, and the error bars leave out what that costs",
+        message_of(refusal)));
+  }
+  DistributedMesh mesh = shared->mesh;
+  mesh.local.legend.curved = nullptr;
+  return std::make_shared<HeldMesh>(shared->comm, std::move(mesh));
+}
+
 }  // namespace
 
 Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& reporter) {
@@ -100,6 +134,9 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
   if (!cuts && !shared->mesh.local.legend.has_anchors())
     warn_of_misses(shared->mesh, problem, nullptr, reporter);
   if (!cuts) return given;
+  const double angle = angle_for(scheme.tolerance.value_or(usual_tolerance));
+  if (shared->mesh.local.legend.curved && problem.cut != Cut::always)
+    shared = with_sound_faces(std::move(shared), angle, reporter);
   const Features features = find_features(shared->mesh, problem);
   if (state == Fit::anew && scheme.tolerance)
     shared = first_mesh(shared, problem, features, reporter);
@@ -113,7 +150,7 @@ Fitted fit(Fitted given, const Scheme& scheme, Fit state, const Reporter& report
   if (state == Fit::stored) return {shared, std::move(shaped)};
 
   shared = carved(shared, std::make_shared<Carving>(carving_for(shared->mesh, problem, features)),
-                  {angle_for(scheme.tolerance.value_or(usual_tolerance))}, reporter);
+                  {angle}, reporter);
   if (shared->mesh.total_cells == 0) {
     refuse("{}nothing is left of the mesh: no part of it is inside the domain{}",
            prefix(problem.inside ? problem.inside->origin : problem.origin),
