@@ -29,8 +29,16 @@ double default_tolerance(const Discretisation& posed) {
   const double width = std::pow(static_cast<double>(mesh.total_cells), -1.0 / posed.spaces.dim);
   double error = 1;
   for (int degree = 1; degree <= posed.spaces.s + 1; ++degree) error *= width / (4 * degree);
-  return std::clamp(std::min(1e-2 * error, 1e-3 * posed.spaces.scheme.tolerance.value_or(1)), 1e-14,
-                    loosest_tolerance);
+  double wanted = 1e-2 * error;
+  if (const auto tolerance = posed.spaces.scheme.tolerance) {
+    // A number may lie far below the answer's largest value, unless that is spread everywhere.
+    const ProblemType type = posed.problem.type;
+    const bool is_even =
+        posed.has_no_traps() && (type == ProblemType::exit_time || type == ProblemType::stationary);
+    const double enough = is_even ? loosest_tolerance : 1e-11;
+    wanted = std::min(std::max(wanted, enough), 1e-3 * *tolerance);
+  }
+  return std::clamp(wanted, 1e-14, loosest_tolerance);
 }
 
 const std::vector<std::string>& preset_names() {

@@ -56,7 +56,7 @@ void ConservativeSolver::add_data(Balance& balance) const {
 SolveReport ConservativeSolver::correct(const Fields& near, Fields& fields, Balance& balance) {
   // The cycle lowers all errors alike, so this leaves about a hundredth of the difference.
   constexpr double reduction = 1e-3;
-  if (!posed_.has_no_traps()) return solve(fields, balance, &near, true);
+  if (!posed_.has_no_traps() || ways_.now().eliminates) return solve(fields, balance, &near, true);
   std::vector<double> x = first_guess(&near);
   std::vector<double> r(x.size());
   system_->matrix().multiply(x, r, right_.values);
@@ -79,7 +79,7 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
                                       bool is_last) {
   for (;; set_up()) {
     const PhaseTimer timer(posed_.mesh.comm, Phase::solve, seconds_);
-    std::vector<double> x = first_guess(guess);
+    std::vector<double> x = ways_.now().eliminates ? std::vector<double>() : first_guess(guess);
     const Outcome outcome = refinement_->solve(right_.values, x);
     SolveReport report = ways_.now().report(outcome);
     report.probing_iterations = refinement_->probing_iterations();
@@ -93,6 +93,10 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
       add_data(balance);
       return report;
     }
+    if (ways_.now().factors() && ways_.has_next()) {  // to the user it is the same way
+      ways_.drop();
+      continue;
+    }
     std::string failure = describe_failure(ways_.now().describe(), outcome);
     if (!ways_.go_on(failure, reporter_)) {
       if (posed_.survey.noise != Noise::full) {
@@ -103,8 +107,8 @@ SolveReport ConservativeSolver::solve(Fields& fields, Balance& balance, const Fi
       report.failure =
           failure + ". " +
           (ways_.now().factors()
-               ? "A barrier of over 50 kT is beyond the precision; or else the mesh is "
-                 "too coarse for the drift, or the factors did not fit in memory"
+               ? "The mesh may be too coarse for the drift, or the factors may not fit in memory. "
+                 "A barrier of over 50 kT needs them on each rank, and none of PETSc's options"
                : fmt::format("Try a larger {}, {}, or {}, which barriers of over 25 kT need; {} "
                              "shows the progress",
                              as_option("ksp_max_it"), as_option("smoother_sweeps", "4"),

@@ -4,6 +4,7 @@
 
 #include "core/default_options.hpp"
 #include "preconditioner/cells/cell_cycle.hpp"
+#include "preconditioner/direct/elimination.hpp"
 #include "solver/gram_schmidt.hpp"
 #include "solver/presets.hpp"
 
@@ -71,40 +72,67 @@ void add(double factor, std::span<const double> x, std::span<double> y) {
   for (std::size_t i = 0; i < x.size(); ++i) y[i] += factor * x[i];
 }
 
+class EliminationShell final : public ShellPreconditioner {
+ public:
+  explicit EliminationShell(const Elimination& factors) : factors_(factors) {}
+
+  void apply(Vec b, Vec x) override {
+    check(VecCopy(b, x));
+    factors_.solve(Entries<double>(x));
+  }
+
+ private:
+  void view(PetscViewer viewer) const override {
+    check(PetscViewerASCIIPrintf(viewer, "block LU factors that keep mass, on each rank\n"));
+  }
+
+  const Elimination& factors_;
+};
+
 }  // namespace
 
 Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
                  double shift)
     : system_(system),
+      way_(way),
+      reporter_(reporter),
       shift_(shift),
       is_closed_(shift == 0 && !system.posed.assignment.absorbs),
       exactly_(way.factors()) {
-  const Discretisation& posed = system.posed;
-  const bool splits = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit" &&
-                      (way.preset == Preset::iterative || chooses_fields());
-  DefaultOptions options;
-  const std::string inner = way.factors() ? "lu" : "shell";
-  // PETSc's own blocked factors are far quicker to apply, and a shift makes pivoting needless.
-  // Where they are small, a copy on each rank costs less than the messages of shared ones.
-  const bool is_shared = size_of(system.mesh.comm) > 1;
-  const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
-  // Nor does a chain of cells need pivots, and MUMPS's own start would be most of a small solve.
-  const bool is_chain = posed.spaces.dim == 1 && !is_shared;
-  const bool in_blocks = (shift > 0 || is_chain) && way.factors() && !splits &&
-                         (!is_shared || work < 3e5) && posed.spaces.dim < 3 &&
-                         !find_option("-pc_type") && !find_option("-pc_factor_mat_solver_type");
-  if (in_blocks) {
-    const std::string start = is_shared ? "-redundant_pc_" : "-pc_";
-    if (is_shared) options.set("-pc_type", "redundant");
-    options.set(start + "type", "lu");
-    options.set(start + "factor_mat_solver_type", "petsc");
-    options.set(start + "factor_mat_ordering_type", posed.spaces.dim == 1 ? "rcm" : "nd");
+  // A shift makes pivoting between cells needless.
+  if (way.eliminates || (shift > 0 && way.factors() && suits_elimination(system.posed))) {
+    elimination_ = std::make_unique<Elimination>(system.matrix(), shift);
+    return;
   }
-  const std::string outer = in_blocks ? inner : options.factor("", splits ? "fieldsplit" : inner);
+  krylov();
+  if (is_closed_) find_density();
+}
+
+Inverse::~Inverse() = default;
+
+Krylov& Inverse::krylov() {
+  if (krylov_) return *krylov_;
+  const Discretisation& posed = system_.posed;
+  const bool splits = find_option("-pc_type").value_or("fieldsplit") == "fieldsplit" &&
+                      (way_.preset == Preset::iterative || chooses_fields());
+  DefaultOptions options;
+  const std::string inner = way_.factors() ? "lu" : "shell";
+  // Nor does a chain of cells need it, and MUMPS's own start would be most of a small solve.
+  const bool in_blocks = posed.spaces.dim == 1 && size_of(system_.mesh.comm) == 1 &&
+                         way_.factors() && !elimination_ && !splits && !find_option("-pc_type") &&
+                         !find_option("-pc_factor_mat_solver_type");
+  if (elimination_) options.set("-pc_type", "shell");
+  if (in_blocks) {
+    options.set("-pc_type", "lu");
+    options.set("-pc_factor_mat_solver_type", "petsc");
+    options.set("-pc_factor_mat_ordering_type", "rcm");
+  }
+  const std::string outer =
+      in_blocks || elimination_ ? inner : options.factor("", splits ? "fieldsplit" : inner);
   // Beside a factorisation, the error is a better guide than the residual.
   may_change_method_ = outer == "lu" && !find_option("-ksp_type");
   Method method;
-  if (outer == "shell" && shift == 0 && suits_brief_rounds(posed)) {
+  if (outer == "shell" && shift_ == 0 && suits_brief_rounds(posed)) {
     options.set("-ksp_type", "gcr");
     options.set("-ksp_gcr_restart", std::to_string(brief_restart));
     method.longer_restart = long_restart(posed);
@@ -115,18 +143,20 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
   options.set("-ksp_divtol", "1e300");
   options.set("-ksp_max_it", "1000");
   options.set("-ksp_gmres_restart",
-              std::to_string(in_blocks && is_chain ? 50 : long_restart(posed)));
+              std::to_string(in_blocks || elimination_ ? 50 : long_restart(posed)));
   default_repeat(options, is_singular(posed) ? Repeat::always : Repeat::never);
-  method.cycle = [&] {
-    auto cycle = std::make_unique<CellCycle>(ShiftedOperator{system.matrix(), shift}, way.storage,
-                                             way.sweeps, is_singular(posed));
+  method.cycle = [&]() -> std::unique_ptr<ShellPreconditioner> {
+    if (elimination_) return std::make_unique<EliminationShell>(*elimination_);
+    auto cycle = std::make_unique<CellCycle>(ShiftedOperator{system_.matrix(), shift_},
+                                             way_.storage, way_.sweeps, is_singular(posed));
     cycle_ = cycle.get();
     return cycle;
   };
-  if (outer != "shell") copy_ = factorable(system, shift, in_blocks ? MATBAIJ : MATAIJ);
+  if (outer != "shell" && !elimination_)
+    copy_ = factorable(system_, shift_, in_blocks ? MATBAIJ : MATAIJ);
   if (splits) {
-    nest_ = assemble_nest(system);
-    if (shift != 0) shift_cells(system, nests_shift_ = shift, nest_);
+    nest_ = assemble_nest(system_);
+    if (shift_ != 0) shift_cells(system_, nests_shift_ = shift_, nest_);
     method.schur = copy_;
     options.set("-pc_fieldsplit_schur_fact_type", "full");
     options.set("-fieldsplit_dual_ksp_type", "preonly");
@@ -134,13 +164,17 @@ Inverse::Inverse(const ConservativeSystem& system, const Way& way, const Reporte
     options.set("-fieldsplit_primal_ksp_type", "preonly");
     options.factor("fieldsplit_primal_", inner);
   }
-  auto rows = static_cast<PetscInt>(system.matrix().rows());
+  auto rows = static_cast<PetscInt>(system_.matrix().rows());
   if (splits) check(MatGetLocalSize(nest_, &rows, nullptr));
-  shell_ = shell_matrix(system.mesh.comm, rows, [this](Vec x, Vec y) { multiply(x, y); });
+  shell_ = shell_matrix(system_.mesh.comm, rows, [this](Vec x, Vec y) { multiply(x, y); });
   check(MatCreateVecs(shell_, x_.out(), b_.out()));
-  krylov_ = std::make_unique<Krylov>(splits && !is_singular(posed) && shift == 0 ? nest_ : shell_,
-                                     matrix(), method, reporter);
-  if (is_closed_) find_density();
+  krylov_ = std::make_unique<Krylov>(splits && !is_singular(posed) && shift_ == 0 ? nest_ : shell_,
+                                     entries(), method, reporter_);
+  return *krylov_;
+}
+
+Mat Inverse::entries() const {
+  return nest_ != nullptr ? nest_ : (copy_ != nullptr ? copy_ : shell_);
 }
 
 // Where no wall absorbs, the operator first takes the mass out of x, along `density_`.
@@ -227,6 +261,7 @@ void Inverse::minimise_residual() {
 }
 
 void Inverse::precondition(std::span<double> r) {
+  if (elimination_) return elimination_->solve(r);
   if (nest_ != nullptr) check(VecZeroEntries(b_));
   std::copy(r.begin(), r.end(), Entries<double>(b_).last(r.size()).begin());
   PC pc = nullptr;
@@ -236,6 +271,7 @@ void Inverse::precondition(std::span<double> r) {
 }
 
 bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Outcome& outcome) {
+  Krylov& method = krylov();
   check(VecZeroEntries(b_));
   {
     const Entries<double> b(b_);
@@ -244,7 +280,7 @@ bool Inverse::correct(std::span<double> r, double tolerance, bool impatient, Out
     for (const Known& known : known_) add(-dot(known.product, own), known.product, own);
   }
   if (!known_.empty()) tolerance = std::min(0.5, tolerance * std::sqrt(dot(r, r)) / norm_of(b_));
-  const bool claimed = krylov_->attempt(b_, x_, tolerance, impatient, outcome);
+  const bool claimed = method.attempt(b_, x_, tolerance, impatient, outcome);
   const Entries<double> found(x_);
   const auto x = found.last(r.size());
   if (is_closed_) add(-system_.mass(x), density_, x);

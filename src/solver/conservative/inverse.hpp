@@ -8,6 +8,7 @@
 namespace spdwg {
 
 class CellCycle;
+class Elimination;
 
 /// Approximate solves with the operator, by a KSP that is set up as a Way and the user's options
 /// say. The operator is L + shift M. If that is L and nothing absorbs, the right side must sum to
@@ -17,6 +18,7 @@ class Inverse {
   /// Keeps references to its arguments.
   Inverse(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
           double shift = 0);
+  ~Inverse();
   Inverse(const Inverse&) = delete;
   Inverse& operator=(const Inverse&) = delete;
 
@@ -38,15 +40,19 @@ class Inverse {
   /// From now on the KSP's products are exact ones.
   void multiply_exactly(bool exactly = true) { exactly_ = exactly; }
 
+  /// Null unless its factors are such. It then makes its KSP only when that is first needed.
+  [[nodiscard]] const Elimination* elimination() const { return elimination_.get(); }
+
   /// Where no wall absorbs: a vector of mass 1 near the stationary density.
   [[nodiscard]] const std::vector<double>& density() const { return density_; }
 
-  [[nodiscard]] Mat matrix() const {
-    return nest_ != nullptr ? nest_ : (copy_ != nullptr ? copy_ : shell_);
+  [[nodiscard]] Mat matrix() {
+    krylov();
+    return entries();
   }
   /// As Krylov::is_brief.
-  [[nodiscard]] bool is_brief() const { return krylov_->is_brief(); }
-  [[nodiscard]] KSP ksp() const { return krylov_->ksp(); }
+  [[nodiscard]] bool is_brief() const { return krylov_ && krylov_->is_brief(); }
+  [[nodiscard]] KSP ksp() { return krylov().ksp(); }
 
  private:
   struct Known {
@@ -54,12 +60,16 @@ class Inverse {
     std::vector<double> product;  // these are orthonormal
   };
 
+  Krylov& krylov();
+  [[nodiscard]] Mat entries() const;
   [[nodiscard]] double dot(std::span<const double> a, std::span<const double> b) const;
   void multiply(Vec x, Vec y) const;
   void multiply_by_operator(std::span<const double> x, std::span<double> y, bool is_iterate) const;
   void find_density();
 
   const ConservativeSystem& system_;
+  Way way_;
+  const Reporter& reporter_;
   double shift_;
   double nests_shift_ = 0;
   bool is_closed_;
@@ -70,6 +80,7 @@ class Inverse {
   OwnedMat shell_;
   OwnedVec b_;
   OwnedVec x_;
+  std::unique_ptr<Elimination> elimination_;
   std::unique_ptr<Krylov> krylov_;
   CellCycle* cycle_ = nullptr;  // which `krylov_` owns
   std::vector<Known> known_;

@@ -1,6 +1,7 @@
 #include "solver/conservative/refinement.hpp"
 
 #include "element/recurrence.hpp"
+#include "preconditioner/direct/elimination.hpp"
 #include "solver/conservative/slow_modes.hpp"
 #include "solver/presets.hpp"
 
@@ -175,7 +176,9 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, b
     if (round > 0 && needs_exact_products_) inverse_.multiply_exactly();
     if (round > 1 && !best && factored_) inverse_.minimise_residual();
     if (slow_) inverse_.remember(*std::exchange(slow_, std::nullopt));
-    claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, 1e-13, 0.1),
+    // Without a second pass of Gram-Schmidt, which only slow modes get, GMRES stalls near 1e-12.
+    const double deepest = system_.posed.may_be_slow() ? 1e-13 : 1e-10;
+    claimed = inverse_.correct(r, factored_ ? 1e-12 : std::clamp(0.5 / excess, deepest, 0.1),
                                impatient_, outcome);
     if (is_zero && std::ranges::all_of(x.high, [](double value) { return value == 0; }) &&
         !needs_exact_products_) {
@@ -190,8 +193,45 @@ void Refinement::refine(std::span<const double> b, WideVector& x, double time, b
   }
 }
 
+// One correction shows the error. Over a barrier of more than 50 kT it shows only its own rounding,
+// and then the equations must hold cell by cell.
+Outcome Refinement::eliminate(std::span<const double> b, std::vector<double>& x) {
+  constexpr double largest_correction = 1e-9;
+  const Elimination& factors = *inverse_.elimination();
+  const bool is_closed = !system_.posed.assignment.absorbs;
+  if (is_closed) {
+    x = factors.null_vector();
+    block_of(x, 0, count(x)) /= system_.mass(x);
+  } else {
+    x.assign(b.begin(), b.end());
+    factors.solve(x);
+  }
+  Outcome outcome;
+  outcome.iterations = 1;
+  outcome.tolerance = sound_backward_error;
+  outcome.residual = factors.backward_error(b, x);
+  outcome.reason = "its factors have lost too many digits";
+  std::vector<double> change(x.size());
+  system_.matrix().exact_residual(b, x, {}, change);
+  factors.solve(change);
+  const int n = count(x);
+  if (is_closed) block_of(change, 0, n) -= system_.mass(change) * block_of(x, 0, n);
+  const double size = integral_of_size(x);
+  relative_error_ = size == 0 ? 0 : integral_of_size(change) / size;
+  outcome.converged = relative_error_ <= largest_correction;
+  if (outcome.converged) {
+    block_of(x, 0, n) += block_of(change, 0, n);
+    outcome.residual = std::min(outcome.residual, relative_error_);
+  } else {
+    relative_error_ = largest_correction;
+    outcome.converged = system_.posed.may_be_slow() && outcome.residual <= sound_backward_error;
+  }
+  return outcome;
+}
+
 Outcome Refinement::solve_roughly(std::span<const double> b, std::vector<double>& x,
                                   double tolerance) {
+  if (inverse_.elimination() != nullptr) return eliminate(b, x);
   WideVector wide{std::vector<double>(b.size()), {}};
   Outcome outcome;
   outcome.tolerance = tolerance;
@@ -201,6 +241,7 @@ Outcome Refinement::solve_roughly(std::span<const double> b, std::vector<double>
 }
 
 Outcome Refinement::solve(std::span<const double> b, std::vector<double>& x) {
+  if (inverse_.elimination() != nullptr) return eliminate(b, x);
   Outcome outcome;
   check(KSPGetTolerances(inverse_.ksp(), &outcome.tolerance, nullptr, nullptr, nullptr));
   // An exit time's own source is everywhere, so its residual says all.

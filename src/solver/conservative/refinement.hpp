@@ -38,6 +38,7 @@ class Refinement {
   [[nodiscard]] double rounding_of(std::span<const double> x) const;
   void balance(std::span<double> b) const;
   bool measure_time();
+  Outcome eliminate(std::span<const double> b, std::vector<double>& x);
   void refine(std::span<const double> b, WideVector& x, double time, bool follows_answer,
               Outcome& outcome);
 

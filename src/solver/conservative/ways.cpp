@@ -120,7 +120,40 @@ Storage storage_for(const Discretisation& posed) {
              : Storage::stored;
 }
 
+bool may_eliminate() {
+  const std::string options = ' ' + all_options();
+  return std::ranges::none_of(
+      std::array{" -pc_", " -mat_", " -fieldsplit_"},
+      [&](const char* name) { return options.find(name) != std::string::npos; });
+}
+
+// A run with a tolerance is after speed. Any other gets its last digits by refinement, and an
+// Elimination only where the barrier is too high for that.
+void add_elimination(const Discretisation& posed, std::vector<Way>& ways) {
+  const bool is_solvable =
+      posed.assignment.absorbs || posed.problem.type == ProblemType::stationary;
+  if (ways.back().preset != Preset::direct || !is_solvable || !is_steady(posed.problem.type) ||
+      !may_eliminate() || all_options().find("-ksp_") != std::string::npos)
+    return;
+  const Way way{.preset = Preset::direct, .eliminates = true};
+  if (ways.size() == 1 && posed.spaces.scheme.tolerance && suits_elimination(posed)) {
+    ways.insert(ways.begin(), way);
+  } else if (posed.may_be_slow() && stored_bytes(posed, true) * size_of(posed.mesh.comm) <
+                                        0.3 * machine_bytes(posed.mesh.comm)) {
+    ways.push_back(way);
+  }
+}
+
 }  // namespace
+
+bool suits_elimination(const Discretisation& posed) {
+  // Up to this many entries in the diagonal blocks, a copy of the factors on each rank costs less
+  // than the messages of shared ones.
+  constexpr double most_copied = 5e5;
+  return may_eliminate() &&
+         (size_of(posed.mesh.comm) == 1 ||
+          static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns < most_copied);
+}
 
 std::string Way::describe() const {
   return preset_names()[static_cast<int>(preset)] +
@@ -162,9 +195,15 @@ Fallbacks<Way> make_ways(const Discretisation& posed, Preset preset) {
     const double few = (posed.spaces.dim == 3 ? 1e3 : 2e4) *
                        (posed.survey.drift > mild_drift ? 10 : 1) *
                        (posed.survey.noise == Noise::degenerate ? 10 : 1);
+    // In 3D the factors' cost for each unknown grows as this work, and the cycle's does not.
+    constexpr double most_work = 1.2e5;
+    const auto unknowns = static_cast<double>(posed.primal_unknowns());
+    const bool is_dear = posed.spaces.dim == 3 && posed.spaces.scheme.tolerance &&
+                         posed.survey.noise == Noise::full &&
+                         unknowns * posed.spaces.ns > most_work;
     const bool is_small =
         posed.spaces.dim == 1 ||
-        (static_cast<double>(posed.primal_unknowns()) < few &&
+        (unknowns < few && !is_dear &&
          !(has_large_blocks(posed.spaces) && storage_for(posed) == Storage::free));
     preset = is_small && chosen != Storage::free && fits(true) ? Preset::direct : Preset::coupled;
   }
@@ -174,7 +213,10 @@ Fallbacks<Way> make_ways(const Discretisation& posed, Preset preset) {
   if (first.preset == Preset::coupled) first.storage = storage_for(posed);
   std::vector<Way> ways{first};
   // Whoever picks a preconditioner or a limit wants to see how that one does.
-  if (first.preset != Preset::coupled || find_option("-ksp_max_it")) return ways;
+  if (first.preset != Preset::coupled || find_option("-ksp_max_it")) {
+    add_elimination(posed, ways);
+    return ways;
+  }
   const bool may_store = first.storage == Storage::stored || fits(false);
   if (first.storage == Storage::free && !chosen && may_store &&
       posed.spaces.s > highest_factored_degree)
@@ -183,6 +225,7 @@ Fallbacks<Way> make_ways(const Discretisation& posed, Preset preset) {
   ways.push_back(fits(true) ? Way{Preset::direct}
                             : Way{Preset::coupled, 4 * first.sweeps,
                                   may_store ? Storage::stored : Storage::free});
+  add_elimination(posed, ways);
   return ways;
 }
 

@@ -12,6 +12,8 @@ struct Way {
   Preset preset = Preset::coupled;  ///< never `automatic`
   int sweeps = 1;
   Storage storage = Storage::stored;  ///< `free` if it does without the entries
+  /// Its factors are an Elimination, and it takes their solution as it is if that passes a check.
+  bool eliminates = false;
 
   [[nodiscard]] bool factors() const { return preset == Preset::direct || preset == Preset::lu; }
   [[nodiscard]] std::string describe() const;
@@ -21,6 +23,9 @@ struct Way {
 
 /// What the user has asked for with -matrix.
 std::optional<Storage> chosen_storage();
+
+/// Whether an Elimination can take the place of a library's factors, and is the faster.
+bool suits_elimination(const Discretisation& posed);
 
 /// One, unless the preset is `automatic` or the operator was free by our own choice. The first says
 /// which operator to make. Collective.

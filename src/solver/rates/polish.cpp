@@ -1,6 +1,3 @@
-// Subspace iteration on the slowest modes X, in residual form: H = Q' L X / Q' M X for a fixed Q,
-// then X -= (L + shift M)^-1 (L X - M X H). X and the product are kept in twice the precision, so
-// the solves need only be rough.
 #include "solver/rates/polish.hpp"
 
 #include <Eigen/LU>
@@ -21,21 +18,72 @@ int cluster_size(const std::vector<RitzPair>& pairs) {
   return 0;
 }
 
+// An orthonormal basis of the first pairs' modes. It has fewer columns if they are not independent.
+Columns basis_of(MPI_Comm comm, const RitzPairs& found, int size) {
+  Columns basis(found.columns.rows(), 0);
+  for (int i = 0; i < size; ++i)
+    extend_basis(comm, basis, found.mode(i).col(found.pairs[i].rate.imag() < 0 ? 1 : 0));
+  return basis;
+}
+
+void replace_first(RitzPairs& found, RitzPairs better) {
+  const auto others = found.columns.cols();
+  const int size = count(better.pairs);
+  found.columns.conservativeResize(Eigen::NoChange, others + size);
+  found.columns.rightCols(size) = better.columns;
+  for (int i = 0; i < count(found.pairs); ++i) {
+    if (i < size) found.pairs[i] = std::move(better.pairs[i]);
+    Columns weights = Columns::Zero(others + size, 2);
+    (i < size ? weights.bottomRows(size) : weights.topRows(others)) = found.pairs[i].weights;
+    found.pairs[i].weights = std::move(weights);
+  }
+}
+
+// Solves that keep mass are right under any shift. So the shift goes down to the largest of the
+// rates that are still lost in noise, until none is. Returns false if the solves are not such.
+bool descend(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
+             Outcome& outcome, RitzPairs& found) {
+  constexpr double smallest_shift = 1e-140;  // whose square is still a number
+  if (!way.factors() || !suits_elimination(system.posed)) return false;
+  MPI_Comm comm = system.mesh.comm;
+  for (double before = Box::far;;) {
+    const int size = cluster_size(found.pairs);
+    if (size == 0 || (size == 1 && !system.posed.assignment.absorbs)) return true;
+    double shift = 0;
+    for (int i = 0; i < size; ++i)
+      shift = std::max(shift, std::abs(found.pairs[i].rate) + 100 * found.pairs[i].noise);
+    if (shift < smallest_shift || shift > 0.1 * before) return before < Box::far;
+    Resolvent resolvent(system, before = shift, way, reporter, outcome);
+    Columns images = basis_of(comm, found, size);
+    Columns basis;
+    for (int pass = 0; pass < 2; ++pass) {
+      basis.resize(images.rows(), 0);
+      for (int i = 0; i < images.cols(); ++i) extend_basis(comm, basis, images.col(i));
+      if (basis.cols() < size) return false;
+      for (int i = 0; i < size; ++i) images.col(i) = resolvent(basis.col(i));
+      if (!resolvent.keeps_mass()) return false;
+    }
+    replace_first(found, ritz_pairs(resolvent, basis, std::move(images)));
+  }
+}
+
 }  // namespace
 
 bool is_tiny(const RitzPair& pair) {
   return std::abs(pair.rate) < 1e7 * pair.noise;
 }
 
+// Without such solves: subspace iteration on the slowest modes X, in residual form. H = Q' L X /
+// Q' M X for a fixed Q, then X -= (L + shift M)^-1 (L X - M X H). X and the product are kept in
+// twice the precision, so the solves need only be rough.
 void polish(const ConservativeSystem& system, const Way& way, const Reporter& reporter,
             Outcome& outcome, RitzPairs& found) {
+  if (descend(system, way, reporter, outcome, found)) return;
   MPI_Comm comm = system.mesh.comm;
   const int size = cluster_size(found.pairs);
   if (size == 0 || (size == 1 && !system.posed.assignment.absorbs)) return;
   const auto rows = found.columns.rows();
-  Columns tests(rows, 0);
-  for (int i = 0; i < size; ++i)
-    extend_basis(comm, tests, found.mode(i).col(found.pairs[i].rate.imag() < 0 ? 1 : 0));
+  const Columns tests = basis_of(comm, found, size);
   if (tests.cols() < size) return;
 
   Resolvent resolvent(system, 0.01 * found.pairs[size].rate.real(), way, reporter, outcome);
@@ -68,17 +116,7 @@ void polish(const ConservativeSystem& system, const Way& way, const Reporter& re
     }
   }
   RitzPairs polished = pairs_of(h, 5 * error + rounding + 1e-15 * h.norm(), std::move(x));
-  if (!(polished.pairs[0].noise < found.pairs[0].noise)) return;
-
-  const auto others = found.columns.cols();
-  found.columns.conservativeResize(Eigen::NoChange, others + size);
-  found.columns.rightCols(size) = polished.columns;
-  for (int i = 0; i < count(found.pairs); ++i) {
-    if (i < size) found.pairs[i] = std::move(polished.pairs[i]);
-    Columns weights = Columns::Zero(others + size, 2);
-    (i < size ? weights.bottomRows(size) : weights.topRows(others)) = found.pairs[i].weights;
-    found.pairs[i].weights = std::move(weights);
-  }
+  if (polished.pairs[0].noise < found.pairs[0].noise) replace_first(found, std::move(polished));
 }
 
 }  // namespace spdwg

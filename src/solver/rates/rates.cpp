@@ -53,6 +53,7 @@ class Gatherer {
       if (frequency > 2 * (resolvent_->shift + floor_)) set_shift(frequency);
       if (!has_room(1)) break;
       const RitzPair last = found.pairs[wanted - 1];
+      if (is_clear_beyond(found, last, 4 * frequency)) return found;
       const std::optional<double> next = look({1, floor_, 4 * frequency});
       if (!next) {
         reporter_.warning(fmt::format(
@@ -87,6 +88,18 @@ class Gatherer {
   std::optional<double> look(const Wanted& wanted) {
     const PhaseTimer timer(comm_, Phase::solve, seconds_);
     return search(*resolvent_, wanted, basis_);
+  }
+
+  // A rough look mostly shows that the next mode is well beyond the last that is wanted. Tiny rates
+  // need that mode itself.
+  bool is_clear_beyond(const RitzPairs& found, const RitzPair& last, double reach) {
+    constexpr double rough = 1e-5;
+    constexpr double margin = 0.01;
+    if (is_tiny(found.pairs.back())) return false;
+    const PhaseTimer timer(comm_, Phase::solve, seconds_);
+    Columns known = basis_;
+    const std::optional<double> next = search(*resolvent_, {1, floor_, reach, rough}, known);
+    return next && *next > last.rate.real() + margin * (std::abs(last.rate) + resolvent_->shift);
   }
 
   RitzPairs pairs() {
@@ -178,7 +191,7 @@ void warn_of_noise(const Modes& modes, double crossing, const Reporter& reporter
         "rounding may have moved rate {} by {:.1e}, and a finer mesh will not help. {}", i,
         modes.noise[i],
         modes.noise[i] < 1e-6 * crossing
-            ? "It is zero or nearly so, as over a barrier of more than 50 kT"
+            ? "It is zero or nearly so, as over a very high barrier"
             : "The modes are nearly parallel, as under a strong drift to an absorbing wall; "
               "type = \"transient\" shows the decay"));
     return;

@@ -35,6 +35,8 @@ class Resolvent {
   /// Throws a ConvergenceError if the solve fails.
   Vector<any> operator()(const Eigen::Ref<const Vector<any>>& y);
 
+  /// As in ShiftedInverse.
+  [[nodiscard]] bool keeps_mass() const { return inverse_.keeps_mass(); }
   void be_impatient() { inverse_.is_impatient = true; }
 
  private:

@@ -5,15 +5,6 @@
 namespace spdwg {
 namespace {
 
-bool is_reversible(const Discretisation& posed) {
-  if (posed.spaces.dim == 1 && posed.mesh.periodic.empty()) return true;
-  const auto& regions = posed.problem.regions;
-  return std::all_of(regions.begin(), regions.end(), [](const Region& region) {
-    return region.drift.is_constant() && norm(region.drift({})) == 0 &&
-           convention_of(region) == Convention::fick;
-  });
-}
-
 // The imaginary part of a matrix's complex eigenvalues, by Cardano's formula; 0 if it has none.
 double swirl_of(Tensor g) {
   const double mean = (g[0].x + g[1].y + g[2].z) / 3;

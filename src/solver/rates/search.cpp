@@ -148,7 +148,7 @@ std::optional<double> search(Resolvent& resolvent, Wanted wanted, Columns& basis
   check(STShellSetBackTransform(transform, to_rates));
   check(EPSSetEigenvalueComparison(eps, compare, &wanted));
   check(EPSSetDimensions(eps, wanted.count, search_size(wanted), PETSC_DEFAULT));
-  check(EPSSetTolerances(eps, std::min(10 * resolvent.tolerance, 1e-3), 500));
+  check(EPSSetTolerances(eps, std::clamp(10 * resolvent.tolerance, wanted.tolerance, 1e-3), 500));
   check(EPSSetFromOptions(eps));
   {
     Vectors known(scaled, basis);

@@ -14,6 +14,7 @@ struct Wanted {
   int count = 1;
   double floor = 0;
   double reach = 0;
+  double tolerance = 0;  ///< if it is looser than the solves allow
 };
 
 /// The size of the Krylov space that a search builds.

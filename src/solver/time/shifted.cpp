@@ -1,5 +1,6 @@
 #include "solver/time/shifted.hpp"
 
+#include "preconditioner/direct/elimination.hpp"
 #include "solver/presets.hpp"
 
 namespace spdwg {
@@ -11,6 +12,15 @@ double stiffness_of(const ConservativeSystem& system) {
                                     system.mesh.local.cells[cell].measure);
   }
   return reduce(system.mesh.comm, largest, MPI_MAX);
+}
+
+bool is_reversible(const Discretisation& posed) {
+  if (posed.spaces.dim == 1 && posed.mesh.periodic.empty()) return true;
+  const auto& regions = posed.problem.regions;
+  return std::all_of(regions.begin(), regions.end(), [](const Region& region) {
+    return region.drift.is_constant() && norm(region.drift({})) == 0 &&
+           convention_of(region) == Convention::fick;
+  });
 }
 
 double length_of(MPI_Comm comm, std::span<const double> x) {
@@ -50,6 +60,22 @@ void ShiftedInverse::find_residual(std::span<const double> b, std::span<const do
 bool ShiftedInverse::solve(std::span<const double> b, std::span<double> x, double tolerance,
                            Outcome& outcome) {
   MPI_Comm comm = system_.mesh.comm;
+  if (const Elimination* factors = inverse_.elimination();
+      factors != nullptr && may_skip_checks_ && is_fresh_ && is_sound_.value_or(true)) {
+    std::copy(b.begin(), b.end(), x.begin());
+    factors->solve(x);
+    if (!is_sound_) {
+      checked_residual_ = factors->backward_error(b, x);
+      is_sound_ = checked_residual_ <= sound_backward_error;
+    }
+    if (*is_sound_) {
+      ++outcome.iterations;
+      r_.clear();
+      outcome.residual = checked_residual_;
+      return outcome.converged = true;
+    }
+    checked_residual_ = 1;
+  }
   // What rounding in L may do to the slowest mode.
   const bool is_stiff = 1e-15 * stiffness_ > tolerance * shift_;
   const bool is_direct = may_skip_checks_ && is_fresh_ && !is_stiff;

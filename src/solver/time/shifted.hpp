@@ -23,7 +23,9 @@ class ShiftedInverse {
   /// After a solve that iterated, b - (L + shift M) x. Otherwise it is empty.
   [[nodiscard]] std::span<const double> residual() const { return r_; }
 
-  [[nodiscard]] KSP ksp() const { return inverse_.ksp(); }
+  /// Whether its last solve kept mass exactly, however small the shift; see Elimination.
+  [[nodiscard]] bool keeps_mass() const { return is_sound_.value_or(false) && is_fresh_; }
+
   bool is_impatient = false;  ///< as in Krylov::attempt
 
  private:
@@ -35,7 +37,8 @@ class ShiftedInverse {
   bool factors_;
   bool is_fresh_ = true;
   bool may_skip_checks_;
-  double checked_residual_ = 1;  // the relative one that the factors alone leave
+  double checked_residual_ = 1;   // the relative one that the factors alone leave
+  std::optional<bool> is_sound_;  // of an Elimination, once that has been tried
   double stiffness_;
   Inverse inverse_;
   std::vector<double> r_;
@@ -43,6 +46,9 @@ class ShiftedInverse {
 
 /// About the largest eigenvalue of L against M. Collective.
 double stiffness_of(const ConservativeSystem& system);
+
+/// Whether it is sure that no mode turns as it decays.
+bool is_reversible(const Discretisation& posed);
 
 /// The Euclidean norm of a vector that is spread over the ranks. Collective.
 double length_of(MPI_Comm comm, std::span<const double> x);

@@ -55,14 +55,16 @@ TEST_F(Rates, AreFoundAsOftenAsTheyOccur) {
                {0, 1, 1, 1, 2, 2, 2}, 1e-2);
 }
 
-TEST_F(Rates, AreKramersUpTo45kT) {
-  for (const double barrier : {15, 30, 45}) {
+TEST_F(Rates, AreKramersUpTo90kT) {
+  for (const double barrier : {15, 30, 45, 90}) {
     const std::string wells =
         region(fmt::format("diffusion = '2/{0}'\npotential = '{0}*(x^2 - 1)^2'", barrier));
     const double rate = 1 / kramers_time(barrier);
-    expect_rates(5, interval(128, -2, 1) + wells + wall("tag = 'xmax'") + closed, {rate}, 1e-5);
+    const int cells = barrier < 50 ? 32 : 96;
+    expect_rates(5, interval(4 * cells, -2, 1) + wells + wall("tag = 'xmax'") + closed, {rate},
+                 1e-5);
     const Answer answer = expect_rates(
-        5, interval(160, -2, 2) + wells + closed + "[output]\nintegrals = {right = 'x > 0'}",
+        5, interval(5 * cells, -2, 2) + wells + closed + "[output]\nintegrals = {right = 'x > 0'}",
         {0, 2 * rate}, 1e-5);
     EXPECT_NEAR(answer.integrals.at(0).second, 0.5, 1e-4);
   }
@@ -70,7 +72,8 @@ TEST_F(Rates, AreKramersUpTo45kT) {
 
 TEST_F(Rates, AreFlaggedWhereRoundingSpoilsThem) {
   EXPECT_THAT(join(with_bars(rates(2, 4) + interval(160, -2, 2) +
-                             region("diffusion = 1\npotential = '75*(x^2 - 1)^2'") + closed)
+                                 region("diffusion = 1\npotential = '75*(x^2 - 1)^2'") + closed,
+                             {{"-pc_type", "lu"}})
                        .warnings),
               HasSubstr("rounding may have moved rate 1"));
   const auto pushed = [](int drift) {
