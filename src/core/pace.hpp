@@ -9,6 +9,9 @@ namespace spdwg {
 /// Work of more seconds than this is announced. Few would sit and wait for it.
 inline constexpr double long_work = 600;
 
+/// Seconds without a word that do not yet look like a hang.
+inline constexpr double longest_silence = 2;
+
 /// "40 minutes", "3 days" and so on.
 std::string describe_seconds(double seconds);
 

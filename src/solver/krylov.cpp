@@ -1,6 +1,7 @@
 #include "solver/krylov.hpp"
 
 #include "core/interrupt.hpp"
+#include "core/pace.hpp"
 #include "core/point.hpp"
 #include "solver/gram_schmidt.hpp"
 
@@ -111,7 +112,7 @@ PetscErrorCode Krylov::test(PetscInt iteration, double residual, KSPConvergedRea
     interruption_ = std::current_exception();
     *reason = KSP_CONVERGED_ITS;
   }
-  if (MPI_Wtime() - last_report_ > 3) {
+  if (MPI_Wtime() - last_report_ > longest_silence) {
     last_report_ = MPI_Wtime();
     reporter_.progress(fmt::format("  iteration {}: residual {:.1e} of {:.0e}", iteration,
                                    residual / reference, relative));

@@ -1,5 +1,7 @@
 #include "study/ledger.hpp"
 
+#include "core/pace.hpp"
+
 namespace spdwg {
 
 Ledger::Ledger(MPI_Comm comm, Reporter listener) : comm_(comm) {
@@ -13,10 +15,9 @@ Ledger::Ledger(MPI_Comm comm, Reporter listener) : comm_(comm) {
 }
 
 void Ledger::report_delay_to(const Ledger& other) {
-  constexpr double patience = 3;  // seconds of silence that do not yet look like a hang
   reporter_.notice = other.reporter().notice;
   reporter_.progress = [start = MPI_Wtime(), &other](const std::string& text) {
-    if (MPI_Wtime() - start > patience) other.reporter().progress(text);
+    if (MPI_Wtime() - start > longest_silence) other.reporter().progress(text);
   };
 }
 

@@ -3,6 +3,7 @@
 #include "analysis/errors.hpp"
 #include "core/pace.hpp"
 #include "problem/timing.hpp"
+#include "solver/time/stages.hpp"
 #include "study/bars/companions.hpp"
 
 namespace spdwg {
@@ -14,10 +15,6 @@ double negativity(const Statistics& found) {
   return std::max(-found.min / (0.05 * found.max),
                   found.negative_mass / (0.01 * std::abs(found.mass)));
 }
-
-// The steps follow a density down to this share of its peak. The sign of what is left means
-// nothing.
-constexpr double faded = 1e-10;
 
 double gross_mass(const Statistics& found) {
   return found.mass + 2 * found.negative_mass;
@@ -78,7 +75,7 @@ class TransientRun {
       timed(Phase::output, [&] { numbers = recorder.record(); });
       Statistics found = recorder.statistics();
       most = std::max(most, gross_mass(found));
-      if (gross_mass(found) <= faded * most) found.min = found.max = found.negative_mass = 0;
+      if (gross_mass(found) <= faded_share * most) found.min = found.max = found.negative_mass = 0;
       if (!worst.t || negativity(found) > negativity(worst)) {
         worst = std::move(found);
         worst.t = history_.times[i];

@@ -14,10 +14,11 @@ from truths import REFLECTING, interval, transient
 FADING = interval(0, 1, 16, k=4) + '[[region]]\ndiffusion = "D"\ninitial = "sin(pi*x)"\n[constants]\nD = 1\n'
 
 
+@pytest.mark.parametrize("options", [(), ("-ts_type", "arkimex")])
 @pytest.mark.parametrize("end, ranks", [(1e30, 1), (1e100, 2)])
-def test_steps_grow_without_a_bound(spdwg, end, ranks):
+def test_steps_grow_without_a_bound(spdwg, end, ranks, options):
     (spdwg.folder / "case.toml").write_text(transient(end) + FADING)
-    summary = spdwg.summary("case.toml", ranks=ranks)
+    summary = spdwg.summary("case.toml", *options, ranks=ranks)
     assert summary["solution"]["mass"] == approx(0, abs=1e-12) and summary["time"]["steps"] < 1000
     assert summary["solution"]["absorbed"] == approx({"xmin": 1 / np.pi, "xmax": 1 / np.pi})
     assert summary["warnings"] == []
@@ -29,10 +30,12 @@ def test_a_closed_domain_comes_to_rest(spdwg):
     assert [solution[key] for key in ("mass", "min", "max")] == approx([2 / np.pi] * 3)
 
 
-def test_rest_in_a_well_comes_with_a_word_on_rounding(spdwg):
+def test_steps_come_to_rest_in_a_well_with_a_word_on_rounding(spdwg):
     (spdwg.folder / "case.toml").write_text(transient(1e30) + REFLECTING + interval(-6, 6, 48) + '[output]\nprobes = [0]\n'
                                             '[[region]]\ndiffusion = 1\ndrift = ["-x"]\ninitial = "exp(-(x - 1)^2)"')
     summary = spdwg.summary("case.toml", ranks=2)
+    assert summary["solution"]["probes"] == approx([1], rel=1e-3) and summary["warnings"] == []
+    summary = spdwg.summary("case.toml", "-ts_type", "arkimex", ranks=2)
     assert summary["solution"]["probes"] == approx([1], rel=1e-3)
     assert len(summary["warnings"]) == 1 and "taken to be at rest" in summary["warnings"][0]
 

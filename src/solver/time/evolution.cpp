@@ -1,7 +1,9 @@
 #include "solver/time/evolution.hpp"
 
 #include "core/interrupt.hpp"
+#include "core/pace.hpp"
 #include "solver/presets.hpp"
+#include "solver/time/propagator.hpp"
 #include "solver/time/stepper.hpp"
 
 namespace spdwg {
@@ -21,25 +23,41 @@ Evolution::Evolution(const Discretisation& posed, const Signals& signals, const 
     : signals_(signals),
       reporter_(reporter),
       seconds_(seconds),
+      preset_(preset),
       t_(t),
       end_(posed.problem.time.end) {
   MPI_Comm comm = posed.mesh.comm;
   reporter.progress(
       fmt::format("assembling {} unknowns, in the conservative form", posed.primal_unknowns()));
+  const Stride stride = Propagator::suits(posed.problem) ? Stride::spans : Stride::steps;
   double floor = 0;
   {
     const PhaseTimer timer(comm, Phase::assembly, seconds);
-    equation_ = std::make_unique<Equation>(posed, ways_in_time(posed, preset).now().storage, t);
+    equation_ =
+        std::make_unique<Equation>(posed, ways_in_time(posed, preset, stride).now().storage, t);
     const ConservativeSystem& system = equation_->system();
     u_ = start != nullptr ? from_fields(system, *start) : initial_state(system, start_quality_);
     floor = driven_size();
     equation_->set_time(t);
   }
   outflows_.resize(equation_->outlets());
+  outflows_before_ = outflows_;
   const PhaseTimer timer(comm, Phase::setup, seconds);
   report_.converged = true;
-  stepper_ = std::make_unique<Stepper>(*equation_, posed.problem.time, preset, reporter, report_);
-  stepper_->start(u_, t, floor);
+  if (stride == Stride::steps) {
+    begin_steps(floor);
+    return;
+  }
+  begun_ = t;
+  report_.step_tolerance = posed.problem.time.tolerance;
+  propagator_ = std::make_unique<Propagator>(*equation_, u_, report_.step_tolerance, preset,
+                                             reporter, report_);
+}
+
+void Evolution::begin_steps(double floor) {
+  stepper_ = std::make_unique<Stepper>(*equation_, equation_->system().posed.problem.time, preset_,
+                                       reporter_, report_);
+  stepper_->start(u_, t_, floor);
   wanted_ = stepper_->proposal();
   report_.step_tolerance = stepper_->even_step() ? 0 : stepper_->tolerance();
 }
@@ -97,24 +115,63 @@ bool Evolution::step_to(double t, const std::array<double, 2>& window,
     {
       const Entries<const double> all(stepper_->state());
       std::copy_n(all.begin(), u_.size(), u_.begin());
-      std::copy_n(all.last(outflows_.size()).begin(), outflows_.size(), outflows_.begin());
+      std::ranges::transform(all.last(outflows_.size()), outflows_before_, outflows_.begin(),
+                             std::plus());
     }
     if (after_step) after_step(length_);
-    if (MPI_Wtime() - last_report_ > 3) {
-      last_report_ = MPI_Wtime();
-      reporter_.progress(fmt::format("  t = {:.6g} of {:g}: step {}, of length {:.2g}", t_, end_,
-                                     report_.steps, length_));
-    }
+    report_time(length_);
   }
   t_ = t;
   return true;
 }
 
+void Evolution::report_time(double length) {
+  if (MPI_Wtime() - last_report_ < longest_silence) return;
+  last_report_ = MPI_Wtime();
+  reporter_.progress(fmt::format("  t = {:.6g} of {:g}: step {}, of length {:.2g}", t_, end_,
+                                 report_.steps, length));
+}
+
+// Where no span will do, it leaves the rest of the run to steps.
+bool Evolution::span_to(double t, const std::function<void(double)>& after_step) {
+  while (t - t_ > 1e-13 * t) {
+    if (t_ >= (begun_ + propagator_->reach()) * (1 - 1e-13)) {
+      begun_ = t_;
+      outflows_before_ = outflows_;
+      if (!propagator_->begin(u_, t - t_, std::max(end_, t) - t_)) {
+        if (report_.failure.empty()) begin_steps(0);
+        return report_.failure.empty();
+      }
+    }
+    double next = std::min(t, begun_ + propagator_->reach());
+    // Whoever watches sees each doubling of the time, and about as many states as the span can
+    // hold.
+    if (after_step) {
+      const double even = 3 * propagator_->reach() / std::max(propagator_->size(), 3);
+      const double stride = std::min(even, t_ > 0 ? t_ : next / 16);
+      if (t_ + 1.5 * stride < next) next = t_ + stride;
+    }
+    propagator_->evaluate(next - begun_, u_, outflows_);
+    std::ranges::transform(outflows_, outflows_before_, outflows_.begin(), std::plus());
+    const double length = next - std::exchange(t_, next);
+    if (after_step) after_step(length);
+    report_time(propagator_->reach());
+  }
+  t_ = t;
+  return true;
+}
+
+double Evolution::setup_seconds() const {
+  return (propagator_ ? propagator_->setup_seconds() : 0) +
+         (stepper_ ? stepper_->setup_seconds() : 0);
+}
+
 bool Evolution::advance_to(double t, const std::function<void(double)>& after_step) {
-  const double setups_before = stepper_->setup_seconds();
+  const double setups_before = setup_seconds();
   bool goes_on = true;
   {
     const PhaseTimer timer(equation_->system().mesh.comm, Phase::solve, seconds_);
+    if (!stepper_) goes_on = span_to(t, after_step);
     const auto& jumps = signals_.jumps();
     auto next = std::partition_point(jumps.begin(), jumps.end(), [&](const Signals::Jump& jump) {
       return jump.before <= t_ * (1 + 1e-13);
@@ -128,9 +185,9 @@ bool Evolution::advance_to(double t, const std::function<void(double)>& after_st
       if (is_last) break;
     }
     if (goes_on) equation_->set_time(t);
-    if (t == end_ || !goes_on) stepper_->finish();
+    if (stepper_ && (t == end_ || !goes_on)) stepper_->finish();
   }
-  const double setups = stepper_->setup_seconds() - setups_before;
+  const double setups = setup_seconds() - setups_before;
   seconds_[static_cast<int>(Phase::solve)] -= setups;
   seconds_[static_cast<int>(Phase::setup)] += setups;
   if (!goes_on)

@@ -6,11 +6,12 @@
 
 namespace spdwg {
 
+class Propagator;
 class Stepper;
 
-/// A density on its way through time. It lands on the times that it is asked for, and changes the
-/// length of its steps seldom, since each change may cost new factors. All calls that are not plain
-/// getters are collective.
+/// A density on its way through time. It goes in a Propagator's spans where it can, and otherwise
+/// in steps. Those land on the times that it is asked for, and change their length seldom, since
+/// each change may cost new factors. All calls that are not plain getters are collective.
 class Evolution {
  public:
   /// Assembles. It starts at t from `start`, or with none from the problem's own. Keeps references
@@ -36,6 +37,10 @@ class Evolution {
 
  private:
   [[nodiscard]] double driven_size();
+  void begin_steps(double floor);
+  void report_time(double length);
+  bool span_to(double t, const std::function<void(double)>& after_step);
+  [[nodiscard]] double setup_seconds() const;
   [[nodiscard]] double next_length(double left) const;
   bool step_to(double t, const std::array<double, 2>& window,
                const std::function<void(double)>& after_step);
@@ -43,13 +48,17 @@ class Evolution {
   const Signals& signals_;
   const Reporter& reporter_;
   PhaseSeconds& seconds_;
+  Preset preset_;
   double t_;
   double end_;
   SolveReport report_;
   std::unique_ptr<Equation> equation_;
-  std::unique_ptr<Stepper> stepper_;
+  std::unique_ptr<Propagator> propagator_;
+  std::unique_ptr<Stepper> stepper_;  // if there is one, the spans have ended
   std::vector<double> u_;
   std::vector<double> outflows_;
+  double begun_ = 0;  // when the span or the steps did
+  std::vector<double> outflows_before_;
   SourceQuality start_quality_;
   double length_ = 0;  // of the last step
   double wanted_ = 0;  // by the step control

@@ -5,12 +5,15 @@
 namespace spdwg {
 namespace {
 
-// A factorisation serves hundreds of solves here, so it pays on far larger meshes.
-bool favours_factors(const Discretisation& posed, Preset preset) {
+// A factorisation serves many solves here, so it pays on far larger meshes. In 3D its cost for
+// each unknown grows as `work`, and that of a span's iterations does not.
+bool favours_factors(const Discretisation& posed, Preset preset, Stride stride) {
   const double work = static_cast<double>(posed.primal_unknowns()) * posed.spaces.ns;
+  const bool pays_in_3d = stride == Stride::steps
+                              ? posed.primal_unknowns() < 3000
+                              : work < (posed.survey.noise == Noise::degenerate ? 2e6 : 5e5);
   return preset == Preset::automatic && !chooses_preconditioner() &&
-         chosen_storage() != Storage::free &&
-         (posed.spaces.dim == 3 ? posed.primal_unknowns() < 3000 : work < 1e7) &&
+         chosen_storage() != Storage::free && (posed.spaces.dim == 3 ? pays_in_3d : work < 1e7) &&
          conservative_bytes(posed, Preset::direct) < 0.2 * machine_bytes(posed.mesh.comm);
 }
 
@@ -23,20 +26,22 @@ bool is_worth_a_trial(const Discretisation& posed) {
 
 }  // namespace
 
-Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset) {
-  if (!favours_factors(posed, preset)) return make_ways(posed, preset);
-  if (is_worth_a_trial(posed)) return {{{Preset::coupled}, {Preset::direct}}};
+Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset, Stride stride) {
+  if (!favours_factors(posed, preset, stride)) return make_ways(posed, preset);
+  if (stride == Stride::steps && is_worth_a_trial(posed))
+    return {{{Preset::coupled}, {Preset::direct}}};
   return {{{Preset::direct}}};
 }
 
-StageSolver::StageSolver(const Equation& equation, Preset preset, const Reporter& reporter,
-                         SolveReport& report)
+StageSolver::StageSolver(const Equation& equation, Preset preset, Stride stride,
+                         const Reporter& reporter, SolveReport& report)
     : equation_(equation),
       comm_(equation.system().mesh.comm),
       reporter_(reporter),
       report_(report),
-      ways_(ways_in_time(equation.system().posed, preset)),
-      is_on_trial_(ways_.has_next() && favours_factors(equation.system().posed, preset)) {
+      stride_(stride),
+      ways_(ways_in_time(equation.system().posed, preset, stride)),
+      is_on_trial_(ways_.has_next() && favours_factors(equation.system().posed, preset, stride)) {
   if (find_option("-ksp_rtol")) given_tolerance_ = number_option("-ksp_rtol", 0, 0, 1);
   ways_.now().name_in(report_);
 }
@@ -70,7 +75,9 @@ void StageSolver::prepare(double shift) {
   const bool factors = ways_.now().factors();
   const double price = factors ? std::pow(10, (equation_.system().mesh.local.dim + 1) / 2.0) : 12;
   if (!inverse_ || wasted_ > price ||
-      std::abs(std::log(shift / inverse_->first_shift())) > (factors ? 0.1 : 0.9)) {
+      std::abs(std::log(shift / inverse_->first_shift())) > (factors ? 0.1 : 0.9) ||
+      (changed && factors &&
+       equation_.system().mesh.local.dim == 1)) {  // they cost less than a solve
     set_up(shift);
   } else if (changed) {
     inverse_->update(shift);
@@ -148,7 +155,8 @@ bool StageSolver::solve(double shift, std::span<double> b, std::span<double> x, 
   if (fresh_rate_ == 0 || inverse_->is_fresh()) fresh_rate_ = outcome.iterations / digits;
   wasted_ += std::max(0.0, outcome.iterations - 1 - fresh_rate_ * digits);
   // Where rounding in L rivals the shift, the products are not to be trusted.
-  if (1e-15 * equation_.stiffness() < report_.tolerance * shift) remember(b, change_);
+  if (stride_ == Stride::steps && 1e-15 * equation_.stiffness() < report_.tolerance * shift)
+    remember(b, change_);
   return true;
 }
 

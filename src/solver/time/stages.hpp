@@ -16,21 +16,31 @@ inline std::string runaway_notice() {
       as_option("tolerance", "1e-3"));
 }
 
+/// A solution beyond this has run away.
+inline constexpr double runaway_size = 1e140;
+/// A run follows a density down to this share of its start. The sign of what is left means nothing.
+inline constexpr double faded_share = 1e-10;
+
+/// Steps have hundreds of solves with large shifts and like right sides. Spans have some dozens,
+/// with small shifts and orthogonal ones.
+enum class Stride { steps, spans };
+
 /// The ways to solve a run's stages. Collective.
-Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset);
+Fallbacks<Way> ways_in_time(const Discretisation& posed, Preset preset, Stride stride);
 
 /// Solves the stages of one step after another. It keeps its factors or its preconditioner until
 /// the iterations that they cost exceed the price of new ones. All calls are collective.
 class StageSolver {
  public:
   /// Keeps references to `equation`, `reporter` and `report`, whose figures it updates.
-  StageSolver(const Equation& equation, Preset preset, const Reporter& reporter,
+  StageSolver(const Equation& equation, Preset preset, Stride stride, const Reporter& reporter,
               SolveReport& report);
 
   /// Solves (L + shift M) x = b to a residual of length `target`, and may spoil b. If it fails, the
   /// report says why.
   bool solve(double shift, std::span<double> b, std::span<double> x, double target);
 
+  [[nodiscard]] bool factors() const { return ways_.now().factors(); }
   [[nodiscard]] double setup_seconds() const { return setup_seconds_; }
 
  private:
@@ -50,6 +60,7 @@ class StageSolver {
   MPI_Comm comm_;
   const Reporter& reporter_;
   SolveReport& report_;
+  Stride stride_;
   Fallbacks<Way> ways_;
   bool is_on_trial_ = false;  // the cycle is in use only for as long as factors would cost more
   int overdraft_ = 0;         // the iterations by which it has lately cost more

@@ -46,7 +46,7 @@ Stepper::Stepper(Equation& equation, const Time& time, Preset preset, const Repo
       comm_(equation.system().mesh.comm),
       reporter_(reporter),
       report_(report),
-      stages_(equation, preset, reporter, report),
+      stages_(equation, preset, Stride::steps, reporter, report),
       rows_(equation.load().size()),
       tolerance_(std::max(1e-14, number_option("-ts_rtol", time.tolerance, 0, 1))),
       end_(time.end),
@@ -214,8 +214,8 @@ void Stepper::set_scale() {
   reduce(comm_, sums, MPI_SUM);
   weighted_size_ = std::sqrt(sums[0]);
   largest = reduce(comm_, largest, MPI_MAX);
-  if (largest > 1e140) report_.failure = runaway_notice();
-  floor_ = std::max(floor_, 1e-10 * sums[1] / system.mesh.measure);
+  if (largest > runaway_size) report_.failure = runaway_notice();
+  floor_ = std::max(floor_, faded_share * sums[1] / system.mesh.measure);
   size_ = std::max(largest, floor_);
   const Entries<double> allowed(tolerances_);
   std::fill(allowed.begin(), allowed.end(), 1e300);
