@@ -49,8 +49,9 @@ class Process:
     `reactive` maps walls to the rate at which they absorb: outward flux = rate * density.
     `periodic` names axes, as "xy" does. Formulas may use `constants`.
 
-    Every answer is refined until its error bars are under `tolerance`, relative to its numbers. Each question also
-    takes the keywords of `solve`, such as `tolerance=1e-6`. It gives up at `max_unknowns`, by default a million.
+    Every answer is refined until its error bars are under `tolerance`, relative to the numbers that were asked for.
+    Each question also takes the keywords of `solve`, such as `tolerance=1e-6`. It gives up at `max_seconds`, or at
+    `max_unknowns`, by default a million.
     """
 
     def __init__(self, domain: Any, *, drift: Value | None = None, potential: Value | None = None,
@@ -106,7 +107,7 @@ class Process:
 
     def exit_time(self, start: ArrayLike | None = None, **options: Any) -> Result:
         """The mean time until it is absorbed or killed, from anywhere. Its `value` is that from the point `start`."""
-        return self._solve(self._case({"type": "exit-time"}, start), options)
+        return self._solve(self._case({"type": "exit-time"}, start), {"tolerance_for": "probes"} | options)
 
     def committor(self, to: Walls, start: ArrayLike | None = None, **options: Any) -> Result:
         """The probability of reaching the walls `to` before it ends in any other way. Its `value` is that from `start`."""
@@ -119,7 +120,7 @@ class Process:
                   for name, selectors in self._absorbing.items() if goal.get(name) != selectors}
         case = self._case({"type": "committor"}, start, absorbing=others, taken=goal)
         case["boundary"][:0] = _model.boundaries(goal, type="absorbing", value=1)
-        return self._solve(case, options)
+        return self._solve(case, {"tolerance_for": "probes"} | options)
 
     def passage_time(self, start: Start, t: ArrayLike | None = None, **options: Any) -> PassageTime:
         """The distribution of the time at which it is absorbed, and at which wall.
@@ -136,7 +137,7 @@ class Process:
 
     def rates(self, count: int = 6, **options: Any) -> Result:
         """The slowest `rates` of relaxation or escape, and their modes. If nothing is lost, the first is 0."""
-        return self._solve(self._case({"type": "rates", "count": count}), options)
+        return self._solve(self._case({"type": "rates", "count": count}), {"tolerance_for": "rates"} | options)
 
     def _passage(self, start: Start, times: Reals, options: Mapping[str, Any], scouts: bool = False) -> PassageTime:
         result = self._solve(self._transient(start, times), options, scouts)
@@ -146,7 +147,7 @@ class Process:
         return PassageTime(result, times, mass, _is_point(start), self._reflecting())
 
     def _whole_passage(self, start: Start, options: dict[str, Any]) -> PassageTime:
-        constants = {"constants": options.get("constants")}
+        constants = {name: options.get(name) for name in ("constants", "progress")}
         try:
             mean = self._solve(self._case({"type": "exit-time"}, start if _is_point(start) else None),  # type: ignore
                                constants | {"tolerance": 1e-2}, scouts=True)
@@ -166,6 +167,8 @@ class Process:
         options: dict[str, Any] = {"tolerance": self.tolerance, "form": "conservative", "mesh": self.mesh} | dict(given)
         if options["tolerance"] is not None or options.get("shape_tolerance") is not None:
             options = {"max_unknowns": MOST_UNKNOWNS} | options
+        else:
+            options.pop("tolerance_for", None)
 
         def work(notes: list[str]) -> Result:
             result = solve_silently(case, notes, _model.place_names(case), unasked, **options)

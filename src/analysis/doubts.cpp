@@ -114,7 +114,7 @@ void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,
                         [](const Number& number) { return number.kind != Number::Kind::probe; });
   std::vector<std::string> doubtful;
   for (const Number& number : in_order) {
-    if (has_bars && !(number.relative_bar() <= 0.01))
+    if (has_bars && !(number.relative_bar() <= trusted_bar))
       doubtful.push_back(
           fmt::format("{} is {}", number.title(), with_bar(number.value, number.bar)));
   }

@@ -4,6 +4,9 @@
 
 namespace spdwg {
 
+/// A relative bar above this draws a warning.
+inline constexpr double trusted_bar = 0.01;
+
 /// Warns of values that cannot be, and of each number whose bar is over 1%. Without bars, it warns
 /// of a mesh too coarse for the drift. Collective.
 void warn_of_doubts(const Discretisation& posed, const Statistics& statistics,

@@ -2,6 +2,7 @@
 
 #include "analysis/numbers.hpp"
 #include "analysis/singular_walls.hpp"
+#include "element/dense.hpp"
 
 namespace spdwg {
 namespace {
@@ -23,10 +24,88 @@ double size_at(std::span<const double> modes, int degree) {
                              : 0);
 }
 
-bool falls_slowly(std::span<const double> modes) {
+// From one degree to the next. Pairs are compared, since every other may vanish.
+double decay_of(std::span<const double> modes) {
   const int s = count(modes) - 1;
-  if (s == 2) return modes[2] > 0.15 * modes[1];
-  return std::hypot(modes[s], modes[s - 1]) > 0.22 * std::hypot(modes[s - 1], modes[s - 2]);
+  return std::hypot(modes[s], modes[s - 1]) / (std::hypot(modes[s - 1], modes[s - 2]) + 1e-300);
+}
+
+bool falls_slowly(std::span<const double> modes) {
+  return count(modes) == 3 ? modes[2] > 0.15 * modes[1] : decay_of(modes) > 0.22;
+}
+
+bool is_flat_in(std::span<const double> modes) {
+  constexpr double flattest = 1e-8;
+  return std::ranges::max(modes.subspan(1)) < flattest * modes[0];
+}
+
+// Deep in a well the backward solution is flat to rounding, yet its true slope matters as much as
+// on top of the barrier: it falls as the density rises. So there a cell's share goes as the square
+// of the density's own relative error, by the factor that the other cells show. Cells count whose
+// density is not far below that on top.
+void mend_flat_shares(const DistributedMesh& mesh, const Fields& density, const Fields& backward,
+                      int s, std::vector<double>& shares) {
+  constexpr double below_top = 1e-2;
+  const auto is_flat = [&](int cell) { return is_flat_in(spectrum(backward, cell)); };
+  std::vector<double> sizes(mesh.local.cells.size());
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    sizes[cell] = std::ranges::max(spectrum(density, cell));
+  mesh.update_ghosts(sizes);
+  double most = 0;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell)
+    most = std::max(most, is_flat(cell) ? 0 : shares[cell]);
+  most = reduce(mesh.comm, most, MPI_MAX);
+  double on_top = Box::far;
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    if (shares[cell] == most) on_top = std::min(on_top, sizes[cell]);
+  }
+  on_top = reduce(mesh.comm, on_top, MPI_MIN);
+  const auto square_in = [&](int cell) {
+    if (!(sizes[cell] > below_top * on_top)) return 0.0;
+    double least = sizes[cell];  // a cell's error is felt at its thin end
+    for (const int face : mesh.local.cell_faces[cell]) {
+      if (!mesh.is_outer(face)) least = std::min(least, sizes[mesh.across(cell, face)]);
+    }
+    const double error = size_at(spectrum(density, cell), s);
+    return std::pow(std::min(1.0, error / std::sqrt(least) / std::sqrt(sizes[cell])), 2);
+  };
+  std::array<double, 2> sums{};
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    if (!is_flat(cell)) sums = {sums[0] + shares[cell], sums[1] + square_in(cell)};
+  }
+  reduce(mesh.comm, sums, MPI_SUM);
+  for (int cell = 0; cell < mesh.owned_cells && sums[1] > 0; ++cell) {
+    if (is_flat(cell)) shares[cell] = sums[0] / sums[1] * square_in(cell);
+  }
+}
+
+// Each owned cell's part of the numbers' error. They are NaN if there is none to share.
+std::vector<double> shares_of(const DistributedMesh& mesh, const Fields& answer,
+                              const Fields& dual) {
+  const int s = answer.spaces.s;
+  std::vector<double> shares(mesh.owned_cells);
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
+    shares[cell] = answer.stiffness[cell] * size_at(spectrum(answer, cell), s) *
+                   size_at(spectrum(dual, cell), s);
+  }
+  if (answer.backward != dual.backward)
+    mend_flat_shares(mesh, answer.backward ? dual : answer, answer.backward ? answer : dual, s,
+                     shares);
+  const double total = reduce(mesh.comm, block_of(shares, 0, count(shares)).sum(), MPI_SUM);
+  for (double& share : shares) share /= total;
+  return shares;
+}
+
+// Whether the error is in many cells, as it is not where the answer is singular at a point.
+bool is_spread(const DistributedMesh& mesh, const std::vector<double>& shares, double gain) {
+  constexpr std::array least_part{0.15, 0.15, 0.064};  // of the cells, in each dimension
+  std::vector<double> excess = shares;
+  for (double& error : excess) error *= gain;
+  mark_largest(mesh, excess);
+  const auto marked =
+      reduce_count(mesh.comm, std::ranges::count_if(excess, [](double own) { return own >= 1; }));
+  return static_cast<double>(marked) >
+         least_part[mesh.local.dim - 1] * static_cast<double>(mesh.total_cells);
 }
 
 // The corner where the answer's tail is largest, and the next if that is nearly as large.
@@ -94,73 +173,63 @@ void mark_steps(const Fields& answer, const Fields& dual, Marks& marks) {
 
 }  // namespace
 
-Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual, double gain,
-                 bool may_raise, bool may_grade) {
+Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual,
+                 Demand demand) {
+  constexpr double peak = 0.08;           // one cell's share of the error
+  constexpr double fastest_decay = 0.03;  // faster ones are luck
+  constexpr double gain_of_level = 1.3;   // in powers of 2, at a typical corner
+  constexpr double margin_of_grading = 10;
   const DistributedMesh& mesh = posed.mesh;
   const int s = answer.spaces.s;
   const int dim = mesh.local.dim;
-  std::vector<double> shares(mesh.owned_cells);
-  double total = 0;
-  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    total += shares[cell] = answer.stiffness[cell] * size_at(spectrum(answer, cell), s) *
-                            size_at(spectrum(dual, cell), s);
-  }
-  total = reduce(mesh.comm, total, MPI_SUM);
+  const std::vector<double> shares = shares_of(mesh, answer, dual);
   Marks marks{std::vector<Forest::Mark>(mesh.owned_cells)};
-  if (!(total > 0) || !std::isfinite(total)) {
+  if (any_rank(mesh.comm, !std::isfinite(block_of(shares, 0, count(shares)).sum()))) {
     for (Forest::Mark& mark : marks.cells) mark.levels = 1;
     return marks;
   }
-
-  // Of the cells from a threshold up: their number, their share, and that of the smooth ones.
-  const auto above = [&](double threshold) {
-    std::array<double, 3> sums{};
-    for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-      if (shares[cell] < threshold) continue;
-      sums[0] += 1;
-      sums[1] += shares[cell] / total;
-      sums[2] += falls_slowly(spectrum(answer, cell)) ? 0 : shares[cell] / total;
-    }
-    reduce(mesh.comm, sums, MPI_SUM);
-    return sums;
+  // In flat cells the shares are only a guide, and a dead end may draw them all.
+  bool is_misled = false;
+  for (int cell = 0; cell < mesh.owned_cells && demand.has_stalled; ++cell)
+    is_misled = is_misled ||
+                (shares[cell] > 0 && is_flat_in(spectrum(answer.backward ? answer : dual, cell)));
+  is_misled = any_rank(mesh.comm, is_misled);
+  const bool spread = is_spread(mesh, shares, demand.gain);
+  const auto is_singular = [&](int cell) {
+    return falls_slowly(spectrum(answer, cell)) && !is_flat_in(spectrum(answer, cell)) &&
+           !is_flat_in(spectrum(dual, cell)) && (!spread || shares[cell] > peak);
   };
-  // The mesh grows about fourfold at most. The thresholds are few, so that rounding seldom decides.
-  const double most = 3 * static_cast<double>(mesh.total_cells) / (dim < 3 ? 3 : 7);
-  double threshold = total;
-  std::array<double, 3> marked{};
-  for (int step = 0; step < 400 && marked[1] < 1 - 1 / gain; ++step) {
-    const auto more = above(threshold / 1.4);
-    if (marked[0] > 0 && more[0] > most) break;
-    threshold /= 1.4;
-    marked = more;
-  }
-
-  // A degree more cuts the error of a smooth cell about tenfold. Below 3D it costs so little that
-  // it pays unless a few cells hold nearly all of the error.
-  const double cut = 1 - 1 / std::min(gain, 10.0);
-  const bool is_spread = marked[0] > 0.15 * most;
-  const bool has_peak = above(0.08 * total)[1] > 0.9;
-  marks.raises_degree =
-      may_raise && ((is_spread && marked[2] > 0.5 * cut) ||
-                    (dim < 3 && may_grade && !has_peak && (is_spread || marked[2] > 0.2)));
+  const double at_singularity = std::pow((s + 1.0) / (s + 2), 2);
+  Goal& numbers = demand.goals.emplace_back(Goal{{}, {}, 2});
   for (int cell = 0; cell < mesh.owned_cells; ++cell) {
-    const bool singular = falls_slowly(spectrum(answer, cell));
-    const double excess = shares[cell] / threshold;
-    if (excess < (marks.raises_degree ? (singular ? 5 : 30) : 1)) continue;
+    const auto decay_in = [&](const Fields& own, const Fields& other) {
+      const bool is_flat = is_flat_in(spectrum(own, cell));
+      return std::max(decay_of(spectrum(is_flat ? other : own, cell)), fastest_decay);
+    };
+    const double decay = decay_in(answer, dual) * decay_in(dual, answer);
+    numbers.errors.push_back(demand.gain * shares[cell]);
+    numbers.decays.push_back(is_singular(cell) ? at_singularity : std::min(decay, at_singularity));
+  }
+  const Remedy plan = cheapest_plan(mesh, s, demand.highest, demand.goals);
+  marks.degrees = std::max(plan.degrees,
+                           is_misled && s < std::min(demand.highest, highest_s_for(mesh)) ? 1 : 0);
+  for (int cell = 0; cell < mesh.owned_cells; ++cell) {
     Forest::Mark& mark = marks.cells[cell];
-    mark.levels = 1;
-    if (!singular || !may_grade || (is_spread && shares[cell] < 0.08 * total)) continue;
+    mark.levels = plan.halves(cell) ? 1 : 0;
+    const double excess = plan.excesses.back()[cell];
+    if (excess < 1 || !demand.may_grade || !is_singular(cell)) continue;
     aim(mesh.local, answer, cell, mark);
-    const int deepest = norm(mark.to - mark.from) > 0 ? 6 - std::max(dim, 2) : 8;
-    const double needed = std::min(excess, shares[cell] / total * gain * 10);
-    mark.levels = std::clamp(static_cast<int>(std::ceil(std::log2(needed) / 1.3)), 1, deepest);
+    const int deepest = norm(mark.to - mark.from) > 0 || dim == 3 ? 6 - std::max(dim, 2) : 8;
+    const double needed = std::min(excess, margin_of_grading * numbers.errors[cell]);
+    mark.levels =
+        std::clamp(static_cast<int>(std::ceil(std::log2(needed) / gain_of_level)), 1, deepest);
   }
   const std::map<int, int> gathered = gathered_at_walls(posed, answer);
   mark_crowded(mesh, answer, gathered, marks);
   grade_to_walls(mesh.local, gathered, marks);
   // Once only, so that later rounds are alike and show how fast the numbers settle.
-  if (may_raise && dim == 1 && s < 4 && any_rank(mesh.comm, !gathered.empty()))
-    marks.raises_degree = true;
+  if (dim == 1 && any_rank(mesh.comm, !gathered.empty()))
+    marks.degrees = s < std::min(4, demand.highest) ? 1 : std::min(marks.degrees, 1);
   mark_steps(answer, dual, marks);
   return marks;
 }

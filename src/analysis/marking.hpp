@@ -1,6 +1,7 @@
 // Where to refine, and whether to raise the degree.
 #pragma once
 
+#include "analysis/plan.hpp"
 #include "mesh/forest.hpp"
 #include "system/discretisation.hpp"
 #include "system/fields.hpp"
@@ -9,15 +10,23 @@ namespace spdwg {
 
 struct Marks {
   std::vector<Forest::Mark> cells;  ///< for each owned cell
-  bool raises_degree = false;
+  int degrees = 0;                  ///< to add
+};
+
+/// What the next round is to achieve.
+struct Demand {
+  double gain = 1;               ///< the factor by which the numbers' error is to fall
+  int highest = 0;               ///< of s
+  bool may_grade = false;        ///< whether a cell may be halved several times
+  bool has_stalled = false;      ///< the last round did not halve the error
+  std::vector<Goal> goals = {};  ///< besides the numbers
 };
 
 /// A number's error is the sum over the cells of what the answer lacks there, times what the
-/// number's dual solution lacks. Their last modes stand for both. The cells that hold most of that
-/// sum are marked, so as to cut it by the factor `gain`. Where the modes fall slowly the answer is
-/// singular, and a cell is halved several times towards that place; where they fall quickly in most
-/// of the marked cells, the degree is raised instead, if it `may_raise`. Collective.
-Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual, double gain,
-                 bool may_raise, bool may_grade);
+/// number's dual solution lacks. Their last modes stand for both, and `cheapest_plan` chooses.
+/// Where a few cells hold the error and their modes fall slowly, the answer is singular, and they
+/// are halved several times towards that place. Collective.
+Marks mark_cells(const Discretisation& posed, const Fields& answer, const Fields& dual,
+                 Demand demand);
 
 }  // namespace spdwg

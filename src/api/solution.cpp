@@ -1,7 +1,7 @@
-#include "analysis/probes.hpp"
 #include "api/state.hpp"
 #include "io/result/result_writer.hpp"
 #include "study/adapt/shape.hpp"
+#include "study/fit/sided_probes.hpp"
 
 namespace spdwg {
 
@@ -91,7 +91,7 @@ void Solution::save(const std::filesystem::path& file, bool vertex_values) const
 }
 
 std::vector<double> Solution::evaluate(const std::vector<Point>& points) const {
-  return Probes(mesh_of(domain()), points).evaluate(state_->fields);
+  return probes_in(*state_->shared, points).evaluate(state_->fields);
 }
 
 double Solution::integrate(const Field<double>& weight) const {
@@ -119,7 +119,7 @@ double Solution::shape_error() const {
   return spdwg::shape_error(*state_);
 }
 Domain Solution::finer_domain(double wanted) const {
-  return domain_of(finer_for_shape(*state_, wanted));
+  return domain_of(finer_for_shape(*state_, wanted, 0).shared);
 }
 int Solution::iterations() const {
   return state_->summary ? state_->summary->solver.value().iterations : 0;

@@ -1,5 +1,6 @@
 #include "study/study.hpp"
 
+#include "solver/presets.hpp"
 #include "study/adapt/adapt.hpp"
 #include "study/adapt/watched.hpp"
 #include "study/ends/cut_off.hpp"
@@ -128,11 +129,15 @@ void Study::change_data(const std::function<void(Problem&)>& change) {
 }
 
 Result Study::meet_tolerance(Preset preset, const Course& course) {
-  const Aim aim{asks_for_numbers(pipeline().posed())};
+  Aim aim{asks_for_numbers(pipeline().posed())};
+  if (find_option("-max_seconds")) {
+    const double spent = ledger_.cost().total_seconds;
+    aim.deadline = MPI_Wtime() - spent + number_option("-max_seconds", 0, 0, Box::far);
+  }
   // A run that goes on from another keeps its mesh, and so its ceiling.
   if (course.restart || (!stands_in_ && !units_for(*shared_, problem_, scheme_, course)))
     return adapt(pipeline(), preset, ledger_, course, aim);
-  Result result = stands_in_ ? approach(preset, course)
+  Result result = stands_in_ ? approach(preset, course, aim)
                              : adapt_anew(shared_, problem_, scheme_, preset, ledger_, course, aim);
   for (const std::string& warning : result.warnings) ledger_.reporter().warning(warning);
   result.warnings = ledger_.warnings();
@@ -140,7 +145,8 @@ Result Study::meet_tolerance(Preset preset, const Course& course) {
   return result;
 }
 
-Result Study::approach(Preset preset, const Course& course) {
+Result Study::approach(Preset preset, const Course& course, Aim aim) {
+  aim.share = Limit::own_share;
   const double tolerance = scheme_.tolerance.value();
   const ProblemType type = problem_.type;
   std::optional<CutOffs> cut_offs = cut_offs_ ? std::optional(*cut_offs_) : std::nullopt;
@@ -158,17 +164,17 @@ Result Study::approach(Preset preset, const Course& course) {
     ledger_.reporter().progress(cut_offs
                                     ? "the domain is cut off at " + cut_offs->describe_ends()
                                     : "the potential gets a ceiling that the process cannot reach");
-    // The first is only there to be compared with.
+    aim.minds_shape = index > 0;  // the first is only there to be compared with
     Result result = adapt_anew(mesh, posed, scheme_, preset, ledger_,
-                               index > 0 ? watched.hidden_from(course) : Course{},
-                               {asks_for_numbers(pipeline().posed()), Limit::own_share, index > 0});
+                               index > 0 ? watched.hidden_from(course) : Course{}, aim);
     Summary& summary = result.summary.value();
     rounds.insert(rounds.end(), summary.rounds.begin(), summary.rounds.end());
     summary.rounds = rounds;
     const bool has_failed = !summary.solver.value().converged;
     if (!has_failed) limit.add(summary);
-    const bool is_last =
-        has_failed || (index > 0 && !summary.unmet.empty()) || index + 1 == most_stand_ins;
+    const bool is_last = has_failed || (index > 0 && !summary.unmet.empty()) ||
+                         (index > 0 && any_rank(shared_->mesh.comm, MPI_Wtime() > aim.deadline)) ||
+                         index + 1 == most_stand_ins;
     if (cut_offs && limit.runaway().times >= (is_last ? 1 : most_runs_away))
       refuse_runaway(problem, limit.runaway(), *cut_offs);
     if (!is_last && !limit.is_reached()) continue;

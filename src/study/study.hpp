@@ -4,6 +4,7 @@
 
 namespace spdwg {
 
+struct Aim;
 class CutOffs;
 
 /// A problem as the user has posed it. With a tolerance, others may be solved in its place: with
@@ -27,7 +28,7 @@ class Study {
   Result meet_tolerance(Preset preset, const Course& course = {});
 
  private:
-  Result approach(Preset preset, const Course& course);
+  Result approach(Preset preset, const Course& course, Aim aim);
 
   SharedMesh shared_;
   Problem problem_;

@@ -3,6 +3,7 @@
 #include "element/adaptive_rule.hpp"
 #include "element/reference/cell_fit.hpp"
 #include "element/samples.hpp"
+#include "problem/anatomy.hpp"
 #include "survey/scan.hpp"
 
 namespace spdwg {
@@ -93,11 +94,13 @@ class Screen {
 
   [[nodiscard]] Frame frame() const { return quadratic_.frame(); }
 
+  // With no values it only selects the cell.
   bool is_rough(int cell, const Rule& rule, std::span<const double> values) {
     // The misfits that are allowed, relative to the field's range. A jump leaves over 0.1.
     constexpr double of_quadratic = 0.15;
     constexpr double of_own_degree = 0.02;
     quadratic_.select(cell, rule);
+    if (values.empty()) return false;
     const auto f = block_of(values, 0, rule.size());
     const double range = f.maxCoeff() - f.minCoeff();
     if (range <= 1e-10 * std::abs(f[0]) || misfit(quadratic_, values) <= of_quadratic * range)
@@ -123,16 +126,27 @@ class Screen {
   std::vector<double> fitted_;
 };
 
+// A field that is made of no formula and no callable is one of our own, and hides nothing.
+bool is_known_smooth(const Integrand& integrand, int cells) {
+  return std::all_of(integrand.groups.begin(), integrand.groups.begin() + cells, [&](int group) {
+    const Field<double>* field = integrand.field(group);
+    return field == nullptr ||
+           (field->anatomy && field->anatomy->formulas.empty() && !field->anatomy->has_callables);
+  });
+}
+
 }  // namespace
 
 void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
                        const std::function<void(int, const Moments&)>& take) {
   const Mesh& local = mesh.local;
   const auto cells = static_cast<double>(mesh.total_cells);
-  const int across =
-      static_cast<int>(std::pow((integrand.scans ? scanned_points : 4e3) / cells, 1.0 / local.dim));
-  const int order =
-      std::max({integrand.order, 5, std::min(2 * across - 1, highest_quadrature_order)});
+  const bool is_smooth = !any_rank(mesh.comm, !is_known_smooth(integrand, mesh.owned_cells));
+  const double least_points =
+      is_smooth ? std::pow(16, local.dim) : (integrand.scans ? scanned_points : 4e3);
+  const int across = static_cast<int>(std::pow(least_points / cells, 1.0 / local.dim));
+  const int order = std::max({is_smooth ? 2 * integrand.degree + 1 : integrand.order, 5,
+                              std::min(2 * across - 1, highest_quadrature_order)});
   struct Rough {
     int cell;
     Frame frame;
@@ -152,7 +166,7 @@ void integrate_moments(const DistributedMesh& mesh, const Integrand& integrand,
         samples.emplace(Samples::on_cells(local, order, integrand.groups)).add_corners();
       const Rule& rule = samples->select(cell);
       const auto values = (*samples)(*field, integrand.name);
-      const bool is_rough = screen.is_rough(cell, rule, values);
+      const bool is_rough = screen.is_rough(cell, rule, is_smooth ? values.first(0) : values);
       const Moments moments = rule.placement ? sum.by_stages(cell, rule, values)
                                              : sum.by_points(rule, values, screen.frame(), {});
       mean += local.cells[cell].measure / mesh.measure * moments.size;

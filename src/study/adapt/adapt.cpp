@@ -1,7 +1,10 @@
 #include "study/adapt/adapt.hpp"
 
 #include "analysis/marking.hpp"
+#include "core/interrupt.hpp"
 #include "solver/presets.hpp"
+#include "solver/time/propagator.hpp"
+#include "study/adapt/priorities.hpp"
 #include "study/adapt/refiner.hpp"
 #include "study/adapt/shape_goal.hpp"
 #include "study/adapt/track.hpp"
@@ -12,13 +15,6 @@ namespace spdwg {
 namespace {
 
 using SharedResult = std::shared_ptr<Result>;
-
-Number worst_of(const SharedResult& result) {
-  const Numbers numbers = result->summary.value().judged();
-  return *std::max_element(numbers.begin(), numbers.end(), [](const Number& a, const Number& b) {
-    return a.relative_bar() < b.relative_bar();
-  });
-}
 
 // The share of the memory that one solve may need. The solves for its bars, the dual and the best
 // result so far take about as much again.
@@ -110,6 +106,20 @@ class Adaptation {
   }
 
  private:
+  // Where the answer as a whole draws a warning, all its numbers count.
+  [[nodiscard]] Numbers judged(const Result& result) const {
+    const Numbers numbers = result.summary.value().judged();
+    return result.warnings.empty() ? priorities_.weighed(numbers) : numbers;
+  }
+
+  [[nodiscard]] Number worst_of(const SharedResult& result) const {
+    return std::ranges::max(judged(*result), {}, &Number::relative_bar);
+  }
+
+  [[nodiscard]] int highest_s() const {
+    return (scheme_.form == Form::conservative ? highest_conservative_degree : highest_degree) - 1;
+  }
+
   [[nodiscard]] double unknowns(int s) const {
     return static_cast<double>(shared_->mesh.total_cells) *
            polynomial_count(shared_->mesh.local.dim, s);
@@ -130,9 +140,9 @@ class Adaptation {
     const PhaseTimer timer(comm_, Phase::mesh, ledger_.seconds());
     ledger_.reporter().progress(
         fmt::format("the shape's L1 error is about {:.1e}", shape_->judge(attempt_.best)));
-    std::optional<ShapeGoal::Step> step;
+    std::optional<Finer> step;
     try {
-      if (!course_.restart) step = shape_->next(*attempt_.best);
+      if (!course_.restart) step = shape_->next(*attempt_.best, highest_s());
     } catch (const InputError& refusal) {
       ledger_.reporter().warning(unrefinable(refusal));
     }
@@ -161,6 +171,12 @@ class Adaptation {
     if (unknowns(s_) > most_unknowns_)
       return fmt::format("it would take over {:g} unknowns ({})", most_unknowns_,
                          as_option("max_unknowns"));
+    if (aim_.deadline < Box::far) {
+      const Round& last = all_rounds_.empty() ? Round{.unknowns = 1} : all_rounds_.back();
+      const double growth = std::max(1.0, unknowns(s_) / static_cast<double>(last.unknowns));
+      if (any_rank(comm_, MPI_Wtime() + growth * last.seconds > aim_.deadline))
+        return fmt::format("it would take longer than {} allows", as_option("max_seconds"));
+    }
     double bytes = estimate_bytes(guide, Preset::coupled);
     if (scheme_.form != Form::conservative) {
       const Discretisation papers(guide, Spaces(guide.spaces.dim, scheme(scheme_.form)));
@@ -207,6 +223,7 @@ class Adaptation {
 
   // Returns whether the tolerance is met. If not, it moves on to the next mesh, or sets `obstacle`.
   bool one_round(std::string& obstacle) {
+    poll_interrupt(comm_);
     Ledger notes(comm_);
     notes.report_delay_to(ledger_);
     const double start = MPI_Wtime();
@@ -270,15 +287,14 @@ class Adaptation {
       return false;
     }
     if (sharpen_faces(worst)) return false;
-    const Marks marks =
-        mark(pipeline, guide->envelope ? *guide->envelope : guide->fields, summary.judged(), error);
+    const Marks marks = mark(pipeline, *guide, judged(*result), error);
     try {
-      if (!refine(marks.cells) && !marks.raises_degree)
+      if (!refine(marks.cells) && marks.degrees == 0)
         obstacle = "the cells that matter are too small to halve";
     } catch (const InputError& refusal) {
       obstacle = unrefinable(refusal);
     }
-    if (marks.raises_degree) ++s_;
+    s_ += marks.degrees;
     return false;
   }
 
@@ -290,8 +306,9 @@ class Adaptation {
     return true;
   }
 
-  Marks mark(const Pipeline& pipeline, const Fields& answer, const Numbers& numbers, double error) {
+  Marks mark(const Pipeline& pipeline, const Result& guide, const Numbers& numbers, double error) {
     const PhaseTimer timer(comm_, Phase::estimate, ledger_.seconds());
+    const Fields& answer = guide.envelope ? *guide.envelope : guide.fields;
     // Unequal weights keep two numbers' duals from cancelling.
     std::vector<double> weights;
     for (const Number& number : numbers) {
@@ -307,20 +324,24 @@ class Adaptation {
     if (stalls && !is_steady(problem_.type)) attempt_.uses_dual = !attempt_.uses_dual;
     // The bars do not tell the steps' error from the mesh's. A stall near the goal may be theirs.
     double& of_steps = problem_.time.tolerance;
-    if (stalls && error < 100 * std::max(steps_, 100) * of_steps)
+    // A span's error is spread over the domain, and may swamp a far tail; but a digit costs little.
+    if (stalls && Propagator::suits(problem_) && of_steps > Propagator::tightest_tolerance) {
+      of_steps = std::max(of_steps / 100, Propagator::tightest_tolerance);
+    } else if (stalls && error < 100 * std::max(steps_, 100) * of_steps) {
       of_steps = std::max(of_steps / 10, 1e-13);
-    // A run of many solves pays more for cells than for a degree, which may be all that it needs.
-    if (!is_steady(problem_.type) && shared_->mesh.local.dim == 3 && error < 10 * tolerance_ &&
-        s_ + 1 < highest_degree && !stalls)
-      return {std::vector<Forest::Mark>(shared_->mesh.owned_cells), true};
+    }
     const auto dual = attempt_.uses_dual ? solve_dual(pipeline.posed(), pipeline.probes(), answer,
                                                       numbers, weights)
                                          : std::nullopt;
     // Steep grading is for an answer that is roughly right, and spoils the paper's matrix.
     const bool is_near = error < 0.03 && scheme_.form == Form::conservative;
+    // In 3D it is so costly that one halving must first have failed to mend the error.
+    const bool may_grade = is_near && (shared_->mesh.local.dim < 3 || all_rounds_.size() > 1);
+    // A bar as large as its number says nothing of how far there is to go.
+    const double gain = std::max(3 * std::min(error, 1.0) / tolerance_, 4.0);
     return mark_cells(pipeline.posed(), answer, dual ? *dual : answer,
-                      std::clamp(3 * error / tolerance_, 4.0, 1e3), s_ + 1 < highest_degree,
-                      is_near);
+                      {gain, highest_s(), may_grade, stalls,
+                       shape_ && is_near ? shape_->goals(guide) : std::vector<Goal>()});
   }
 
   // Returns whether any cell was halved.
@@ -338,6 +359,7 @@ class Adaptation {
   MPI_Comm comm_;
   double loosest_steps_ = problem_.time.tolerance;
   double most_unknowns_ = number_option("-max_unknowns", Box::far, 1, Box::far);
+  Priorities priorities_{tolerance_, aim_.share == 1};
   std::optional<ShapeGoal> shape_;
   Watched watched_;
   Course course_;

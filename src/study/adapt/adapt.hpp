@@ -16,6 +16,7 @@ struct Aim {
   double share = 1;            ///< of the tolerance, which the bars may take
   bool minds_shape = true;     ///< if not, the numbers that watch the shape still count
   std::vector<std::string> probe_names = {};  ///< in the place of their points
+  double deadline = Box::far;                 ///< by this rank's MPI_Wtime
 };
 
 void name_probes(Numbers& numbers, const std::vector<std::string>& names);

@@ -21,39 +21,45 @@ Eigen::MatrixXd orthonormaliser(const Monomials& monomials, int n) {
   return gram.llt().matrixU();
 }
 
-// Each owned cell's L1 error, over the whole answer's L1 norm.
-using Errors = std::vector<double>;
+// Each owned cell's L1 error, and what a degree more would leave of their sum.
+struct Errors {
+  std::vector<double> cells;
+  double decay = 1;
+};
 
+double total(MPI_Comm comm, const Errors& errors) {
+  return reduce(comm, std::accumulate(errors.cells.begin(), errors.cells.end(), 0.0), MPI_SUM);
+}
+
+// Over the whole answer's L1 norm.
 Errors relative(const DistributedMesh& mesh, Errors errors, std::span<const double> means) {
   double size = 0;
   for (int cell = 0; cell < mesh.owned_cells; ++cell)
     size += mesh.local.cells[cell].measure * std::abs(means[cell]);
   size = reduce(mesh.comm, size, MPI_SUM);
-  for (double& error : errors) error = size > 0 ? error / size : 0;
+  for (double& error : errors.cells) error = size > 0 ? error / size : 0;
   return errors;
 }
 
-double total(MPI_Comm comm, const Errors& errors) {
-  return reduce(comm, std::accumulate(errors.begin(), errors.end(), 0.0), MPI_SUM);
-}
-
 // The norms of u's parts in its last two degrees tell that of the next. The error is about twice
-// that, since u is not the best fit.
+// that, since u is not the best fit. A cell has `stride` coefficients.
 Errors from_degrees(const DistributedMesh& mesh, const Spaces& n,
-                    const Eigen::MatrixXd& orthonormal, std::span<const double> u) {
+                    const Eigen::MatrixXd& orthonormal, std::span<const double> u, int stride) {
   const int last = n.s > 0 ? polynomial_count(n.dim, n.s - 1) : 0;
   const int before = n.s > 1 ? polynomial_count(n.dim, n.s - 2) : 0;
-  Errors errors(mesh.owned_cells);
+  Errors errors{std::vector<double>(mesh.owned_cells)};
   std::vector<double> norms(2);
   Eigen::VectorXd parts;
-  for (std::size_t cell = 0; cell < errors.size(); ++cell) {
+  for (std::size_t cell = 0; cell < errors.cells.size(); ++cell) {
     const double measure = mesh.local.cells[cell].measure;
-    parts.noalias() = orthonormal * Eigen::Map<const Eigen::VectorXd>(&u[cell * n.ns], n.ns);
-    norms[0] += measure * parts.segment(before, last - before).norm();
-    norms[1] += errors[cell] = measure * parts.tail(n.ns - last).norm();
+    parts.noalias() = orthonormal.bottomRightCorner(n.ns - before, n.ns - before) *
+                      Eigen::Map<const Eigen::VectorXd>(&u[cell * stride + before], n.ns - before);
+    norms[0] += measure * parts.head(last - before).norm();
+    norms[1] += errors.cells[cell] = measure * parts.tail(n.ns - last).norm();
   }
   reduce(mesh.comm, norms, MPI_SUM);
-  for (double& error : errors) error *= norms[1] < norms[0] ? 2 * norms[1] / norms[0] : 2;
+  if (norms[1] < norms[0]) errors.decay = norms[1] / norms[0];
+  for (double& error : errors.cells) error *= 2 * errors.decay;
   return errors;
 }
 
@@ -62,30 +68,20 @@ Errors from_degrees(const DistributedMesh& mesh, const Spaces& n,
 void for_each_errors(const Result& result, const std::function<void(const Errors&)>& visit) {
   const DistributedMesh& mesh = result.mesh();
   const Fields& fields = result.fields;
-  const Eigen::MatrixXd orthonormal = orthonormaliser(fields.monomials, fields.spaces.ns);
-  Errors errors(mesh.owned_cells);
-  for (int cell = 0; cell < count(errors) && !fields.indicators.empty(); ++cell)
-    errors[cell] = std::sqrt(mesh.local.cells[cell].measure) * fields.indicators[cell];
-  if (total(mesh.comm, errors) == 0 && !fields.backward)
-    errors = from_degrees(mesh, fields.spaces, orthonormal, fields.u);
-  visit(relative(mesh, errors, fields.means));
+  const Spaces& n = fields.spaces;
+  const Eigen::MatrixXd orthonormal = orthonormaliser(fields.monomials, n.ns);
+  const Errors spectral =
+      from_degrees(mesh, n, orthonormal, fields.backward ? fields.rho_0 : fields.u,
+                   fields.backward ? n.n0 : n.ns);
+  Errors errors{std::vector<double>(mesh.owned_cells), spectral.decay};
+  for (int cell = 0; cell < mesh.owned_cells && !fields.indicators.empty(); ++cell)
+    errors.cells[cell] = std::sqrt(mesh.local.cells[cell].measure) * fields.indicators[cell];
+  const bool has_indicators = total(mesh.comm, errors) > 0 || fields.backward;
+  visit(relative(mesh, has_indicators ? errors : spectral, fields.means));
   for (std::size_t i = 1; i + 1 < result.outputs.size(); ++i) {
     const Snapshot& output = result.outputs[i];
-    visit(relative(mesh, from_degrees(mesh, fields.spaces, orthonormal, output.u), output.means));
+    visit(relative(mesh, from_degrees(mesh, n, orthonormal, output.u, n.ns), output.means));
   }
-}
-
-// The greatest power of two such that the errors under it add up to no more than `allowed`.
-double threshold(MPI_Comm comm, const Errors& errors, double allowed) {
-  constexpr int powers = 64;  // on each side of 1
-  std::vector<double> sums(2 * powers + 1);
-  for (const double error : errors) {
-    if (error > 0) sums[std::clamp(std::ilogb(error), -powers, powers) + powers] += error;
-  }
-  reduce(comm, sums, MPI_SUM);
-  std::partial_sum(sums.begin(), sums.end(), sums.begin());
-  const auto first = std::upper_bound(sums.begin(), sums.end(), allowed) - sums.begin();
-  return std::ldexp(1.0, static_cast<int>(first) - powers);
 }
 
 }  // namespace
@@ -98,20 +94,33 @@ double shape_error(const Result& result) {
   return largest;
 }
 
-SharedMesh finer_for_shape(const Result& result, double wanted) {
-  const DistributedMesh& mesh = result.mesh();
-  std::vector<Forest::Mark> marks(mesh.owned_cells);
+std::vector<Goal> goals_for_shape(const Result& result, double wanted) {
+  constexpr double margin = 0.6;
+  constexpr int most_goals = 32;  // beyond these, outputs share one in turn
+  std::vector<Goal> goals;
+  int seen = 0;
   for_each_errors(result, [&](const Errors& errors) {
-    const double sum = total(mesh.comm, errors);
-    if (sum <= wanted) return;
-    const double least = threshold(mesh.comm, errors, std::max(0.4 * wanted, 0.03 * sum));
-    for (std::size_t cell = 0; cell < errors.size(); ++cell) {
-      if (errors[cell] >= least) marks[cell].levels = 1;
+    if (total(result.mesh().comm, errors) <= wanted) return;
+    const std::size_t cells = errors.cells.size();
+    if (seen < most_goals)
+      goals.push_back({std::vector<double>(cells), std::vector<double>(cells)});
+    Goal& goal = goals[seen++ % most_goals];
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+      goal.errors[cell] = std::max(goal.errors[cell], errors.cells[cell] / (margin * wanted));
+      goal.decays[cell] = std::max(goal.decays[cell], errors.decay);
     }
   });
+  return goals;
+}
+
+Finer finer_for_shape(const Result& result, double wanted, int highest) {
+  const int s = result.fields.spaces.s;
+  const Remedy plan = cheapest_plan(result.mesh(), s, highest, goals_for_shape(result, wanted));
+  std::vector<Forest::Mark> marks(result.mesh().owned_cells);
+  for (int cell = 0; cell < count(marks); ++cell) marks[cell].levels = plan.halves(cell) ? 1 : 0;
   SharedMesh finer = result.shared;
   refine_marked(finer, marks);
-  return finer;
+  return {std::move(finer), s + 1 + plan.degrees};
 }
 
 }  // namespace spdwg

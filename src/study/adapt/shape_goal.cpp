@@ -1,7 +1,6 @@
 #include "study/adapt/shape_goal.hpp"
 
 #include "solver/presets.hpp"
-#include "study/adapt/shape.hpp"
 
 namespace spdwg {
 namespace {
@@ -9,8 +8,6 @@ namespace {
 // With an error under this the shape is roughly right: errors can be compared, and a higher degree
 // helps.
 constexpr double roughly_right = 0.05;
-// A higher degree gains about a factor of five. Smaller cells see to the rest.
-constexpr double gain_of_a_degree = 4;
 // An error that grows once the shape is roughly right means that the density is singular, as on a
 // wall without noise. The first growth is named in the warning, and the second ends the refinement.
 constexpr double notable_growth = 2;
@@ -37,16 +34,25 @@ double ShapeGoal::judge(const std::shared_ptr<Result>& result) {
   return last_;
 }
 
-std::optional<ShapeGoal::Step> ShapeGoal::next(const Result& last) const {
-  if (last_ <= tolerance_ || last_ > hopeless_growth * least_ || judged_ >= most_halvings ||
+std::optional<Finer> ShapeGoal::next(const Result& last, int highest) const {
+  // A single rise may only show that the estimate before it was small by chance.
+  const bool is_hopeless = last_ > hopeless_growth * least_ && before_ > least_;
+  if (last_ <= tolerance_ || is_hopeless || judged_ >= most_halvings ||
       static_cast<double>(last.summary.value().primal) > most_unknowns_)
     return std::nullopt;
   if (last.statistics.is_singular && least_gain * last_ > before_) return std::nullopt;
-  const int k = last.fields.spaces.k;
-  const bool raises_degree = k < highest_degree && last_ < roughly_right;
-  SharedMesh finer = finer_for_shape(last, tolerance_ * (raises_degree ? gain_of_a_degree : 1));
-  if (finer == last.shared && !raises_degree) return std::nullopt;
-  return Step{std::move(finer), raises_degree ? k + 1 : k};
+  const int s = last.fields.spaces.s;
+  Finer step = finer_for_shape(last, tolerance_, last_ < roughly_right ? highest : s);
+  if (step.shared == last.shared && step.k == s + 1) return std::nullopt;
+  return step;
+}
+
+std::vector<Goal> ShapeGoal::goals(const Result& last) const {
+  if (last.statistics.is_singular || last.mesh().local.dim == 1 ||
+      last.fields.spaces.scheme.form != Form::conservative ||
+      static_cast<double>(last.summary.value().primal) > most_unknowns_ / 4)
+    return {};
+  return goals_for_shape(last, tolerance_);
 }
 
 std::string ShapeGoal::warning() const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "study/result.hpp"
+#include "study/adapt/shape.hpp"
 
 namespace spdwg {
 
@@ -13,13 +13,11 @@ class ShapeGoal {
   /// Takes a result whose numbers meet their tolerance, and returns its shape's error.
   double judge(const std::shared_ptr<Result>& result);
 
-  struct Step {
-    SharedMesh shared;
-    int k;
-  };
   /// What to solve on after the result last judged. None if that will do, or refining will not
-  /// help.
-  [[nodiscard]] std::optional<Step> next(const Result& last) const;
+  /// help. `highest` bounds s.
+  [[nodiscard]] std::optional<Finer> next(const Result& last, int highest) const;
+  /// What it asks of the round after one whose numbers are only near their tolerance.
+  [[nodiscard]] std::vector<Goal> goals(const Result& last) const;
 
   /// Null until a result has been judged.
   [[nodiscard]] const std::shared_ptr<Result>& best() const { return best_; }

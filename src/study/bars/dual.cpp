@@ -110,10 +110,11 @@ std::optional<Fields> solve_dual(const Discretisation& posed, const Probes& prob
                         weight, b);
   }
   const Reporter silent;
+  const double accuracy = posed.may_be_slow() ? 1e-6 : 1e-4;
   std::vector<double> z;
   const auto solves = [&](const Way& way) {
     Inverse inverse(system, way, silent);
-    return Refinement(system, inverse, way.factors(), true).solve_roughly(b, z, 1e-6).converged;
+    return Refinement(system, inverse, way.factors(), true).solve_roughly(b, z, accuracy).converged;
   };
   while (!solves(ways.now())) {
     if (!ways.go_on("", silent)) return std::nullopt;

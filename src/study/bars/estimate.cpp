@@ -98,8 +98,11 @@ bool estimate_errors(const SharedMesh& shared, const Discretisation& posed, cons
                        posed.problem.output.estimate != Estimate::always;
   for (const int degree : plan.degrees) {
     const Fields* guess = degree > 1 && latest ? &*latest : &answer;
-    if (auto found = compare(Discretisation(posed, posed.spaces.richer(degree)), probes, numbers,
-                             guess, latest, roughly))
+    Spaces spaces = posed.spaces.richer(degree);
+    // The main rule is exact enough for one degree more, and has under half the points in 3D.
+    if (roughly && degree == 1) spaces.order = std::max(posed.spaces.order, 2 * spaces.s + 1);
+    if (auto found =
+            compare(Discretisation(posed, spaces), probes, numbers, guess, latest, roughly))
       others.push_back(std::move(*found));
   }
   if (others.empty()) doubt_all(numbers);
