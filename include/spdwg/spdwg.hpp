@@ -46,6 +46,9 @@ void set_warning_handler(std::function<void(const std::string&)> handler);
 /// The same, for a handler that words a warning itself.
 void set_warning_parts_handler(std::function<void(const MessageParts&)> handler);
 
+/// Is given each line of a run's progress on every rank, also in a quiet run. It must not throw.
+void set_progress_handler(std::function<void(const std::string&)> handler);
+
 /// Long calls ask this on every rank now and then, and end with what it throws on any of them.
 /// All ranks must have one, or none.
 void set_interrupt_handler(std::function<void()> handler);

@@ -11,6 +11,10 @@ constexpr const char* failure_mark = "an exception in Python ended the run";
 
 PyObject* failure = nullptr;
 std::vector<MessageParts> warnings;
+// The progress's last line that ends a round, and its last other one since.
+std::string last_round;
+std::string last_line;
+PyObject* watcher = nullptr;
 
 double& component(double& value, int) {
   return value;
@@ -56,6 +60,7 @@ void check_signals() {
   if (Clock::now() < next) return;
   call_back([] {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (watcher != nullptr) py::handle{watcher}(text_of(last_round), text_of(last_line));
   });
   next = Clock::now() + std::chrono::milliseconds(50);
 }
@@ -96,6 +101,14 @@ Case::Callables::mapped_type make_field(py::object function, int components, boo
 void bind_callbacks(py::module_& module) {
   set_interrupt_handler(check_signals);
   set_warning_parts_handler([](const MessageParts& parts) { warnings.push_back(parts); });
+  set_progress_handler([](const std::string& line) {
+    last_line = line;
+    if (line.starts_with("round ")) last_round = std::exchange(last_line, {});
+  });
+  module.def("watch", [](const py::object& function) {
+    Py_XDECREF(std::exchange(watcher, function.is_none() ? nullptr : function.inc_ref().ptr()));
+    last_round = last_line = "";
+  });
   module.attr("failure_mark") = failure_mark;
   module.def("take_failure", [] {
     return failure == nullptr ? py::none()

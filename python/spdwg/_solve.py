@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _progress
 from ._case import CaseText, find, is_list
 from ._errors import Error, InputError, Unmet, warn
 from ._mesh import Mesh, is_mesh
@@ -50,6 +50,7 @@ def solve(case: str | os.PathLike[str] | Mapping[str, Any], *, comm: Comm = None
 
     `constants` replace the case's. Other keywords are the program's options and PETSc's, without the dash: `k=3`,
     `tolerance=1e-4`, `ksp_monitor=True`. Nothing is printed or written unless `quiet=False` or `o="file.h5"` asks.
+    A solve of over two seconds shows its progress in a terminal or a notebook; `progress=False` or True overrules that.
 
     All ranks solve it together, unless `comm` is "self" or an mpi4py communicator.
     """
@@ -74,6 +75,7 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
     if is_in_coefficient():
         raise Error("a coefficient cannot start another solve")
     mesh = options.pop("mesh") if is_mesh(options.get("mesh")) else None
+    progress = options.pop("progress", None if options.get("quiet", True) else False)
     text = None
     if isinstance(case, Mapping):
         given = find(case, "mesh")
@@ -105,7 +107,8 @@ def solve_silently(case: str | os.PathLike[str] | Mapping[str, Any], notes: list
             own = {name: words.pop(name) for name in MESH_OPTIONS if name in words and not domain}
             domain = domain or parsed.domain(ranks.handle, own | {name: words[name] for name in words.keys() & {"set"}})
             text.bind(domain)
-        with np.errstate(all="ignore"):  # callables are tried on walls and far away; a bad value that counts is refused
+        # Callables are tried on walls and far away. A bad value that counts is refused.
+        with np.errstate(all="ignore"), _progress.shown(progress if ranks.rank == 0 else False):
             return (parsed.on(domain) if domain else parsed).run(ranks.handle, words)
 
     word: Callable[[Parts], str] = worded

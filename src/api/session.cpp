@@ -13,7 +13,20 @@ std::function<void(const MessageParts&)>& warning_handler() {
   return handler;
 }
 
+std::function<void(const std::string&)>& progress_handler() {
+  static std::function<void(const std::string&)> handler;
+  return handler;
+}
+
 }  // namespace
+
+void set_progress_handler(std::function<void(const std::string&)> handler) {
+  progress_handler() = std::move(handler);
+}
+
+void report_progress(const std::string& text) {
+  if (progress_handler()) progress_handler()(plain(text));
+}
 
 void set_warning_handler(std::function<void(const std::string&)> handler) {
   warning_handler() = [handler = std::move(handler)](const MessageParts& parts) {

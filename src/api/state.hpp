@@ -67,6 +67,8 @@ void require_session(MPI_Comm comm);
 
 /// Hands a warning to the handler.
 void report_warning(const std::string& text);
+/// Likewise a line of progress.
+void report_progress(const std::string& text);
 
 /// These are collective.
 Domain load_domain(MPI_Comm comm, const MeshSource& source, const Reporter& reporter,

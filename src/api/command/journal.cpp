@@ -7,6 +7,7 @@ namespace spdwg {
 Journal::Journal(MPI_Comm comm, Voice voice)
     : Ledger(comm, {[this](const std::string& text) {
                       print(fmt::format("[{:7.2f} s] {}\n", MPI_Wtime() - start_, text));
+                      report_progress(text);
                     },
                     report_warning,
                     [is_first = rank_of(comm) == 0](const std::string& text) {

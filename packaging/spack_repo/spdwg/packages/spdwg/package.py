@@ -40,7 +40,7 @@ class Spdwg(CMakePackage):
     with when("+python"):
         depends_on("python@3.10:", type=("build", "link", "run"))
         depends_on("py-pybind11@2.10:", type="build")
-        for name in ("py-numpy", "py-matplotlib", "py-h5py"):
+        for name in ("py-numpy", "py-matplotlib", "py-h5py", "py-tqdm"):
             depends_on(name, type="run")
 
     def cmake_args(self):
