@@ -36,8 +36,9 @@ def bars(study: Study) -> None:
 def on_sweeps(study: Study, rounds: int, seed: int) -> None:
     """In 1D, and a tenth as many again in 2D."""
     spdwg = package(study)
-    rows = [*sweeps.rows(spdwg, rounds, seed), *sweeps.rows(spdwg, rounds // 10, seed + 1, dimension=2)]
-    for row in rows:
+    rows = []
+    for row in itertools.chain(sweeps.rows(spdwg, rounds, seed), sweeps.rows(spdwg, rounds // 10, seed + 1, dimension=2)):
+        rows.append(row)
         study.record(row | {"form": "conservative"})
     for tolerance in (0, 1e-3):
         own = [row for row in rows if row["tolerance"] == tolerance]

@@ -1,6 +1,7 @@
 """Seeded problems whose steps, thin features and decades fall anywhere on the mesh. The truths are by quadrature."""
 
 import math
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -118,6 +119,7 @@ def ask(spdwg: Any, trial: Trial, as_callable: bool, tolerance: float | None, di
     walls = {"committor": ["xmin", "xmax"], "exit time": "xmax", "mean": False}[trial.question]
     process = spdwg.Process([trial.ends] + [(0, 1)] * (dimension - 1), absorbing=walls, tolerance=tolerance,
                             convention=trial.convention, **{key: given(key) for key in trial.fields if key != "integrand"})
+    began = time.process_time()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", spdwg.SpdwgWarning)
         try:
@@ -130,7 +132,7 @@ def ask(spdwg: Any, trial: Trial, as_callable: bool, tolerance: float | None, di
             error, bar, said = math.nan, math.nan, str(failure)
     return {"problem": trial.name, "given": "callable" if as_callable else "formula", "tolerance": tolerance or 0.0,
             "dimension": dimension, "error": float(error), "bar": float(bar), "said": said,
-            "off": not error <= max(3 * bar, 3e-3)}
+            "off": not error <= max(3 * bar, 3e-3), "seconds": time.process_time() - began}
 
 
 def rows(spdwg: Any, rounds: int, seed: int = 0, dimension: int = 1) -> Iterator[dict[str, Any]]:
