@@ -9,6 +9,17 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 
+def volume_by_faces(cell: Any) -> float:
+    """VTK's own measure of a polyhedron is right only if that is convex, which a cut cell need not be."""
+    volume = 0.0
+    for number in range(cell.GetNumberOfFaces()):
+        points = cell.GetFace(number).GetPoints()
+        a, *others = (points.GetPoint(i) for i in range(points.GetNumberOfPoints()))
+        for b, c in zip(others, others[1:]):
+            volume += sum(a[i] * (b[i - 2] * c[i - 1] - b[i - 1] * c[i - 2]) for i in range(3)) / 6
+    return volume
+
+
 def agrees(grid: Any, path: Path) -> bool:
     """Whether the cells' count, measure and mass are the summary's, with no cell inside out."""
     summary = json.loads(path.with_suffix(".json").read_text())
@@ -19,6 +30,9 @@ def agrees(grid: Any, path: Path) -> bool:
     cells = range(grid.GetNumberOfCells())
     sizes, means = ([measurer.GetOutput().GetCellData().GetArray(array).GetValue(cell) for cell in cells]
                     for array in (name, "u_mean"))
+    for cell in cells:
+        if grid.GetCell(cell).GetClassName() == "vtkPolyhedron":
+            sizes[cell] = volume_by_faces(grid.GetCell(cell))
     mass = sum(size * mean for size, mean in zip(sizes, means))
     kinds = sorted({grid.GetCell(cell).GetClassName()[3:] for cell in cells})
     print(f"{len(cells)} cells ({', '.join(kinds)}), measure {sum(sizes):.10f}, mass {mass:.10f}")

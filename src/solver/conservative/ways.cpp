@@ -100,8 +100,6 @@ bool has_large_blocks(const Spaces& n) {
 Storage storage_for(const Discretisation& posed) {
   if (const auto chosen = chosen_storage()) return *chosen;
   constexpr double fewest_entries = 3e5;  // in the diagonal blocks; below this, either is quick
-  constexpr double most_cell_peclet =
-      10;  // up to which Chebyshev's smoother has been seen to keep up
   const Spaces& n = posed.spaces;
   const auto cells = static_cast<double>(posed.mesh.total_cells);
   // Small blocks of constants are assembled and applied faster than they are done without, as long
@@ -112,9 +110,10 @@ Storage storage_for(const Discretisation& posed) {
     return Storage::stored;
   const Glance glance = glance_at(posed);
   if (glance.placed < 0.5 || posed.survey.noise == Noise::degenerate) return Storage::stored;
-  const double peclet = posed.survey.drift / std::pow(cells, 1.0 / n.dim) / (n.s + 1);
   const bool is_mild =
-      n.s <= highest_factored_degree || (glance.skewed < 0.05 && peclet < most_cell_peclet);
+      n.s <= highest_factored_degree ||
+      (glance.skewed < 0.05 &&
+       is_mild_in_cells(posed.survey.drift, posed.mesh, n.s, n.scheme.tolerance.has_value()));
   return is_mild || stored_bytes(posed, false) > 0.6 * machine_bytes(posed.mesh.comm)
              ? Storage::free
              : Storage::stored;
@@ -145,6 +144,14 @@ void add_elimination(const Discretisation& posed, std::vector<Way>& ways) {
 }
 
 }  // namespace
+
+bool is_mild_in_cells(double drift, const DistributedMesh& mesh, int s, bool is_adapted) {
+  constexpr double most_cell_peclet = 10;  // up to which Chebyshev's has been seen to
+  const int dim = mesh.local.dim;
+  const double across = is_adapted ? std::sqrt(dim) * mesh.size() / mesh.h
+                                   : std::pow(static_cast<double>(mesh.total_cells), 1.0 / dim);
+  return drift / across / (s + 1) < most_cell_peclet;
+}
 
 bool suits_elimination(const Discretisation& posed) {
   // Up to this many entries in the diagonal blocks, a copy of the factors on each rank costs less

@@ -24,6 +24,10 @@ struct Way {
 /// What the user has asked for with -matrix.
 std::optional<Storage> chosen_storage();
 
+/// Whether a drift of this strength lets the smoother of an operator without entries keep up. On
+/// a mesh that `is_adapted`, the largest cells count.
+bool is_mild_in_cells(double drift, const DistributedMesh& mesh, int s, bool is_adapted);
+
 /// Whether an Elimination can take the place of a library's factors, and is the faster.
 bool suits_elimination(const Discretisation& posed);
 

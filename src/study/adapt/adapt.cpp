@@ -2,6 +2,7 @@
 
 #include "analysis/marking.hpp"
 #include "core/interrupt.hpp"
+#include "solver/conservative/ways.hpp"
 #include "solver/presets.hpp"
 #include "solver/time/propagator.hpp"
 #include "study/adapt/priorities.hpp"
@@ -55,6 +56,7 @@ class Adaptation {
         scheme_(first.posed().spaces.scheme),
         aim_(std::move(aim)),
         tolerance_(aim_.share * scheme_.tolerance.value()),
+        drift_(first.posed().survey.drift),
         preset_(preset),
         ledger_(ledger),
         comm_(first.posed().mesh.comm) {
@@ -117,6 +119,9 @@ class Adaptation {
   }
 
   [[nodiscard]] int highest_s() const {
+    // In 3D a high degree pays only without a matrix.
+    if (shared_->mesh.local.dim == 3 && !is_mild_in_cells(drift_, shared_->mesh, s_, true))
+      return highest_degree - 1;
     return (scheme_.form == Form::conservative ? highest_conservative_degree : highest_degree) - 1;
   }
 
@@ -354,6 +359,7 @@ class Adaptation {
   Scheme scheme_;
   Aim aim_;
   double tolerance_;
+  double drift_;
   Preset preset_;
   Ledger& ledger_;
   MPI_Comm comm_;

@@ -124,23 +124,24 @@ class FirstMesh {
     return sliced;
   }
 
-  // Planes that leave a feature unresolved and the mesh small have shown more of it, as of a tent's
-  // kinks. Where they make many cells, the feature does not lie along the axes.
+  // Where neither will do at once, planes that leave the mesh small have shown more of a feature,
+  // as of a tent's kinks. Where they make many cells, it does not lie along the axes.
   [[nodiscard]] State by_either(const State& given) const {
     constexpr int most_slicings = 4;
     constexpr double small_share = 1.0 / 8;
-    State state = given;
-    for (int pass = 0; pass < (dim_ == 1 ? 1 : most_slicings); ++pass) {
-      std::optional<State> sliced = by_slicing(state);
-      if (!sliced) break;
-      if (sliced->is_resolved()) return std::move(*sliced);
-      const auto cells = static_cast<double>(sliced->shared->mesh.total_cells);
-      if (dim_ > 1 && cells > small_share * most_cells_) break;
-      state = std::move(*sliced);
+    std::optional<State> sliced = by_slicing(given);
+    if (sliced && (sliced->is_resolved() || dim_ == 1)) return by_halving(std::move(*sliced));
+    State best = by_halving(given);
+    if (best.is_resolved()) return best;
+    const auto is_small = [&](const State& state) {
+      return static_cast<double>(state.shared->mesh.total_cells) <= small_share * most_cells_;
+    };
+    if (!sliced || !is_small(*sliced)) return best;
+    for (int pass = 0; pass < most_slicings && sliced && is_small(*sliced); ++pass) {
+      best = std::move(*sliced);
+      sliced = best.is_resolved() ? std::nullopt : by_slicing(best);
     }
-    if (dim_ == 1 || state.shared == given.shared) return by_halving(std::move(state));
-    State halved = by_halving(given);
-    return halved.is_resolved() ? halved : by_halving(std::move(state));
+    return by_halving(std::move(best));
   }
 
   [[nodiscard]] State by_halving(State state) const {
