@@ -117,7 +117,7 @@ Krylov& Inverse::krylov() {
                       (way_.preset == Preset::iterative || chooses_fields());
   DefaultOptions options;
   const std::string inner = way_.factors() ? "lu" : "shell";
-  // Nor does a chain of cells need it, and MUMPS's own start would be most of a small solve.
+  // A chain of cells needs no ordering, and MUMPS's own start would be most of a small solve.
   const bool in_blocks = posed.spaces.dim == 1 && size_of(system_.mesh.comm) == 1 &&
                          way_.factors() && !elimination_ && !splits && !find_option("-pc_type") &&
                          !find_option("-pc_factor_mat_solver_type");

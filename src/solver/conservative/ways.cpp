@@ -146,7 +146,7 @@ void add_elimination(const Discretisation& posed, std::vector<Way>& ways) {
 }  // namespace
 
 bool is_mild_in_cells(double drift, const DistributedMesh& mesh, int s, bool is_adapted) {
-  constexpr double most_cell_peclet = 10;  // up to which Chebyshev's has been seen to
+  constexpr double most_cell_peclet = 10;  // up to which Chebyshev's smoother was seen to work
   const int dim = mesh.local.dim;
   const double across = is_adapted ? std::sqrt(dim) * mesh.size() / mesh.h
                                    : std::pow(static_cast<double>(mesh.total_cells), 1.0 / dim);
